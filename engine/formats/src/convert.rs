@@ -1,0 +1,48 @@
+//! Writes rigs and scenes as TOML, and models as Extended OBJ.
+
+use std::path::{Path, PathBuf};
+
+use crate::diagnostic::{Diagnostic, Origin, Result};
+use crate::inputs::Inputs;
+use crate::reader::Reader;
+use crate::{obj, paths, rig, scene, toml_file};
+
+pub(crate) fn would_overwrite(input: &Path) -> Diagnostic {
+    Origin::file(input).says("converting would overwrite this input", "choose another name or folder for the output")
+}
+
+/// Converts one rig, one merged scene or one model, by the ending of `output`. Returns the files written.
+pub fn convert(reader: &Reader, inputs: &Inputs, output: &Path) -> Result<Vec<PathBuf>> {
+    let (caves, mut others) = inputs.sorted();
+    let is_rig = |file: &mut PathBuf| {
+        let ending = paths::extension(file);
+        ending.is_empty() || (ending == "toml" && toml_file::is_rig(reader, file))
+    };
+    let named = inputs.rig.clone().or_else(|| others.extract_if(.., is_rig).next());
+    let refuse = |problem: &str, fix: &str| Err(Origin::file(output).says(problem, fix));
+    let check =
+        || if reader.stamps().includes(output) { Err(would_overwrite(output)) } else { Ok(vec![output.to_owned()]) };
+    let is_model = |file: &PathBuf| scene::MODEL_EXTENSIONS.contains(&paths::extension(file).as_str());
+
+    match (paths::extension(output).as_str(), rig::read(reader, named.as_deref(), &caves, None)?, &others[..]) {
+        ("toml", Some(rig), []) => check().and_then(|written| rig::write(&rig, output).map(|()| written)),
+        (_, Some(_), [_, ..]) => refuse("a rig and a scene do not go in one file", "convert them one at a time"),
+        (_, None, []) => refuse("there is nothing to convert", "name a rig, a scene or a model"),
+        ("toml", None, files) if files.iter().all(is_model) => {
+            refuse("a model is not written as TOML", "end the name in .obj; or, if it is a rig, name it with --rig")
+        }
+        ("toml", None, files) => {
+            let document = scene::merge(reader, files)?;
+            scene::build(reader, &document)?;
+            check().and_then(|written| scene::write(document, output).map(|()| written))
+        }
+        ("obj", None, [model]) if is_model(model) => {
+            let asset = scene::read_model(reader, model)?;
+            obj::write(reader, &asset.model, &asset.extension, output)
+        }
+        _ => refuse(
+            "this is not a conversion that polycave makes",
+            "write a rig or scene as .toml, or one model as .obj",
+        ),
+    }
+}

@@ -1,0 +1,28 @@
+//! Files, to and from rigs and worlds: one module for each format.
+//!
+//! The older formats are translated into the documents behind the TOML ones, so each feature is built in one place
+//! and everything can be converted. Bad input gives a [`Diagnostic`], never a panic. An internal layer of
+//! `polycave`, with no stable interface.
+#![forbid(unsafe_code)]
+
+mod convert;
+mod diagnostic;
+mod gltf;
+mod images;
+mod inputs;
+mod limits;
+mod obj;
+mod paths;
+mod reader;
+mod rig;
+mod scene;
+mod tags;
+mod text;
+pub mod toml_file;
+mod values;
+
+pub use convert::convert;
+pub use diagnostic::{Diagnostic, Origin, Result, suggestion};
+pub use inputs::{Inputs, Loaded};
+pub use paths::{FileNames, write_atomically};
+pub use reader::{Reader, Stamps};

@@ -1,0 +1,25 @@
+//! The most that a file may ask for. Each is far above what real files need; docs/files.md lists them.
+
+/// Bytes in a rig, scene, key or material file.
+pub const TEXT_BYTES: u64 = 64 << 20;
+/// Bytes in a model, buffer or image file, and in a decoded image.
+pub const DATA_BYTES: u64 = 2 << 30;
+/// Pixels along an image's side.
+pub const IMAGE_SIDE: u32 = 16_384;
+/// Samples along a height map's side.
+pub const TERRAIN_SIDE: u32 = 4097;
+/// Vertices or indices that one glTF file may unpack to.
+pub const MODEL_ELEMENTS: usize = 150_000_000;
+/// Corners of one face or portal.
+pub const POLYGON_CORNERS: usize = 10_000;
+/// Nodes and parts in a world, with every instance counted.
+pub const WORLD_ITEMS: usize = 2_000_000;
+/// Scene files that one load may include, and how deep.
+pub const INCLUDES: usize = 1000;
+pub const INCLUDE_DEPTH: usize = 32;
+/// The size of any number.
+pub const NUMBER: f64 = 1e12;
+/// Sides of a generated shape.
+pub const SEGMENTS: u32 = 1024;
+/// Warnings kept from one load.
+pub const WARNINGS: usize = 200;

@@ -1,0 +1,273 @@
+//! Checks an OBJ file's geometry and feeds it to tobj in the one form that tobj reads exactly.
+//!
+//! All vertices go first, so that faces may refer ahead. Elements follow, with absolute indices, in runs that share
+//! a material and a layout. Each run is a group to tobj, named by its number.
+
+use std::fmt::Write;
+use std::io::{self, BufReader, Read};
+
+use polycave_scene::Topology;
+use rustc_hash::FxHashMap;
+
+use super::header::Header;
+use crate::diagnostic::{Diagnostic, Origin, Result, quoted};
+use crate::limits;
+use crate::reader::Reader;
+use crate::text::{Statement, numbers, statements};
+use crate::values::Located;
+
+/// tobj holds a group's faces in a bulky form, so long runs are split.
+const LONGEST_RUN: usize = 16_384;
+
+/// What the elements of a run have in common.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Run {
+    /// An index into [`Parsed::materials`].
+    pub material: usize,
+    pub topology: Topology,
+    pub has_uvs: bool,
+    pub has_normals: bool,
+    /// 0 is none.
+    pub smoothing: u32,
+}
+
+pub(super) struct Parsed {
+    pub runs: Vec<(Run, tobj::Mesh)>,
+    /// The names of the materials in use, where each was first used.
+    pub materials: Vec<Option<Located<String>>>,
+}
+
+/// Text that is made as it is read.
+struct Feed<F> {
+    more: F,
+    text: String,
+    taken: usize,
+    error: Option<Diagnostic>,
+}
+
+impl<F: FnMut(&mut String) -> Result<bool>> Read for Feed<F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.taken == self.text.len() {
+            self.text.clear();
+            self.taken = 0;
+            while self.text.len() < buffer.len() && self.error.is_none() {
+                match (self.more)(&mut self.text) {
+                    Ok(true) => {}
+                    Ok(false) => break,
+                    Err(error) => self.error = Some(error),
+                }
+            }
+        }
+        let count = if self.error.is_some() { 0 } else { (&self.text.as_bytes()[self.taken..]).read(buffer)? };
+        self.taken += count;
+        Ok(count)
+    }
+}
+
+struct Tidier<'a> {
+    header: &'a Header,
+    file: &'a Origin,
+    /// How many `v`, `vt` and `vn` this pass has met.
+    seen: [usize; 3],
+    runs: Vec<Run>,
+    run_length: usize,
+    smoothing: u32,
+    /// The last `usemtl`, and its index once an element has used it.
+    current: (Option<Located<String>>, Option<usize>),
+    materials: Vec<Option<Located<String>>>,
+    material_indices: FxHashMap<Option<String>, usize>,
+    corners: Vec<[Option<usize>; 3]>,
+}
+
+pub(super) fn parse(reader: &Reader, text: &str, header: &Header, file: &Origin) -> Result<Parsed> {
+    let mut tidier = Tidier {
+        header,
+        file,
+        seen: [0; 3],
+        runs: Vec::new(),
+        run_length: 0,
+        smoothing: 0,
+        current: (None, None),
+        materials: Vec::new(),
+        material_indices: FxHashMap::default(),
+        corners: Vec::new(),
+    };
+    let mut passes = statements(text).chain(statements(text)).enumerate();
+    let more = |out: &mut String| {
+        let Some((index, statement)) = passes.next() else { return Ok(false) };
+        if index % 65_536 == 65_535 {
+            reader.report(file.path(), index as f32 / (2 * header.statements) as f32);
+        }
+        if index == header.statements {
+            tidier.seen = [0; 3];
+        }
+        if index < header.statements { tidier.vertex(&statement, out) } else { tidier.element(&statement, out) }
+            .map(|()| true)
+    };
+    let mut feed = BufReader::with_capacity(1 << 16, Feed { more, text: String::new(), taken: 0, error: None });
+    let loaded = tobj::load_obj_buf(&mut feed, &tobj::LoadOptions::default(), |_| Err(tobj::LoadError::GenericFailure));
+    if let Some(error) = feed.into_inner().error {
+        return Err(error);
+    }
+    let (models, _) =
+        loaded.map_err(|error| file.says(format!("cannot be read as OBJ: {error}"), "export the model again"))?;
+    let runs =
+        models.into_iter().filter_map(|model| Some((*tidier.runs.get(model.name.parse::<usize>().ok()?)?, model.mesh)));
+    Ok(Parsed { runs: runs.collect(), materials: tidier.materials })
+}
+
+/// The line of each face, and the name of the object or group that it is in.
+pub(super) fn face_places(text: &str) -> impl Iterator<Item = (u32, String)> {
+    let mut group = String::new();
+    statements(text).filter_map(move |statement| match statement.split() {
+        ("o" | "g", name) => {
+            group = name.into();
+            None
+        }
+        ("f", corners) => corners.split_whitespace().nth(2).map(|_| (statement.line, group.clone())),
+        _ => None,
+    })
+}
+
+impl Tidier<'_> {
+    fn vertex(&mut self, statement: &Statement, out: &mut String) -> Result<()> {
+        let (keyword, rest) = statement.split();
+        let (counts, wanted): (&[usize], usize) = match keyword {
+            "v" => (&[3, 4, 6, 7], 3),
+            "vt" => (&[1, 2, 3], 2),
+            "vn" => (&[3], 3),
+            _ => return Ok(()),
+        };
+        let (values, count) = numbers::<7>(statement, counts, self.file)?;
+        out.push_str(keyword);
+        // A fourth number is a weight for curves, which tobj would divide by.
+        rest.split_whitespace().chain(["0"]).take(wanted).for_each(|word| out.extend([" ", word]));
+        if keyword == "v" && self.header.has_colors {
+            let own = [values[3], values[4], values[5]];
+            let [r, g, b] = match self.header.colors.get(self.seen[0]) {
+                Some(listed) => listed.map(|channel| f64::from(channel) / 255.0),
+                None if count < 6 => [1.0; 3],
+                None => own.map(|channel| {
+                    if own.iter().any(|&c| c > 1.001) { channel / 255.0 } else { channel }.clamp(0.0, 1.0)
+                }),
+            };
+            let _ = write!(out, " {} {} {}", r as f32, g as f32, b as f32);
+        }
+        self.seen[0] += usize::from(keyword == "v");
+        out.push('\n');
+        Ok(())
+    }
+
+    fn element(&mut self, statement: &Statement, out: &mut String) -> Result<()> {
+        let (keyword, rest) = statement.split();
+        match keyword {
+            "v" => self.seen[0] += 1,
+            "vt" => self.seen[1] += 1,
+            "vn" => self.seen[2] += 1,
+            "s" => self.smoothing = rest.parse().unwrap_or(u32::from(rest == "on")),
+            "usemtl" => {
+                let name = Some(rest).filter(|name| !["", "(null)"].contains(name));
+                self.current = (name.map(|name| Located::new(name.into(), self.file.line(statement.line))), None);
+            }
+            "f" | "l" | "p" => {
+                self.corners.clear();
+                for word in rest.split_whitespace() {
+                    let corner = self.corner(word, statement.line)?;
+                    self.corners.push(corner);
+                }
+                return self.emit(keyword, statement.line, out);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The absolute indices, from 1, of a corner's position, coordinates and normal.
+    fn corner(&self, word: &str, line: u32) -> Result<[Option<usize>; 3]> {
+        let malformed = || {
+            self.file
+                .line(line)
+                .says(format!("{} is not a corner", quoted(word)), "write each as v, v/vt, v//vn or v/vt/vn")
+        };
+        let (mut corner, mut fields) = ([None; 3], word.split('/'));
+        for ((kind, slot), field) in
+            corner.iter_mut().enumerate().zip(&mut fields).filter(|(_, field)| !field.is_empty())
+        {
+            let (index, total) = (field.parse::<i64>().map_err(|_| malformed())?, self.header.counts[kind]);
+            // Exporters write 0, or indices into a list that they left out, for "none".
+            if kind > 0 && (index == 0 || total == 0) {
+                continue;
+            }
+            let absolute = if index < 0 { self.seen[kind] as i64 + 1 + index } else { index };
+            if !(1..=total as i64).contains(&absolute) {
+                let problem =
+                    format!("index {index} is out of range: the file has {total} {} lines", ["v", "vt", "vn"][kind]);
+                return Err(self
+                    .file
+                    .line(line)
+                    .says(problem, "indices count from 1; export the model again if it was cut short"));
+            }
+            *slot = Some(absolute as usize);
+        }
+        if corner[0].is_none() || fields.next().is_some() { Err(malformed()) } else { Ok(corner) }
+    }
+
+    fn emit(&mut self, keyword: &str, line: u32, out: &mut String) -> Result<()> {
+        let count = self.corners.len();
+        let (topology, least, size) = match keyword {
+            "f" => (Topology::Triangles, 3, count),
+            "l" => (Topology::Lines, 2, 2),
+            _ => (Topology::Points, 1, 1),
+        };
+        if count < least || size > limits::POLYGON_CORNERS {
+            let fix = format!("give it {least} to {}; the file may have been cut short", limits::POLYGON_CORNERS);
+            return Err(self.file.line(line).says(format!("{keyword} has {count} corners"), fix));
+        }
+        let all_have = |kind: usize| self.corners.iter().all(|corner| corner[kind].is_some());
+        let (has_uvs, has_normals) = (all_have(1), all_have(2));
+        let run = Run {
+            material: self.material(),
+            topology,
+            has_uvs,
+            has_normals,
+            smoothing: if has_normals { 0 } else { self.smoothing },
+        };
+        if self.runs.last() != Some(&run) || self.run_length >= LONGEST_RUN {
+            let _ = writeln!(out, "g {}", self.runs.len());
+            self.runs.push(run);
+            self.run_length = 0;
+        }
+        for element in self.corners.windows(size) {
+            out.push('f');
+            for &[position, uv, normal] in element {
+                for (lead, index) in
+                    [(' ', position), ('/', uv.filter(|_| has_uvs)), ('/', normal.filter(|_| has_normals))]
+                {
+                    out.push(lead);
+                    index.into_iter().for_each(|index| push_number(out, index));
+                }
+            }
+            out.push('\n');
+            self.run_length += 1;
+        }
+        Ok(())
+    }
+
+    fn material(&mut self) -> usize {
+        let (name, index) = &mut self.current;
+        *index.get_or_insert_with(|| {
+            *self.material_indices.entry(name.as_ref().map(|name| name.value.clone())).or_insert_with(|| {
+                self.materials.push(name.clone());
+                self.materials.len() - 1
+            })
+        })
+    }
+}
+
+/// Several times as fast as `write!`, which tells over millions of corners.
+fn push_number(out: &mut String, number: usize) {
+    if number >= 10 {
+        push_number(out, number / 10);
+    }
+    out.push(char::from(b'0' + (number % 10) as u8));
+}

@@ -1,0 +1,137 @@
+//! The one way in for files: it enforces sizes, gathers warnings, shares what is loaded twice, and remembers what
+//! to watch.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::hash::Hash;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+use std::time::SystemTime;
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use crate::diagnostic::{Diagnostic, Origin, Result, suggestion};
+use crate::{limits, paths, text};
+
+/// Values that are made once, however many threads ask. Making one must not wait on the thread pool.
+pub(crate) struct Once<Key, Value>(Mutex<FxHashMap<Key, Arc<OnceLock<Value>>>>);
+
+impl<Key, Value> Default for Once<Key, Value> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<Key: Hash + Eq, Value: Clone> Once<Key, Value> {
+    pub fn get(&self, key: Key, make: impl FnOnce() -> Value) -> Value {
+        let cell = self.0.lock().entry(key).or_default().clone();
+        cell.get_or_init(make).clone()
+    }
+}
+
+/// A file's time and length; none while it is missing.
+type Stamp = Option<(Option<SystemTime>, u64)>;
+
+fn stamp(path: &Path) -> Stamp {
+    std::fs::metadata(path).ok().map(|metadata| (metadata.modified().ok(), metadata.len()))
+}
+
+/// The files that a load looked at, as they were then.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Stamps(BTreeMap<PathBuf, Stamp>);
+
+impl Stamps {
+    /// The same files, as they are now.
+    pub fn now(&self) -> Self {
+        Self(self.0.keys().map(|path| (path.clone(), stamp(path))).collect())
+    }
+
+    /// Whether a file is among them.
+    pub(crate) fn includes(&self, path: &Path) -> bool {
+        let real = path.canonicalize().ok();
+        real.is_some() && self.0.keys().any(|read| read.canonicalize().ok() == real)
+    }
+}
+
+type Progress = Box<dyn Fn(&Path, f32) + Send + Sync>;
+
+/// Reads the files of one load.
+#[derive(Default)]
+pub struct Reader {
+    progress: Option<Progress>,
+    warnings: Mutex<BTreeSet<Diagnostic>>,
+    stamps: Mutex<Stamps>,
+    pub(crate) textures: crate::images::Textures,
+    pub(crate) libraries: crate::obj::Libraries,
+}
+
+impl Reader {
+    /// A reader that reports the file it is busy with, and how much of it is done, from 0 to 1.
+    pub fn with_progress(progress: impl Fn(&Path, f32) + Send + Sync + 'static) -> Self {
+        Self { progress: Some(Box::new(progress)), ..Self::default() }
+    }
+
+    /// The warnings so far, by file and line.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        self.warnings.lock().iter().cloned().collect()
+    }
+
+    /// Every file and folder that was looked at, found or not.
+    pub fn stamps(&self) -> Stamps {
+        self.stamps.lock().clone()
+    }
+
+    pub(crate) fn warn(&self, warning: Diagnostic) {
+        let mut warnings = self.warnings.lock();
+        warnings.insert(warning);
+        if warnings.len() > limits::WARNINGS {
+            warnings.pop_last();
+        }
+    }
+
+    pub(crate) fn report(&self, path: &Path, done: f32) {
+        self.progress.iter().for_each(|progress| progress(path, done));
+    }
+
+    pub(crate) fn watch(&self, path: &Path) {
+        self.stamps.lock().0.entry(path.into()).or_insert_with(|| stamp(path));
+    }
+
+    pub(crate) fn bytes(&self, path: &Path, limit: u64) -> Result<Vec<u8>> {
+        self.watch(path);
+        self.report(path, 0.0);
+        let origin = Origin::file(path);
+        let unreadable = |error: std::io::Error| match error.kind() {
+            std::io::ErrorKind::NotFound => origin.says("there is no such file", missing_file_fix(path)),
+            _ => origin.says(format!("cannot be read: {error}"), "check the path and its permissions"),
+        };
+        let metadata = std::fs::metadata(path).map_err(unreadable)?;
+        // A pipe or a device could block, or never end.
+        if !metadata.is_file() {
+            return Err(origin.says("this is not an ordinary file", "name a file, not a folder, pipe or device"));
+        }
+        if metadata.len() > limit {
+            return Err(origin.says(
+                format!("is {} MB long", metadata.len() >> 20),
+                format!("keep such a file within {} MB", limit >> 20),
+            ));
+        }
+        std::fs::read(path).map_err(unreadable)
+    }
+
+    pub(crate) fn text(&self, path: &Path, limit: u64) -> Result<String> {
+        text::decode(self.bytes(path, limit)?, &Origin::file(path))
+    }
+}
+
+fn missing_file_fix(path: &Path) -> String {
+    let entries = std::fs::read_dir(paths::folder_of(path).join(".")).into_iter().flatten().flatten().take(2000);
+    let alike = entries.map(|entry| entry.path()).filter(|other| paths::extension(other) == paths::extension(path));
+    let stems: Vec<String> =
+        alike.map(|other| other.file_stem().unwrap_or_default().to_string_lossy().into_owned()).collect();
+    let nearest = suggestion(&path.file_stem().unwrap_or_default().to_string_lossy(), stems.iter().map(String::as_str));
+    match nearest.strip_suffix("\"?") {
+        Some(start) => format!("{start}.{}\"?", paths::extension(path)),
+        None => "check the path; within a file, paths start from that file's folder".into(),
+    }
+}

@@ -1,0 +1,305 @@
+//! Builds a world from a merged scene document.
+
+use std::sync::Arc;
+
+use glam::{Affine3A, DVec3, Vec2, Vec3};
+use polycave_scene::{
+    FlatShape, MAX_LIGHTS, Material, Mirror, Model, Node, NodeId, Part, Portal, RoomId, Traits, World, placement,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::document::{ObjectDoc, PortalDoc, SceneDoc, TerrainDoc};
+use super::graph::{Names, ordered};
+use super::looks::{Look, Looks};
+use super::models::{self, Asset};
+use super::{lights, settings};
+use crate::diagnostic::{Origin, Result, quoted, suggestion};
+use crate::limits;
+use crate::reader::Reader;
+use crate::values::{Color, Either, List, Located, Triple};
+
+/// An object's geometry and look, which its instances inherit.
+#[derive(Clone, Default)]
+struct Body {
+    asset: Option<Arc<Asset>>,
+    look: Option<Look>,
+    fallback: Option<Look>,
+}
+
+struct Builder<'a> {
+    reader: &'a Reader,
+    /// The rooms, then the other objects.
+    objects: Vec<&'a Located<ObjectDoc>>,
+    assets: &'a [Option<Arc<Asset>>],
+    names: Names<'a>,
+    looks: Looks<'a>,
+    world: World,
+    /// Meshes that are known to be flat.
+    flat: FxHashSet<usize>,
+    items: usize,
+    lights: usize,
+}
+
+pub(crate) fn build(reader: &Reader, document: &SceneDoc) -> Result<World> {
+    puffin::profile_function!();
+    let objects: Vec<_> = document.room.iter().chain(&document.object).collect();
+    let assets = models::load(reader, &objects)?;
+    let mut names = Names::default();
+    for (index, (object, asset)) in objects.iter().zip(&assets).enumerate() {
+        object.name.iter().for_each(|name| names.give(name, index));
+        asset.iter().flat_map(|asset| &asset.names).for_each(|name| names.imply(name, index));
+    }
+    let (looks, mut world) = (Looks::new(reader, &document.material)?, World::default());
+    settings::apply(reader, document, &mut world)?;
+    let mut builder = Builder {
+        reader,
+        objects,
+        assets: &assets,
+        names,
+        looks,
+        world,
+        flat: FxHashSet::default(),
+        items: 0,
+        lights: 0,
+    };
+
+    let (mut rooms, mut room_ids) = (FxHashMap::default(), Vec::new());
+    for room in &document.room {
+        let name =
+            room.name.as_deref().ok_or_else(|| room.origin.says("the room has no name", "add `name = \"...\"`"))?;
+        room_ids.push(builder.world.add_room(name));
+        if rooms.insert(name, room_ids[room_ids.len() - 1]).is_some() {
+            return Err(room.origin.says(format!("two rooms are named {}", quoted(name)), "rename one of them"));
+        }
+    }
+    let nodes = builder.add_objects(&room_ids)?;
+    for light in &document.light {
+        let parent = light.parent.as_ref().map(|name| builder.find(name, &light.origin)).transpose()?;
+        builder.count(1, 1, &light.origin)?;
+        builder.world.spawn(parent.and_then(|index| nodes[index]), lights::node(light)?);
+    }
+    document.terrain.iter().try_for_each(|terrain| builder.add_terrain(terrain))?;
+    for table in &document.portal {
+        builder.world.add_portal(portal(table, &rooms)?);
+    }
+    Ok(builder.world)
+}
+
+impl<'a> Builder<'a> {
+    fn find(&self, name: &str, origin: &Origin) -> Result<usize> {
+        self.names.find(name, origin, |index| self.objects[index].origin.clone())
+    }
+
+    fn count(&mut self, items: usize, lights: usize, origin: &Origin) -> Result<()> {
+        (self.items, self.lights) = (self.items + items, self.lights + lights);
+        if self.lights > MAX_LIGHTS {
+            return Err(origin.says("the world has too many lights", format!("keep them within {MAX_LIGHTS}")));
+        }
+        if self.items > limits::WORLD_ITEMS {
+            return Err(origin.says(
+                "the world has too many objects",
+                format!("keep its nodes and parts within {}", limits::WORLD_ITEMS),
+            ));
+        }
+        Ok(())
+    }
+
+    /// Each object's link, from its own key or else its model's tag, and an order in which links come first.
+    fn follow(
+        &self,
+        what: &str,
+        key: impl Fn(&ObjectDoc) -> &Option<String>,
+        tag: impl Fn(&Asset) -> &Option<Located<String>>,
+    ) -> Result<(Vec<Option<usize>>, Vec<usize>)> {
+        let link = |(object, asset): (&&Located<ObjectDoc>, &Option<Arc<Asset>>)| match (
+            key(object),
+            asset.as_deref().map(&tag),
+        ) {
+            (Some(name), _) => self.find(name, &object.origin).map(Some),
+            // A model that is looked at alone has left its parent behind.
+            (None, Some(Some(name))) => self.find(name, &name.origin).map(Some).or_else(|mut error| {
+                error.problem += &format!("; the {what} tag is ignored");
+                self.reader.warn(error);
+                Ok(None)
+            }),
+            (None, _) => Ok(None),
+        };
+        let links: Vec<_> = self.objects.iter().zip(self.assets).map(link).collect::<Result<_>>()?;
+        let order = ordered(&links).map_err(|cycle| {
+            let name = |&index: &usize| {
+                self.objects[index]
+                    .name
+                    .as_ref()
+                    .or(self.assets[index].as_ref().and_then(|asset| asset.names.first()))
+                    .map(|n| quoted(n))
+            };
+            let names: Vec<String> = cycle.iter().take(8).chain(&cycle[..1]).filter_map(name).collect();
+            self.objects[cycle[0]]
+                .origin
+                .says(format!("the {what} links make a cycle: {}", names.join(" -> ")), "take one of these links out")
+        })?;
+        Ok((links, order))
+    }
+
+    /// Adds every object, and returns the node that each one's children hang from.
+    fn add_objects(&mut self, rooms: &[RoomId]) -> Result<Vec<Option<NodeId>>> {
+        let (sources, order) =
+            self.follow("instance", |object| &object.instance_of, |asset| &asset.extension.instance_of)?;
+        let mut bodies = vec![Body::default(); self.objects.len()];
+        for index in order {
+            let (object, inherited) =
+                (self.objects[index], sources[index].map(|source| bodies[source].clone()).unwrap_or_default());
+            bodies[index] = Body {
+                asset: inherited.asset.or(self.assets[index].clone()),
+                look: self
+                    .looks
+                    .find(object.material.as_ref(), &object.origin)
+                    .or(inherited.look.filter(|_| object.instance_of.is_some())),
+                fallback: self.looks.find(object.fallback_material.as_ref(), &object.origin).or(inherited.fallback),
+            };
+        }
+        let (parents, order) = self.follow("parent", |object| &object.parent, |asset| &asset.extension.parent)?;
+        let mut nodes = vec![None; self.objects.len()];
+        for index in order {
+            nodes[index] = Some(self.add_object(
+                index,
+                &bodies[index],
+                parents[index].and_then(|parent| nodes[parent]),
+                rooms.get(index).copied(),
+            )?);
+        }
+        Ok(nodes)
+    }
+
+    fn add_object(
+        &mut self,
+        index: usize,
+        body: &Body,
+        parent: Option<NodeId>,
+        room: Option<RoomId>,
+    ) -> Result<NodeId> {
+        let (object, empty) = (self.objects[index], Model::default());
+        let (own, model) = (self.assets[index].as_deref(), body.asset.as_ref().map_or(&empty, |asset| &asset.model));
+        let lights = model.nodes.iter().filter(|entry| entry.node.light.is_some()).count();
+        self.count(1 + model.nodes.len().saturating_sub(1) + model.parts().count(), lights, &object.origin)?;
+        let mirror = match &object.mirror {
+            None | Some(Either::Short(false)) => None,
+            Some(Either::Short(true)) => Some(Mirror::default()),
+            Some(Either::Long(look)) => Some(Mirror {
+                tint: look.tint.map_or(Vec3::ONE, Color::linear),
+                strength: look.strength.map_or(1.0, f32::from),
+            }),
+        };
+        let traits = Traits {
+            room,
+            mirror,
+            receives_shadows: object.receives_shadows == Some(true),
+            casts_shadows: object.casts_shadows != Some(false),
+        };
+        self.check_flat(model, traits, &object.origin)?;
+        if room.is_some() && model.parts().next().is_none() {
+            return Err(object.origin.says("the room has no walls", "give it a `model`"));
+        }
+
+        let vector = |triple: Option<Triple>| triple.map_or(Vec3::ZERO, Triple::single);
+        let scale = object.scale.as_ref().map_or(Vec3::ONE, |scale| DVec3::from(scale.get()).as_vec3());
+        let within = own.or(body.asset.as_deref()).map_or(Affine3A::IDENTITY, |Asset { extension: tags, .. }| {
+            placement(tags.position, tags.rotation, tags.scale)
+        });
+        let holder = Node {
+            name: object.name.clone().or_else(|| own?.names.first().cloned()).unwrap_or_default(),
+            transform: placement(vector(object.position), vector(object.rotation), scale) * within,
+            hidden: object.hidden == Some(true),
+            traits,
+            ..Node::default()
+        };
+        // An Extended OBJ instance may bring textures of its own.
+        let borrower = own.filter(|own| own.extension.instance_of.is_some());
+        let restyle = |part: &Part| {
+            let material = borrower.map_or(part.material.clone(), |own| own.extension.dress(part.material.clone()));
+            let material = self.looks.apply(&material, body.fallback.filter(|_| material.name.is_empty()));
+            Part { mesh: part.mesh.clone(), material: self.looks.apply(&material, body.look) }
+        };
+        Ok(self.world.instantiate(parent, holder, model, restyle))
+    }
+
+    fn check_flat(&mut self, model: &Model, traits: Traits, origin: &Origin) -> Result<()> {
+        if traits.mirror.is_none() && !traits.receives_shadows {
+            return Ok(());
+        }
+        let mut fault = None;
+        for Part { mesh, .. } in model.parts().filter(|part| self.flat.insert(Arc::as_ptr(&part.mesh).addr())) {
+            fault = fault.or(FlatShape::of(mesh).err());
+        }
+        match fault {
+            Some(fault) if traits.mirror.is_some() => {
+                Err(origin.says(format!("a mirror must be flat, but {fault}"), "make its glass an object of its own"))
+            }
+            Some(fault) => {
+                let fix = "make each flat surface an object of its own, or give the light `shadows = \"map\"`";
+                self.reader.warn(origin.says(format!("only what is flat receives planar shadows, but {fault}"), fix));
+                Ok(())
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn add_terrain(&mut self, table: &'a Located<TerrainDoc>) -> Result<()> {
+        let extent = table.size.map(|List(sides)| Vec2::from(sides.map(f32::from)));
+        let field = self.reader.height_field(&table.heightmap, table.amplitude.map_or(1.0, f32::from), extent);
+        let field = field.map_err(|error| error.named_at(&table.origin))?;
+        let look = self.looks.find(table.material.as_ref(), &table.origin);
+        let node = Node {
+            name: table.name.clone().unwrap_or_default(),
+            transform: Affine3A::from_translation(table.position.map_or(Vec3::ZERO, Triple::single)),
+            parts: vec![Part {
+                mesh: Arc::new(field.mesh()),
+                material: self.looks.apply(&Arc::new(Material::default()), look),
+            }],
+            traits: Traits { casts_shadows: table.casts_shadows != Some(false), ..Traits::default() },
+            ground: Some(Arc::new(field)),
+            ..Node::default()
+        };
+        self.world.spawn(None, node);
+        Ok(())
+    }
+}
+
+fn portal(table: &Located<PortalDoc>, rooms: &FxHashMap<&str, RoomId>) -> Result<Portal> {
+    let here = &table.origin;
+    if !(3..=limits::POLYGON_CORNERS).contains(&table.polygon.len()) {
+        return Err(here.says(
+            format!("the portal has {} corners", table.polygon.len()),
+            format!("give it 3 to {}", limits::POLYGON_CORNERS),
+        ));
+    }
+    let polygon: Vec<Vec3> = table.polygon.iter().map(|corner| corner.single()).collect();
+    let not_flat = |fault| {
+        here.says(
+            format!("a portal must be flat, but {fault}"),
+            "list its corners in order around its edge, in one plane",
+        )
+    };
+    let shape = FlatShape::of_polygon(&polygon).map_err(not_flat)?;
+    let room = |name: &String| {
+        let missing = || {
+            here.says(format!("there is no room {}", quoted(name)), suggestion(name, rooms.keys().copied().take(5000)))
+        };
+        rooms.get(name.as_str()).copied().ok_or_else(missing)
+    };
+    let joined = table.rooms.as_ref().map(|List([a, b])| Ok([room(a)?, room(b)?])).transpose()?;
+    if table.exit.is_none() && joined.is_none_or(|[a, b]| a == b) {
+        return Err(here.says("the portal leads nowhere", "give it two different `rooms`, or an `exit`"));
+    }
+    let transform = table.exit.as_ref().map(|exit| {
+        placement(exit.position.single(), exit.rotation.map_or(Vec3::ZERO, Triple::single), Vec3::ONE)
+            * Affine3A::from_translation((-shape.plane.point).into())
+    });
+    Ok(Portal {
+        name: table.name.clone().unwrap_or_default(),
+        rooms: joined,
+        polygon,
+        open: table.open != Some(false),
+        transform,
+    })
+}

@@ -1,0 +1,319 @@
+//! The scene file, key for key. This is a stored format: keys may be added, but never changed or taken away.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::toml_file::{Lines, Version};
+use crate::values::{
+    Color, Either, List, Located, NotNegative, Pixels, Positive, Real, Scale, Share, Triple, optional_keys,
+};
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SceneDoc {
+    pub version: Version,
+    #[serde(default, skip_serializing)]
+    pub include: Vec<Located<PathBuf>>,
+    pub ambient: Option<Color>,
+    pub tone_mapping: Option<bool>,
+    pub mirror_depth: Option<Located<u32>>,
+    pub shadow_map_size: Option<Located<u32>>,
+    pub background: Option<Located<BackgroundDoc>>,
+    pub fog: Option<Located<FogDoc>>,
+    pub camera: Option<Located<CameraDoc>>,
+    pub window: Option<WindowDoc>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub material: Vec<Located<MaterialDoc>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub light: Vec<Located<LightDoc>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub terrain: Vec<Located<TerrainDoc>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub room: Vec<Located<ObjectDoc>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub portal: Vec<Located<PortalDoc>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub object: Vec<Located<ObjectDoc>>,
+}
+
+optional_keys! {
+    struct BackgroundDoc {
+        color: Color,
+        image: PathBuf,
+        panorama: PathBuf,
+        skybox: Either<PathBuf, SkyboxFaces>,
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SkyboxFaces {
+    pub right: PathBuf,
+    pub left: PathBuf,
+    pub top: PathBuf,
+    pub bottom: PathBuf,
+    pub front: PathBuf,
+    pub back: PathBuf,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum FogKind {
+    Linear,
+    Exp,
+    Exp2,
+}
+
+optional_keys! {
+    struct FogDoc {
+        #[serde(rename = "type")]
+        kind: FogKind,
+        color: Color,
+        start: Real,
+        end: Real,
+        density: NotNegative,
+    }
+}
+
+optional_keys! {
+    struct CameraDoc {
+        position: Triple,
+        rotation: Triple,
+        speed: NotNegative,
+        turn_speed: NotNegative,
+        eye_height: Real,
+        bounds: List<Triple, 2>,
+        near: Positive,
+        far: Positive,
+        fov: Positive,
+        eye_spacing: NotNegative,
+    }
+}
+
+optional_keys! {
+    struct WindowDoc {
+        size: Pixels,
+        position: List<i16, 2>,
+    }
+}
+
+optional_keys! {
+    struct MaterialDoc {
+        name: String,
+        color: Color,
+        diffuse: Color,
+        ambient: Color,
+        specular: Color,
+        emission: Color,
+        shininess: NotNegative,
+        metallic: Share,
+        roughness: Share,
+        unlit: bool,
+        opacity: Share,
+        cutout: Share,
+        two_sided: bool,
+        texture: PathBuf,
+        emission_map: PathBuf,
+        normal_map: PathBuf,
+        bump_map: PathBuf,
+        reflection_map: PathBuf,
+        relief: Real,
+        reflectivity: Share,
+        repeat: Scale<2>,
+    }
+}
+
+/// A material's name, or its keys.
+pub(crate) type MaterialRef = Either<String, Box<MaterialDoc>>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum ShapeDoc {
+    Box,
+    Quad,
+    Disc,
+    Cylinder,
+    Cone,
+    Sphere,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum ShadingDoc {
+    Flat,
+    Smooth,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct MirrorDoc {
+    pub tint: Option<Color>,
+    pub strength: Option<Share>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ObjectDoc {
+    pub name: Option<String>,
+    pub model: Option<PathBuf>,
+    pub shape: Option<ShapeDoc>,
+    pub segments: Option<u32>,
+    pub instance_of: Option<String>,
+    pub parent: Option<String>,
+    pub position: Option<Triple>,
+    pub rotation: Option<Triple>,
+    pub scale: Option<Scale<3>>,
+    pub hidden: Option<bool>,
+    pub shading: Option<ShadingDoc>,
+    pub receives_shadows: Option<bool>,
+    pub casts_shadows: Option<bool>,
+    pub mirror: Option<Either<bool, MirrorDoc>>,
+    pub material: Option<MaterialRef>,
+    pub fallback_material: Option<MaterialRef>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct TerrainDoc {
+    pub name: Option<String>,
+    pub heightmap: PathBuf,
+    pub amplitude: Option<Real>,
+    pub size: Option<List<Positive, 2>>,
+    pub position: Option<Triple>,
+    pub casts_shadows: Option<bool>,
+    pub material: Option<MaterialRef>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum LightType {
+    #[default]
+    Directional,
+    Point,
+    Spot,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum ShadowsDoc {
+    #[serde(alias = "none")]
+    Off,
+    Planar,
+    Map,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct LightDoc {
+    pub name: Option<String>,
+    #[serde(rename = "type")]
+    pub kind: LightType,
+    pub parent: Option<String>,
+    pub position: Option<Triple>,
+    pub direction: Option<Triple>,
+    pub color: Option<Color>,
+    pub ambient: Option<Color>,
+    pub diffuse: Option<Color>,
+    pub specular: Option<Color>,
+    pub intensity: Option<NotNegative>,
+    pub range: Option<Positive>,
+    pub attenuation: Option<List<NotNegative, 3>>,
+    pub angle: Option<Positive>,
+    pub inner_angle: Option<NotNegative>,
+    pub shadows: Option<ShadowsDoc>,
+    pub flicker: Option<Share>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ExitDoc {
+    pub position: Triple,
+    pub rotation: Option<Triple>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct PortalDoc {
+    pub name: Option<String>,
+    pub rooms: Option<List<String, 2>>,
+    pub polygon: Vec<Triple>,
+    pub open: Option<bool>,
+    pub exit: Option<ExitDoc>,
+}
+
+impl SceneDoc {
+    pub(super) fn locate(&mut self, lines: &Lines) {
+        macro_rules! locate {
+            ($($key:ident),*) => { $(self.$key.iter_mut().for_each(|entry| entry.locate(lines));)* };
+        }
+        locate!(
+            include,
+            mirror_depth,
+            shadow_map_size,
+            background,
+            fog,
+            camera,
+            material,
+            light,
+            terrain,
+            room,
+            portal,
+            object
+        );
+    }
+
+    pub(super) fn visit_paths(&mut self, visit: &mut impl FnMut(&mut PathBuf)) {
+        self.include.iter_mut().for_each(|path| visit(path));
+        if let Some(BackgroundDoc { image, panorama, skybox, .. }) = self.background.as_deref_mut() {
+            image.iter_mut().chain(panorama).for_each(&mut *visit);
+            match skybox {
+                Some(Either::Short(sheet)) => visit(sheet),
+                Some(Either::Long(SkyboxFaces { right, left, top, bottom, front, back })) => {
+                    [right, left, top, bottom, front, back].into_iter().for_each(&mut *visit)
+                }
+                None => {}
+            }
+        }
+        let mut references = Vec::new();
+        for ObjectDoc { model, material, fallback_material, .. } in
+            self.room.iter_mut().chain(&mut self.object).map(|object| &mut object.value)
+        {
+            model.iter_mut().for_each(&mut *visit);
+            references.extend(material.iter_mut().chain(fallback_material));
+        }
+        for TerrainDoc { heightmap, material, .. } in self.terrain.iter_mut().map(|terrain| &mut terrain.value) {
+            visit(heightmap);
+            references.extend(material);
+        }
+        let inline = references
+            .into_iter()
+            .filter_map(|reference| if let Either::Long(material) = reference { Some(&mut **material) } else { None });
+        for material in inline.chain(self.material.iter_mut().map(|material| &mut material.value)) {
+            let MaterialDoc { texture, emission_map, normal_map, bump_map, reflection_map, .. } = material;
+            [texture, emission_map, normal_map, bump_map, reflection_map].into_iter().flatten().for_each(&mut *visit);
+        }
+    }
+
+    /// Adds a later document's tables, and takes its settings in place of these.
+    pub(super) fn overlay(&mut self, later: Self) {
+        self.ambient = later.ambient.or(self.ambient);
+        self.tone_mapping = later.tone_mapping.or(self.tone_mapping);
+        self.mirror_depth = later.mirror_depth.or(self.mirror_depth.take());
+        self.shadow_map_size = later.shadow_map_size.or(self.shadow_map_size.take());
+        self.background = later.background.or(self.background.take());
+        self.fog = later.fog.or(self.fog.take());
+        if let Some(camera) = later.camera {
+            let ours = self.camera.get_or_insert_default();
+            ours.origin = camera.origin;
+            ours.overlay(camera.value);
+        }
+        later.window.into_iter().for_each(|window| self.window.get_or_insert_default().overlay(window));
+        self.material.extend(later.material);
+        self.light.extend(later.light);
+        self.terrain.extend(later.terrain);
+        self.room.extend(later.room);
+        self.portal.extend(later.portal);
+        self.object.extend(later.object);
+    }
+}

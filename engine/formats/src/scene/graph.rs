@@ -1,0 +1,79 @@
+//! Resolves the names by which objects refer to one another, and puts them in an order that has no cycle.
+
+use rustc_hash::FxHashMap;
+
+use crate::diagnostic::{Origin, Result, quoted, suggestion};
+
+/// What a name stands for.
+#[derive(Clone, Copy)]
+enum Meaning {
+    One(usize),
+    Several(usize, usize),
+}
+
+#[derive(Default)]
+pub(super) struct Names<'a> {
+    given: FxHashMap<&'a str, Meaning>,
+    /// The names that models bring. A model that is used twice is found by its first use.
+    implied: FxHashMap<&'a str, usize>,
+}
+
+impl<'a> Names<'a> {
+    pub fn give(&mut self, name: &'a str, object: usize) {
+        let again = |meaning: &mut Meaning| {
+            if let Meaning::One(first) = *meaning {
+                *meaning = Meaning::Several(first, object);
+            }
+        };
+        self.given.entry(name).and_modify(again).or_insert(Meaning::One(object));
+    }
+
+    pub fn imply(&mut self, name: &'a str, object: usize) {
+        self.implied.entry(name).or_insert(object);
+    }
+
+    /// The object that `origin` names. `place` tells where an object was written.
+    pub fn find(&self, name: &str, origin: &Origin, place: impl Fn(usize) -> Origin) -> Result<usize> {
+        match (self.given.get(name), self.implied.get(name)) {
+            (Some(&Meaning::One(object)), _) | (None, Some(&object)) => Ok(object),
+            (Some(&Meaning::Several(a, b)), _) => Err(origin.says(
+                format!("{} could be the object at {} or the one at {}", quoted(name), place(a), place(b)),
+                "rename one of them",
+            )),
+            (None, None) => {
+                let known = self.given.keys().chain(self.implied.keys()).copied().take(5000);
+                Err(origin.says(format!("there is no object {}", quoted(name)), suggestion(name, known)))
+            }
+        }
+    }
+}
+
+/// Every index, each after the one that it links to; or else the indices of a cycle.
+pub(super) fn ordered(links: &[Option<usize>]) -> std::result::Result<Vec<usize>, Vec<usize>> {
+    let (mut order, mut visit) = (Vec::with_capacity(links.len()), vec![None; links.len()]);
+    for start in 0..links.len() {
+        let (first, mut next) = (order.len(), Some(start));
+        while let Some(index) = next.filter(|&index| visit[index].is_none()) {
+            visit[index] = Some(start);
+            order.push(index);
+            next = links[index];
+        }
+        if let Some(again) = next.filter(|&index| visit[index] == Some(start)) {
+            return Err(order[first..].iter().copied().skip_while(|&index| index != again).collect());
+        }
+        order[first..].reverse();
+    }
+    Ok(order)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn links_come_first_and_a_cycle_is_given_without_its_tail() {
+        assert_eq!(ordered(&[Some(2), None, Some(1), Some(0)]), Ok(vec![1, 2, 0, 3]));
+        assert_eq!(ordered(&[Some(1), Some(2), Some(1)]), Err(vec![1, 2]));
+        assert_eq!(ordered(&[Some(0)]), Err(vec![0]));
+    }
+}

@@ -1,0 +1,136 @@
+//! Applies a scene's material keys to the materials that models come with.
+
+use std::sync::Arc;
+
+use glam::{Affine2, DVec2, Vec3};
+use polycave_scene::{Alpha, Material, Shading, Slot};
+use rustc_hash::FxHashMap;
+
+use super::document::{MaterialDoc, MaterialRef};
+use crate::diagnostic::{Origin, Result, quoted, suggestion};
+use crate::images::Meaning;
+use crate::obj::implied_alpha;
+use crate::reader::Reader;
+use crate::values::{Color, Either, Located};
+
+/// Names a set of material keys. Equal sets share one, so that their objects can be instanced together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Look(usize);
+
+pub(super) struct Looks<'a> {
+    reader: &'a Reader,
+    all: Vec<(&'a MaterialDoc, &'a Origin)>,
+    named: FxHashMap<&'a str, Look>,
+    inline: FxHashMap<String, Look>,
+    /// By the material's address. Holding it keeps the address from being reused.
+    applied: FxHashMap<(usize, Look), [Arc<Material>; 2]>,
+}
+
+impl<'a> Looks<'a> {
+    /// Of materials with one name, the last counts.
+    pub fn new(reader: &'a Reader, tables: &'a [Located<MaterialDoc>]) -> Result<Self> {
+        let name = |(index, table): (usize, &'a Located<MaterialDoc>)| {
+            Ok((
+                table
+                    .name
+                    .as_deref()
+                    .ok_or_else(|| table.origin.says("the material has no name", "add `name = \"...\"`"))?,
+                Look(index),
+            ))
+        };
+        let (named, all) = (
+            tables.iter().enumerate().map(name).collect::<Result<_>>()?,
+            tables.iter().map(|t| (&t.value, &t.origin)).collect(),
+        );
+        Ok(Self { reader, all, named, inline: FxHashMap::default(), applied: FxHashMap::default() })
+    }
+
+    pub fn find(&mut self, reference: Option<&'a MaterialRef>, origin: &'a Origin) -> Option<Look> {
+        match reference? {
+            Either::Short(name) => self.named.get(name.as_str()).copied().or_else(|| {
+                let fix = suggestion(name, self.named.keys().copied().take(200));
+                self.reader
+                    .warn(origin.says(format!("there is no material {}; the object keeps its own", quoted(name)), fix));
+                None
+            }),
+            Either::Long(keys) => Some(*self.inline.entry(format!("{keys:?}")).or_insert_with(|| {
+                self.all.push((keys, origin));
+                Look(self.all.len() - 1)
+            })),
+        }
+    }
+
+    /// A material with a look's keys in place of its own.
+    pub fn apply(&mut self, material: &Arc<Material>, look: Option<Look>) -> Arc<Material> {
+        let Some(look) = look else { return material.clone() };
+        let (keys, origin) = self.all[look.0];
+        let make = || [material.clone(), Arc::new(changed(self.reader, Material::clone(material), keys, origin))];
+        self.applied.entry((Arc::as_ptr(material).addr(), look)).or_insert_with(make)[1].clone()
+    }
+}
+
+fn changed(reader: &Reader, mut material: Material, keys: &MaterialDoc, origin: &Origin) -> Material {
+    // A texture or a glow on the plain material should show as it is, not through grey.
+    let is_plain = material == Material::default();
+    let paint = keys.color.map(Color::linear).or((is_plain && keys.texture.is_some()).then_some(Vec3::ONE));
+    material.diffuse = keys.diffuse.map(Color::linear).or(paint).unwrap_or(material.diffuse);
+    material.ambient = keys.ambient.map(Color::linear).or(paint).unwrap_or(material.ambient);
+    material.emission =
+        keys.emission.map(Color::linear).or(keys.emission_map.as_ref().map(|_| Vec3::ONE)).unwrap_or(material.emission);
+    material.opacity = keys.opacity.map_or(material.opacity, f32::from);
+    material.two_sided = keys.two_sided.unwrap_or(material.two_sided);
+    material.relief = keys.relief.map_or(material.relief, f32::from);
+    material.reflectivity = keys.reflectivity.map_or(material.reflectivity, f32::from);
+    let shading = shading(material.shading, keys);
+    if std::mem::discriminant(&shading) != std::mem::discriminant(&material.shading) {
+        material.maps[Slot::Finish as usize] = None;
+    }
+    material.shading = shading;
+
+    for (path, slot, meaning) in [
+        (&keys.texture, Slot::Color, Meaning::Color),
+        (&keys.emission_map, Slot::Emission, Meaning::Color),
+        (&keys.bump_map, Slot::Normal, Meaning::Relief),
+        (&keys.normal_map, Slot::Normal, Meaning::Data),
+        (&keys.reflection_map, Slot::Reflection, Meaning::Color),
+    ] {
+        if let Some(texture) = path.as_ref().and_then(|path| reader.texture(path, meaning, origin)) {
+            material = material.with_map(slot, texture);
+        }
+    }
+    if let Some(repeat) = &keys.repeat {
+        let scale = Affine2::from_scale(DVec2::from(repeat.get()).as_vec2());
+        material.maps.iter_mut().flatten().for_each(|map| map.transform = scale * map.transform);
+    }
+    material.alpha = match keys.cutout {
+        Some(threshold) => Alpha::Cutout(threshold.into()),
+        None if keys.opacity.is_some() || keys.texture.is_some() => implied_alpha(&material),
+        None => material.alpha,
+    };
+    material
+}
+
+fn shading(own: Shading, keys: &MaterialDoc) -> Shading {
+    let (specular, shininess) =
+        if let Shading::Phong { specular, shininess } = own { (specular, shininess) } else { (Vec3::ZERO, 32.0) };
+    let (metallic, roughness) =
+        if let Shading::Physical { metallic, roughness } = own { (metallic, roughness) } else { (0.0, 0.5) };
+    if keys.unlit == Some(true) {
+        Shading::Unlit
+    } else if keys.metallic.or(keys.roughness).is_some() {
+        Shading::Physical {
+            metallic: keys.metallic.map_or(metallic, f32::from),
+            roughness: keys.roughness.map_or(roughness, f32::from),
+        }
+    } else if keys.specular.is_some()
+        || keys.shininess.is_some()
+        || (own == Shading::Unlit && keys.unlit == Some(false))
+    {
+        Shading::Phong {
+            specular: keys.specular.map_or(specular, Color::linear),
+            shininess: keys.shininess.map_or(shininess, f32::from),
+        }
+    } else {
+        own
+    }
+}

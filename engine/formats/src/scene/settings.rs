@@ -1,0 +1,108 @@
+//! Builds what applies to a whole scene: its surroundings, camera and window.
+
+use std::sync::Arc;
+
+use glam::{IVec2, Vec3};
+use polycave_scene::visibility::MAX_NESTING;
+use polycave_scene::{Aabb, Background, Camera, Environment, Fog, FogCurve, Navigation, Viewing, World};
+
+use super::document::{BackgroundDoc, CameraDoc, FogDoc, FogKind, SceneDoc};
+use crate::diagnostic::Result;
+use crate::images::Meaning;
+use crate::reader::Reader;
+use crate::values::{Color, Either, List, Located};
+
+pub(super) fn apply(reader: &Reader, document: &SceneDoc, world: &mut World) -> Result<()> {
+    let plain = Environment::default();
+    let within = |value: &Option<Located<u32>>, range: std::ops::RangeInclusive<u32>, plain: u32| match value {
+        Some(value) if !range.contains(value) => Err(value.origin.says(
+            format!("{} is out of range", value.value),
+            format!("choose from {} to {}", range.start(), range.end()),
+        )),
+        value => Ok(value.as_deref().copied().unwrap_or(plain)),
+    };
+    world.environment = Environment {
+        ambient: document.ambient.map_or(plain.ambient, Color::linear),
+        background: document.background.as_ref().map_or(Ok(plain.background), |table| background(reader, table))?,
+        fog: document.fog.as_ref().map(fog).transpose()?,
+        tone_mapping: document.tone_mapping.unwrap_or(plain.tone_mapping),
+        mirror_depth: within(&document.mirror_depth, 0..=MAX_NESTING, plain.mirror_depth)?,
+        shadow_map_size: within(&document.shadow_map_size, 64..=4096, plain.shadow_map_size)?,
+    };
+    if let Some(table) = &document.camera {
+        camera(table, world)?;
+    }
+    world.viewing.window_size = document.window.as_ref().and_then(|window| window.size).map(|size| size.0);
+    world.viewing.window_position = document
+        .window
+        .as_ref()
+        .and_then(|window| window.position)
+        .map(|List(corner)| IVec2::from(corner.map(i32::from)));
+    Ok(())
+}
+
+fn background(reader: &Reader, table: &Located<BackgroundDoc>) -> Result<Background> {
+    let picture = |path| reader.texture(path, Meaning::Color, &table.origin);
+    let cube = |loaded: Result<_>| match loaded {
+        Ok(texture) => Some(Background::Skybox(Arc::new(texture))),
+        Err(error) => reader.stand_in(error.named_at(&table.origin), Meaning::Color).map(Background::Panorama),
+    };
+    let background = match (&table.image, &table.panorama, &table.skybox) {
+        (None, None, None) => None,
+        (Some(image), None, None) => picture(image).map(Background::Image),
+        (None, Some(panorama), None) => picture(panorama).map(Background::Panorama),
+        (None, None, Some(Either::Short(sheet))) => cube(reader.skybox_sheet(sheet)),
+        (None, None, Some(Either::Long(f))) => {
+            cube(reader.skybox_faces([&f.right, &f.left, &f.top, &f.bottom, &f.front, &f.back].map(|p| p.as_path())))
+        }
+        _ => {
+            return Err(table
+                .origin
+                .says("the background has more than one picture", "keep one of `image`, `panorama` and `skybox`"));
+        }
+    };
+    Ok(background.unwrap_or(Background::Color(table.color.map_or(Vec3::ZERO, Color::linear))))
+}
+
+fn fog(table: &Located<FogDoc>) -> Result<Fog> {
+    let (start, end) = (table.start.map_or(0.0, f32::from), table.end.map_or(100.0, f32::from));
+    let density = table.density.map_or(0.02, f32::from);
+    let curve = match table.kind.unwrap_or(if table.density.is_some() { FogKind::Exp } else { FogKind::Linear }) {
+        FogKind::Linear if end <= start => {
+            return Err(table.origin.says("the fog ends before it starts", "make its end greater than its start"));
+        }
+        FogKind::Linear => FogCurve::Linear { start, end },
+        FogKind::Exp => FogCurve::Exp { density },
+        FogKind::Exp2 => FogCurve::Exp2 { density },
+    };
+    Ok(Fog { curve, color: table.color.map_or(polycave_scene::srgb(0.5, 0.5, 0.5), Color::linear) })
+}
+
+fn camera(table: &Located<CameraDoc>, world: &mut World) -> Result<()> {
+    let plain = Navigation::default();
+    world.camera = Camera {
+        position: table.position.map_or(Vec3::ZERO, |p| p.single()),
+        rotation: table.rotation.map_or(Vec3::ZERO, |r| r.single()),
+    };
+    world.navigation = Navigation {
+        speed: table.speed.map_or(plain.speed, f32::from),
+        turn_speed: table.turn_speed.map_or(plain.turn_speed, f32::from),
+        bounds: table.bounds.map(|List([min, max])| Aabb { min: min.single().into(), max: max.single().into() }),
+        eye_height: table.eye_height.map_or(plain.eye_height, f32::from),
+    };
+    let [near, far, field_of_view] = [table.near, table.far, table.fov].map(|value| value.map(f32::from));
+    world.viewing =
+        Viewing { near, far, field_of_view, eye_spacing: table.eye_spacing.map(f32::from), ..world.viewing };
+    if world.navigation.bounds.is_some_and(|bounds| bounds.is_empty()) {
+        return Err(table
+            .origin
+            .says("the camera's bounds hold nothing", "give the lowest corner first, then the highest"));
+    }
+    if near.zip(far).is_some_and(|(near, far)| near >= far) {
+        return Err(table.origin.says("the far distance is not beyond the near one", "make it greater"));
+    }
+    if field_of_view.is_some_and(|degrees| !(1.0..=179.0).contains(&degrees)) {
+        return Err(table.origin.says("the field of view is out of range", "choose from 1 to 179 degrees"));
+    }
+    Ok(())
+}

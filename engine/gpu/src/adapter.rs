@@ -1,0 +1,189 @@
+//! The GPUs in a machine, and what each can do.
+
+use std::ffi::CStr;
+use std::fmt::Write;
+
+use ash::{ext, khr, vk};
+
+use crate::error::{During, Error, Result};
+use crate::instance::Instance;
+
+/// What a GPU offers beyond what polycave needs.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Capabilities {
+    /// It can present to windows.
+    pub swapchains: bool,
+    /// It can skip draws on the value in a buffer.
+    pub conditional_rendering: bool,
+    /// It can take a count of draws from a buffer, which stands in for conditional rendering.
+    pub indirect_count: bool,
+    /// It can draw triangles as lines or points.
+    pub wireframe: bool,
+    /// It can draw points wider than a pixel.
+    pub large_points: bool,
+    /// It can count the primitives that it draws.
+    pub statistics: bool,
+    /// Its highest anisotropy; 1 if it has none.
+    pub anisotropy: f32,
+    /// The sample counts that it can render with.
+    pub samples: vk::SampleCountFlags,
+    /// The longest side of an image.
+    pub largest_image: u32,
+    /// Nanoseconds for each tick of a timestamp, if it has them.
+    pub timestamp_period: Option<f32>,
+    /// Its best format with depth and stencil.
+    pub depth_stencil: vk::Format,
+}
+
+/// A GPU.
+#[derive(Clone, Debug)]
+pub struct Adapter {
+    /// Its place in the driver's list.
+    pub index: usize,
+    /// The driver's name for it.
+    pub name: String,
+    /// Tells it from an identical one, across reboots.
+    pub uuid: String,
+    /// Discrete, integrated and so on.
+    pub kind: vk::PhysicalDeviceType,
+    /// The driver's name and version.
+    pub driver: String,
+    /// The Vulkan version, as major and minor.
+    pub version: [u32; 2],
+    /// Bytes of its own memory.
+    pub memory: u64,
+    /// What it offers.
+    pub capabilities: Capabilities,
+    /// What polycave needs and it lacks.
+    pub lacks: Vec<&'static str>,
+    pub(crate) raw: vk::PhysicalDevice,
+    pub(crate) queue_family: u32,
+    pub(crate) cache_key: String,
+}
+
+impl Adapter {
+    /// Lower for the kinds of GPU that tend to be faster.
+    pub fn preference(&self) -> usize {
+        use vk::PhysicalDeviceType as Kind;
+        let order = [Kind::DISCRETE_GPU, Kind::INTEGRATED_GPU, Kind::VIRTUAL_GPU, Kind::OTHER];
+        order.iter().position(|&kind| kind == self.kind).unwrap_or(order.len())
+    }
+}
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().fold(String::new(), |mut text, byte| {
+        let _ = write!(text, "{byte:02x}");
+        text
+    })
+}
+
+fn text(name: std::result::Result<&CStr, impl std::error::Error>) -> String {
+    name.map(|name| name.to_string_lossy().into_owned()).unwrap_or_default()
+}
+
+impl Instance {
+    /// Every GPU, usable or not. There is at least one.
+    pub fn adapters(&self) -> Result<Vec<Adapter>> {
+        // SAFETY: the instance is alive.
+        match unsafe { self.raw.enumerate_physical_devices() } {
+            Ok(found) if !found.is_empty() => {
+                found.into_iter().enumerate().map(|(i, raw)| self.describe(i, raw)).collect()
+            }
+            Ok(_) | Err(vk::Result::ERROR_INITIALIZATION_FAILED) => Err(Error::NoDriver),
+            Err(code) => Err(code).during("listing GPUs"),
+        }
+    }
+
+    fn describe(&self, index: usize, raw: vk::PhysicalDevice) -> Result<Adapter> {
+        // SAFETY: `raw` came from this instance.
+        let (properties, families, memory, extensions) = unsafe {
+            (
+                self.raw.get_physical_device_properties(raw),
+                self.raw.get_physical_device_queue_family_properties(raw),
+                self.raw.get_physical_device_memory_properties(raw),
+                self.raw.enumerate_device_extension_properties(raw).during("listing a GPU's extensions")?,
+            )
+        };
+        let has = |name: &CStr| extensions.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name));
+        let modern = properties.api_version >= vk::API_VERSION_1_3;
+        let mut v11 = vk::PhysicalDeviceVulkan11Properties::default();
+        let mut v12 = vk::PhysicalDeviceVulkan12Properties::default();
+        let (mut core, mut features12) =
+            (vk::PhysicalDeviceFeatures::default(), vk::PhysicalDeviceVulkan12Features::default());
+        if modern {
+            let mut more = vk::PhysicalDeviceProperties2::default().push_next(&mut v11).push_next(&mut v12);
+            let mut features = vk::PhysicalDeviceFeatures2::default().push_next(&mut features12);
+            // SAFETY: a Vulkan 1.3 device knows every structure in these chains.
+            unsafe {
+                self.raw.get_physical_device_properties2(raw, &mut more);
+                self.raw.get_physical_device_features2(raw, &mut features);
+            }
+            core = features.features;
+        }
+        let family = families.iter().position(|family| family.queue_flags.contains(vk::QueueFlags::GRAPHICS));
+        let supports = |format: vk::Format, wanted: vk::FormatFeatureFlags| {
+            // SAFETY: `raw` came from this instance.
+            unsafe { self.raw.get_physical_device_format_properties(raw, format) }
+                .optimal_tiling_features
+                .contains(wanted)
+        };
+        let attachable = vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT;
+        let needs = [
+            (modern, "Vulkan 1.3"),
+            (family.is_some(), "a graphics queue"),
+            (!modern || core.shader_clip_distance == vk::TRUE, "clip distances"),
+            (
+                supports(vk::Format::D32_SFLOAT, attachable | vk::FormatFeatureFlags::SAMPLED_IMAGE),
+                "floating-point depth",
+            ),
+        ];
+
+        let limits = properties.limits;
+        let capabilities = Capabilities {
+            swapchains: has(khr::swapchain::NAME),
+            conditional_rendering: has(ext::conditional_rendering::NAME),
+            // The count is an occlusion result, which may be as large as the samples in a picture.
+            indirect_count: features12.draw_indirect_count == vk::TRUE
+                && core.draw_indirect_first_instance == vk::TRUE
+                && core.multi_draw_indirect == vk::TRUE
+                && limits.max_draw_indirect_count >= (1 << 30) - 1,
+            statistics: core.pipeline_statistics_query == vk::TRUE,
+            wireframe: core.fill_mode_non_solid == vk::TRUE,
+            large_points: core.large_points == vk::TRUE,
+            anisotropy: if core.sampler_anisotropy == vk::TRUE { limits.max_sampler_anisotropy } else { 1.0 },
+            samples: limits.framebuffer_color_sample_counts
+                & limits.framebuffer_depth_sample_counts
+                & limits.framebuffer_stencil_sample_counts,
+            largest_image: limits
+                .max_image_dimension2_d
+                .min(limits.max_framebuffer_width)
+                .min(limits.max_framebuffer_height),
+            timestamp_period: family.filter(|&f| families[f].timestamp_valid_bits > 0).map(|_| limits.timestamp_period),
+            // Reversed Z needs floating point for its precision; the other is there wherever this is not.
+            depth_stencil: Some(vk::Format::D32_SFLOAT_S8_UINT)
+                .filter(|&format| supports(format, attachable))
+                .unwrap_or(vk::Format::D24_UNORM_S8_UINT),
+        };
+        let own_heaps =
+            memory.memory_heaps_as_slice().iter().filter(|heap| heap.flags.contains(vk::MemoryHeapFlags::DEVICE_LOCAL));
+        Ok(Adapter {
+            index,
+            name: text(properties.device_name_as_c_str()),
+            uuid: [0..4, 4..6, 6..8, 8..10, 10..16].map(|part| hex(&v11.device_uuid[part])).join("-"),
+            kind: properties.device_type,
+            driver: format!("{} {}", text(v12.driver_name_as_c_str()), text(v12.driver_info_as_c_str())),
+            version: [vk::api_version_major(properties.api_version), vk::api_version_minor(properties.api_version)],
+            memory: own_heaps.map(|heap| heap.size).sum(),
+            capabilities,
+            lacks: needs.into_iter().filter(|(met, _)| !met).map(|(_, need)| need).collect(),
+            raw,
+            queue_family: family.unwrap_or(0) as u32,
+            cache_key: format!(
+                "{:x}-{:x}-{}",
+                properties.vendor_id,
+                properties.device_id,
+                hex(&properties.pipeline_cache_uuid)
+            ),
+        })
+    }
+}

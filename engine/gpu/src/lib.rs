@@ -1,0 +1,38 @@
+//! Vulkan: devices, memory, pipelines, swapchains and the render graph.
+//!
+//! All of polycave's `unsafe` is here. Objects free themselves when dropped, but only after the frames that may
+//! use them have finished. An internal layer of `polycave`, with no stable interface. It knows nothing of facets
+//! or scenes.
+#![allow(unsafe_code)]
+
+mod adapter;
+mod buffer;
+mod cache;
+mod descriptor;
+mod device;
+mod encoder;
+mod error;
+mod frame;
+pub mod graph;
+mod image;
+mod instance;
+mod object;
+mod pipeline;
+mod query;
+mod swapchain;
+mod upload;
+
+pub use adapter::{Adapter, Capabilities};
+pub use ash::vk;
+pub use buffer::{Buffer, Memory, StreamBuffer};
+pub use descriptor::{Binding, DescriptorSet, SetLayout};
+pub use device::{Device, ObjectCounts};
+pub use encoder::{DepthStencil, Encoder};
+pub use error::{Error, Result};
+pub use frame::{FRAMES_IN_FLIGHT, Frames, PassTime};
+pub use image::{Image, ImageDesc, ImageRef, Sampler, SamplerDesc};
+pub use instance::{Instance, Validation};
+pub use pipeline::{Pipeline, PipelineDesc, PipelineLayout, Shader, TargetFormats, VertexStream};
+pub use query::QueryPool;
+pub use swapchain::{Acquired, Surface, Swapchain, Window, present};
+pub use upload::Uploader;

@@ -1,0 +1,93 @@
+//! Ownership of Vulkan objects: dropping one retires it, and the device destroys it once no frame can be using it.
+
+use std::sync::Arc;
+
+use ash::vk;
+use gpu_allocator::vulkan::Allocation;
+
+use crate::device::Device;
+use crate::swapchain::Surface;
+
+pub(crate) enum Object {
+    Buffer(vk::Buffer),
+    CommandPool(vk::CommandPool),
+    DescriptorSet {
+        pool: usize,
+        set: vk::DescriptorSet,
+    },
+    Image(vk::Image),
+    ImageView(vk::ImageView),
+    Memory(Allocation),
+    Pipeline(vk::Pipeline),
+    PipelineLayout(vk::PipelineLayout),
+    QueryPool(vk::QueryPool),
+    Sampler(vk::Sampler),
+    Semaphore(vk::Semaphore),
+    SetLayout(vk::DescriptorSetLayout),
+    Shader(vk::ShaderModule),
+    /// Keeps its surface, and so its window, until it is destroyed.
+    Swapchain(vk::SwapchainKHR, Arc<Surface>),
+}
+
+/// Objects that are retired together, the last added first.
+pub(crate) struct Owned {
+    pub device: Arc<Device>,
+    objects: smallvec::SmallVec<[Object; 1]>,
+}
+
+impl Owned {
+    pub fn new(device: &Arc<Device>, object: Object) -> Self {
+        let mut owned = Self { device: device.clone(), objects: smallvec::SmallVec::new() };
+        owned.add(object);
+        owned
+    }
+
+    pub fn add(&mut self, object: Object) {
+        self.device.count_created();
+        self.objects.push(object);
+    }
+
+    /// The mapped memory among the objects, if any.
+    pub fn mapped(&mut self) -> Option<&mut [u8]> {
+        self.objects.iter_mut().find_map(|object| match object {
+            Object::Memory(allocation) => allocation.mapped_slice_mut(),
+            _ => None,
+        })
+    }
+}
+
+impl Drop for Owned {
+    fn drop(&mut self) {
+        self.device.retire(self.objects.drain(..).rev());
+    }
+}
+
+impl Object {
+    /// # Safety
+    /// The object must belong to `device`, and no unfinished work may use it.
+    pub unsafe fn destroy(self, device: &Device) {
+        let raw = &device.raw;
+        // SAFETY: the caller vouches that it is this device's and is unused.
+        unsafe {
+            match self {
+                Self::Buffer(buffer) => raw.destroy_buffer(buffer, None),
+                Self::CommandPool(pool) => raw.destroy_command_pool(pool, None),
+                Self::DescriptorSet { pool, set } => device.descriptors.lock().free(raw, pool, set),
+                Self::Image(image) => raw.destroy_image(image, None),
+                Self::ImageView(view) => raw.destroy_image_view(view, None),
+                Self::Memory(allocation) => device.free(allocation),
+                Self::Pipeline(pipeline) => raw.destroy_pipeline(pipeline, None),
+                Self::PipelineLayout(layout) => raw.destroy_pipeline_layout(layout, None),
+                Self::QueryPool(pool) => raw.destroy_query_pool(pool, None),
+                Self::Sampler(sampler) => raw.destroy_sampler(sampler, None),
+                Self::Semaphore(semaphore) => raw.destroy_semaphore(semaphore, None),
+                Self::SetLayout(layout) => raw.destroy_descriptor_set_layout(layout, None),
+                Self::Shader(shader) => raw.destroy_shader_module(shader, None),
+                Self::Swapchain(swapchain, surface) => {
+                    device.swapchains.destroy_swapchain(swapchain, None);
+                    drop(surface);
+                }
+            }
+        }
+    }
+}

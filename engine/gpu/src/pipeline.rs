@@ -1,0 +1,178 @@
+//! Shaders and graphics pipelines. Whatever Vulkan 1.3 lets be dynamic is, to keep the variants few.
+
+use std::sync::Arc;
+
+use ash::vk;
+
+use crate::descriptor::SetLayout;
+use crate::device::Device;
+use crate::error::{During, Error, Result};
+use crate::image::aspects;
+use crate::object::{Object, Owned};
+
+pub(crate) const STAGES: vk::ShaderStageFlags =
+    vk::ShaderStageFlags::from_raw(vk::ShaderStageFlags::VERTEX.as_raw() | vk::ShaderStageFlags::FRAGMENT.as_raw());
+
+/// The most that every device allows.
+const PUSH_CONSTANT_BYTES: u32 = 128;
+
+/// A compiled shader.
+pub struct Shader {
+    raw: vk::ShaderModule,
+    _owned: Owned,
+}
+
+impl Shader {
+    /// A shader from valid SPIR-V whose entry point is `main`.
+    pub fn new(device: &Arc<Device>, spirv: &[u8]) -> Result<Self> {
+        let words = ash::util::read_spv(&mut std::io::Cursor::new(spirv))
+            .map_err(|e| Error::Unsupported(format!("bad SPIR-V: {e}")))?;
+        // SAFETY: the words are whole and aligned; the shader build vouches for their meaning.
+        let raw = unsafe { device.raw.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&words), None) }
+            .during("creating a shader")?;
+        Ok(Self { raw, _owned: Owned::new(device, Object::Shader(raw)) })
+    }
+}
+
+/// Descriptor sets, and 128 bytes of push constants for both stages.
+pub struct PipelineLayout {
+    pub(crate) raw: vk::PipelineLayout,
+    owned: Owned,
+}
+
+impl PipelineLayout {
+    /// A layout with these sets, in order.
+    pub fn new(device: &Arc<Device>, sets: &[&SetLayout]) -> Result<Self> {
+        let sets: Vec<_> = sets.iter().map(|set| set.raw).collect();
+        let constants = [vk::PushConstantRange { stage_flags: STAGES, offset: 0, size: PUSH_CONSTANT_BYTES }];
+        let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&sets).push_constant_ranges(&constants);
+        // SAFETY: the set layouts are alive.
+        let raw = unsafe { device.raw.create_pipeline_layout(&info, None) }.during("creating a pipeline layout")?;
+        Ok(Self { raw, owned: Owned::new(device, Object::PipelineLayout(raw)) })
+    }
+}
+
+/// The attachments that a pipeline draws into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs)]
+pub struct TargetFormats {
+    pub color: Option<vk::Format>,
+    pub depth: Option<vk::Format>,
+    pub samples: vk::SampleCountFlags,
+}
+
+/// One vertex buffer. Its stride is given when it is bound.
+#[derive(Clone, Copy, Debug)]
+pub struct VertexStream {
+    /// Whether it advances by instance instead of by vertex.
+    pub per_instance: bool,
+    /// The format and offset of each attribute. Locations are counted on from stream to stream.
+    pub attributes: &'static [(vk::Format, u32)],
+}
+
+/// Everything fixed about a pipeline.
+#[allow(missing_docs)]
+pub struct PipelineDesc<'a> {
+    pub layout: &'a PipelineLayout,
+    pub vertex: &'a Shader,
+    pub fragment: Option<&'a Shader>,
+    /// The value of specialisation constant 0, in both stages.
+    pub specialization: u32,
+    pub streams: &'a [VertexStream],
+    pub topology: vk::PrimitiveTopology,
+    pub polygon: vk::PolygonMode,
+    pub blend: vk::PipelineColorBlendAttachmentState,
+    pub targets: TargetFormats,
+}
+
+/// A graphics pipeline.
+pub struct Pipeline {
+    raw: vk::Pipeline,
+    _owned: Owned,
+}
+
+impl Pipeline {
+    /// Compiles a pipeline, or takes it from the cache.
+    pub fn new(desc: &PipelineDesc) -> Result<Self> {
+        puffin::profile_function!();
+        let device = &desc.layout.owned.device;
+        let entries = [vk::SpecializationMapEntry { constant_id: 0, offset: 0, size: 4 }];
+        let specialization =
+            vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::bytes_of(&desc.specialization));
+        let stage = |stage, shader: &Shader| {
+            vk::PipelineShaderStageCreateInfo::default()
+                .stage(stage)
+                .module(shader.raw)
+                .name(c"main")
+                .specialization_info(&specialization)
+        };
+        let mut stages = vec![stage(vk::ShaderStageFlags::VERTEX, desc.vertex)];
+        stages.extend(desc.fragment.map(|shader| stage(vk::ShaderStageFlags::FRAGMENT, shader)));
+
+        let (mut bindings, mut attributes) = (Vec::new(), Vec::new());
+        for (stream, binding) in desc.streams.iter().zip(0..) {
+            let input_rate =
+                if stream.per_instance { vk::VertexInputRate::INSTANCE } else { vk::VertexInputRate::VERTEX };
+            bindings.push(vk::VertexInputBindingDescription { binding, stride: 0, input_rate });
+            for &(format, offset) in stream.attributes {
+                attributes.push(vk::VertexInputAttributeDescription {
+                    location: attributes.len() as u32,
+                    binding,
+                    format,
+                    offset,
+                });
+            }
+        }
+        let input = vk::PipelineVertexInputStateCreateInfo::default()
+            .vertex_binding_descriptions(&bindings)
+            .vertex_attribute_descriptions(&attributes);
+        let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(desc.topology);
+        let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
+        let raster = vk::PipelineRasterizationStateCreateInfo::default().polygon_mode(desc.polygon).line_width(1.0);
+        let samples = vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(desc.targets.samples);
+        let face = vk::StencilOpState::default().compare_mask(0xff).write_mask(0xff);
+        let depth = vk::PipelineDepthStencilStateCreateInfo::default().front(face).back(face);
+        let blends = desc.targets.color.map(|_| desc.blend);
+        let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(blends.as_slice());
+        let mut states = vec![
+            vk::DynamicState::VIEWPORT,
+            vk::DynamicState::SCISSOR,
+            vk::DynamicState::CULL_MODE,
+            vk::DynamicState::FRONT_FACE,
+            vk::DynamicState::DEPTH_TEST_ENABLE,
+            vk::DynamicState::DEPTH_WRITE_ENABLE,
+            vk::DynamicState::DEPTH_COMPARE_OP,
+            vk::DynamicState::STENCIL_TEST_ENABLE,
+            vk::DynamicState::STENCIL_OP,
+            vk::DynamicState::STENCIL_REFERENCE,
+        ];
+        states.extend((!bindings.is_empty()).then_some(vk::DynamicState::VERTEX_INPUT_BINDING_STRIDE));
+        let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&states);
+        let stencil = desc.targets.depth.filter(|&format| aspects(format).contains(vk::ImageAspectFlags::STENCIL));
+        let mut formats = vk::PipelineRenderingCreateInfo::default()
+            .color_attachment_formats(desc.targets.color.as_slice())
+            .depth_attachment_format(desc.targets.depth.unwrap_or_default())
+            .stencil_attachment_format(stencil.unwrap_or_default());
+        let info = vk::GraphicsPipelineCreateInfo::default()
+            .stages(&stages)
+            .vertex_input_state(&input)
+            .input_assembly_state(&assembly)
+            .viewport_state(&viewport)
+            .rasterization_state(&raster)
+            .multisample_state(&samples)
+            .depth_stencil_state(&depth)
+            .color_blend_state(&blend)
+            .dynamic_state(&dynamic)
+            .layout(desc.layout.raw)
+            .push_next(&mut formats);
+        // SAFETY: everything that `info` points to lives until the call returns; the cache locks itself.
+        let made = unsafe { device.raw.create_graphics_pipelines(device.cache.raw, &[info], None) };
+        let raw = made.map_err(|(_, code)| code).during("compiling a pipeline")?[0];
+        Ok(Self { raw, _owned: Owned::new(device, Object::Pipeline(raw)) })
+    }
+
+    /// The handle, valid until the frame in which the pipeline is dropped has finished.
+    pub fn raw(&self) -> vk::Pipeline {
+        self.raw
+    }
+}

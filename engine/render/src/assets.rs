@@ -1,0 +1,228 @@
+//! The GPU's copies of meshes, textures and materials: one of each, however many facets and objects use it.
+
+use std::sync::Arc;
+
+use bytemuck::cast_slice;
+use polycave_gpu::{
+    Binding, Buffer, DescriptorSet, Device, Image, ImageDesc, ImageRef, Result, Sampler, SamplerDesc, SetLayout,
+    Uploader, vk,
+};
+use polycave_scene::{Batch, Encoding, Map, Material, Mesh, Texture, Topology, Wrap};
+use rustc_hash::FxHashMap;
+
+use crate::features::Features;
+use crate::settings::Filter;
+use crate::uniforms::MaterialUniforms;
+
+pub(crate) struct GpuMesh {
+    pub buffer: Buffer,
+    /// The offset and stride of each vertex stream. An absent one reads the same zeros for every vertex.
+    pub streams: [[u64; 2]; 5],
+    pub index_offset: u64,
+    pub index_type: vk::IndexType,
+    pub topology: Topology,
+}
+
+pub(crate) struct GpuMaterial {
+    pub set: DescriptorSet,
+    _uniforms: Buffer,
+    _textures: Vec<Arc<Image>>,
+}
+
+pub(crate) struct GpuBatch {
+    pub mesh: Arc<GpuMesh>,
+    pub material: Arc<GpuMaterial>,
+    pub features: Features,
+}
+
+/// Copies, found by the address of their source. Holding the source keeps its address from being reused.
+struct Copies<Source, Copy>(FxHashMap<usize, (Arc<Source>, Arc<Copy>)>);
+
+impl<Source, Copy> Default for Copies<Source, Copy> {
+    fn default() -> Self {
+        Self(FxHashMap::default())
+    }
+}
+
+impl<Source, Copy> Copies<Source, Copy> {
+    fn get(&self, source: &Arc<Source>) -> Option<Arc<Copy>> {
+        self.0.get(&Arc::as_ptr(source).addr()).map(|(_, copy)| copy.clone())
+    }
+
+    fn insert(&mut self, source: &Arc<Source>, copy: Copy) -> Arc<Copy> {
+        let copy = Arc::new(copy);
+        self.0.insert(Arc::as_ptr(source).addr(), (source.clone(), copy.clone()));
+        copy
+    }
+
+    fn drop_unused(&mut self) {
+        self.0.retain(|_, (_, copy)| Arc::strong_count(copy) > 1);
+    }
+}
+
+pub(crate) struct Assets {
+    device: Arc<Device>,
+    /// By the snapshot's batches.
+    pub batches: Vec<GpuBatch>,
+    /// Stands in for a map that a material lacks.
+    pub white: Image,
+    filter: Filter,
+    meshes: Copies<Mesh, GpuMesh>,
+    materials: Copies<Material, GpuMaterial>,
+    textures: Copies<Texture, Image>,
+    samplers: FxHashMap<SamplerDesc, Sampler>,
+}
+
+impl Assets {
+    pub fn new(device: &Arc<Device>, uploader: &mut Uploader) -> Result<Self> {
+        Ok(Self {
+            device: device.clone(),
+            batches: Vec::new(),
+            white: upload_texture(uploader, &Texture::from_fn(1, 1, Encoding::Srgb, |_, _| [255; 4]))?,
+            filter: Filter::default(),
+            meshes: Copies::default(),
+            materials: Copies::default(),
+            textures: Copies::default(),
+            samplers: FxHashMap::default(),
+        })
+    }
+
+    /// Uploads whatever is new among `batches`.
+    pub fn adopt(
+        &mut self,
+        uploader: &mut Uploader,
+        layout: &SetLayout,
+        batches: &[Batch],
+        filter: Filter,
+    ) -> Result<()> {
+        puffin::profile_function!();
+        if std::mem::replace(&mut self.filter, filter) != filter {
+            self.materials = Copies::default();
+        }
+        let adopt = |Batch { mesh, material, .. }: &Batch| {
+            Ok(GpuBatch {
+                mesh: self
+                    .meshes
+                    .get(mesh)
+                    .map_or_else(|| upload_mesh(uploader, mesh).map(|copy| self.meshes.insert(mesh, copy)), Ok)?,
+                material: self.material(uploader, layout, material)?,
+                features: Features::of_surface(mesh.data(), material),
+            })
+        };
+        self.batches = batches.iter().map(adopt).collect::<Result<_>>()?;
+        Ok(())
+    }
+
+    /// Frees the copies that nothing holds any more.
+    pub fn drop_unused(&mut self) {
+        self.meshes.drop_unused();
+        self.materials.drop_unused();
+        self.textures.drop_unused();
+    }
+
+    pub fn texture(&mut self, uploader: &mut Uploader, texture: &Arc<Texture>) -> Result<Arc<Image>> {
+        self.textures
+            .get(texture)
+            .map_or_else(|| upload_texture(uploader, texture).map(|copy| self.textures.insert(texture, copy)), Ok)
+    }
+
+    pub fn material(
+        &mut self,
+        uploader: &mut Uploader,
+        layout: &SetLayout,
+        material: &Arc<Material>,
+    ) -> Result<Arc<GpuMaterial>> {
+        if let Some(copy) = self.materials.get(material) {
+            return Ok(copy);
+        }
+        let (mut textures, mut slots) = (Vec::new(), Vec::new());
+        for map in &material.maps {
+            let image = map.as_ref().map(|map| self.texture(uploader, &map.texture)).transpose()?;
+            slots.push((image.as_deref().unwrap_or(&self.white).handles(), self.sampler_for(map.as_ref())));
+            textures.extend(image);
+        }
+        let (uniforms, _) = uploader
+            .buffer(vk::BufferUsageFlags::UNIFORM_BUFFER, [bytemuck::bytes_of(&MaterialUniforms::new(material))])?;
+        let set = self.set(layout, &uniforms, &slots)?;
+        Ok(self.materials.insert(material, GpuMaterial { set, _uniforms: uniforms, _textures: textures }))
+    }
+
+    /// A descriptor set, with samplers that are shared by all.
+    pub fn set(
+        &mut self,
+        layout: &SetLayout,
+        uniforms: &Buffer,
+        textures: &[(ImageRef, SamplerDesc)],
+    ) -> Result<DescriptorSet> {
+        for &(_, desc) in textures {
+            if !self.samplers.contains_key(&desc) {
+                self.samplers.insert(desc, Sampler::new(&self.device, desc)?);
+            }
+        }
+        let bindings: Vec<_> =
+            textures.iter().map(|(image, desc)| Binding { image: *image, sampler: &self.samplers[desc] }).collect();
+        layout.set(uniforms, &bindings)
+    }
+
+    fn sampler_for(&self, map: Option<&Map>) -> SamplerDesc {
+        let filter = if map.is_none_or(|map| map.blocky) { Filter::Nearest } else { self.filter };
+        sampler(filter, map.map_or([Wrap::Repeat; 2], |map| map.wrap))
+    }
+}
+
+pub(crate) fn sampler(filter: Filter, wrap: [Wrap; 2]) -> SamplerDesc {
+    SamplerDesc {
+        filter: if filter == Filter::Nearest { vk::Filter::NEAREST } else { vk::Filter::LINEAR },
+        mipmaps: match filter {
+            Filter::Nearest => None,
+            Filter::Bilinear => Some(vk::SamplerMipmapMode::NEAREST),
+            Filter::Trilinear | Filter::Anisotropic => Some(vk::SamplerMipmapMode::LINEAR),
+        },
+        anisotropic: filter == Filter::Anisotropic,
+        wrap: wrap.map(|wrap| match wrap {
+            Wrap::Repeat => vk::SamplerAddressMode::REPEAT,
+            Wrap::Mirror => vk::SamplerAddressMode::MIRRORED_REPEAT,
+            Wrap::Clamp => vk::SamplerAddressMode::CLAMP_TO_EDGE,
+        }),
+        compare: None,
+    }
+}
+
+pub(crate) fn upload_texture(uploader: &mut Uploader, texture: &Texture) -> Result<Image> {
+    let format = match texture.encoding {
+        Encoding::Srgb => vk::Format::R8G8B8A8_SRGB,
+        Encoding::Linear => vk::Format::R8G8B8A8_UNORM,
+        Encoding::Half => vk::Format::R16G16B16A16_SFLOAT,
+    };
+    let desc = ImageDesc::new(texture.width, texture.height, format, vk::ImageUsageFlags::SAMPLED);
+    let levels = texture.width.max(texture.height).ilog2() + 1;
+    uploader.texture(ImageDesc { levels, is_cube: texture.is_cube, ..desc }, &texture.bytes)
+}
+
+fn upload_mesh(uploader: &mut Uploader, mesh: &Mesh) -> Result<GpuMesh> {
+    let data = mesh.data();
+    let is_short = data.positions.len() < usize::from(u16::MAX);
+    let short: Vec<u16> = if is_short { data.indices.iter().map(|&index| index as u16).collect() } else { Vec::new() };
+    let parts: [&[u8]; 7] = [
+        cast_slice(&data.positions),
+        cast_slice(&data.normals),
+        cast_slice(&data.uvs[0]),
+        cast_slice(&data.uvs[1]),
+        cast_slice(&data.colors),
+        &[0; 16],
+        if is_short { cast_slice(&short) } else { cast_slice(&data.indices) },
+    ];
+    let (buffer, offsets) =
+        uploader.buffer(vk::BufferUsageFlags::VERTEX_BUFFER | vk::BufferUsageFlags::INDEX_BUFFER, parts)?;
+    let stream = |i: usize| {
+        if parts[i].is_empty() { [offsets[5], 0] } else { [offsets[i], (parts[i].len() / data.positions.len()) as u64] }
+    };
+    let index_type = if is_short { vk::IndexType::UINT16 } else { vk::IndexType::UINT32 };
+    Ok(GpuMesh {
+        buffer,
+        streams: std::array::from_fn(stream),
+        index_offset: offsets[6],
+        index_type,
+        topology: data.topology,
+    })
+}

@@ -1,0 +1,183 @@
+//! One lane's work for a frame: what it sees, and the buffers and queries that drawing it needs.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytemuck::cast_slice;
+use glam::{Vec2, Vec4};
+use polycave_gpu::{Buffer, Device, FRAMES_IN_FLIGHT, Memory, QueryPool, Result, StreamBuffer, vk};
+use polycave_scene::visibility::{Context, MAX_GATES, Rect, Script, ShadowTile, View};
+use smallvec::SmallVec;
+
+use crate::arrangement::LanePlan;
+use crate::renderer::Stats;
+use crate::settings::Settings;
+
+/// How steps behind a gate are skipped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Gating {
+    Conditional,
+    /// Each draw is indirect, with the query's result as its count.
+    Indirect,
+}
+
+/// What a lane needs to know of the frame.
+#[derive(Clone, Copy)]
+pub(crate) struct Preparation<'a> {
+    pub device: &'a Arc<Device>,
+    pub context: &'a Context<'a>,
+    pub settings: &'a Settings,
+    pub gating: Gating,
+    pub slot: usize,
+}
+
+/// One view's share of a lane. Its ranges of vertices are in the lane's flat vertices.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LaneView {
+    /// None if the eye is behind the facet.
+    pub steps: Option<Range<u32>>,
+    pub mask: Range<u32>,
+    pub portal_rects: Range<u32>,
+}
+
+/// Where a lane's data lies in its stream buffer.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Streamed {
+    pub buffer: vk::Buffer,
+    pub instances: u64,
+    pub flat_vertices: u64,
+    pub commands: u64,
+}
+
+/// A lane's queries for one frame in flight.
+#[derive(Default)]
+pub(crate) struct Queries {
+    pub occlusion: Option<QueryPool>,
+    /// A word for each gate.
+    pub flags: Option<Buffer>,
+    pub primitives: Option<QueryPool>,
+}
+
+pub(crate) struct Lane {
+    pub script: Script,
+    pub views: SmallVec<[LaneView; 2]>,
+    pub streamed: Streamed,
+    pub queries: [Queries; FRAMES_IN_FLIGHT],
+    stream: StreamBuffer,
+    /// The script's probe vertices, then masks and outlines.
+    flat_vertices: Vec<Vec4>,
+    /// An indirect command for each of the script's draws.
+    commands: Vec<[u32; 5]>,
+    results: Vec<u64>,
+}
+
+impl Default for Lane {
+    fn default() -> Self {
+        Self {
+            script: Script::default(),
+            views: SmallVec::new(),
+            streamed: Streamed::default(),
+            queries: Default::default(),
+            stream: StreamBuffer::new(vk::BufferUsageFlags::VERTEX_BUFFER | vk::BufferUsageFlags::INDIRECT_BUFFER),
+            flat_vertices: Vec::new(),
+            commands: Vec::new(),
+            results: Vec::new(),
+        }
+    }
+}
+
+impl Lane {
+    /// Works out a facet's frame. `views` has an entry for each of the plan's, empty if its eye is behind the facet.
+    pub fn prepare_facet(
+        &mut self,
+        frame: Preparation,
+        plan: &LanePlan,
+        views: SmallVec<[Option<View>; 2]>,
+    ) -> Result<()> {
+        puffin::profile_scope!("cull facet", &plan.name);
+        let sighted: SmallVec<[bool; 2]> = views.iter().map(Option::is_some).collect();
+        let views: SmallVec<[View; 2]> = views.into_iter().flatten().collect();
+        self.script.clear();
+        self.script.add_views(frame.context, &views);
+        self.flat_vertices.clone_from(&self.script.probe_vertices);
+        self.views.clear();
+        let mut scripted = (0..).zip(self.script.views.iter().zip(&views));
+        for (plan, sighted) in plan.views.iter().zip(sighted) {
+            let Some((number, (steps, view))) = sighted.then(|| scripted.next()).flatten() else {
+                self.views.push(LaneView::default());
+                continue;
+            };
+            let start = self.flat_vertices.len() as u32;
+            self.flat_vertices.extend(&plan.mask);
+            let middle = self.flat_vertices.len() as u32;
+            let rects =
+                self.script.portal_rects.iter().filter(|(view, _)| frame.settings.portal_rects && *view == number);
+            self.flat_vertices.extend(rects.flat_map(|&(_, rect)| outline(rect, view.pane.pixel)));
+            self.views.push(LaneView {
+                steps: Some(steps.clone()),
+                mask: start..middle,
+                portal_rects: middle..self.flat_vertices.len() as u32,
+            });
+        }
+
+        let (queries, gates) = (&mut self.queries[frame.slot], self.script.probes.len() as u32);
+        if frame.context.techniques.occlusion && frame.context.snapshot.has_openings() {
+            QueryPool::prepare(&mut queries.occlusion, frame.device, vk::QueryType::OCCLUSION, gates)?;
+            if queries.flags.is_none() {
+                let mut usage = vk::BufferUsageFlags::TRANSFER_DST | vk::BufferUsageFlags::INDIRECT_BUFFER;
+                if frame.device.capabilities().conditional_rendering {
+                    usage |= vk::BufferUsageFlags::CONDITIONAL_RENDERING_EXT;
+                }
+                queries.flags = Some(Buffer::new(frame.device, 4 * MAX_GATES, usage, Memory::Device)?);
+            }
+        }
+        if frame.settings.count_primitives {
+            QueryPool::prepare(&mut queries.primitives, frame.device, vk::QueryType::PIPELINE_STATISTICS, 1)?;
+        }
+        self.upload(frame)
+    }
+
+    /// Works out a shadow map's frame. Its casters are all the script's draws.
+    pub fn prepare_shadow(&mut self, frame: Preparation, tile: &ShadowTile) -> Result<()> {
+        puffin::profile_scope!("cull shadow map");
+        self.script.clear();
+        self.script.add_shadow_casters(frame.context, tile);
+        self.upload(frame)
+    }
+
+    fn upload(&mut self, frame: Preparation) -> Result<()> {
+        self.commands.clear();
+        if frame.gating == Gating::Indirect && !self.script.probes.is_empty() {
+            let draws = self.script.draws.iter();
+            self.commands
+                .extend(draws.map(|d| {
+                    [d.indices.len() as u32, d.instances.len() as u32, d.indices.start, 0, d.instances.start]
+                }));
+        }
+        let parts = [cast_slice(&self.script.instances), cast_slice(&self.flat_vertices), cast_slice(&self.commands)];
+        let (buffer, [instances, flat_vertices, commands]) = self.stream.write(frame.device, frame.slot, parts)?;
+        self.streamed = Streamed { buffer, instances, flat_vertices, commands };
+        Ok(())
+    }
+
+    /// Adds what the GPU reported for the finished frame in a slot.
+    pub fn collect(&mut self, slot: usize, stats: &mut Stats) {
+        if let Some(pool) = &mut self.queries[slot].occlusion {
+            pool.take_results(&mut self.results);
+            stats.occlusion_queries += self.results.len() as u64;
+            stats.occlusion_skipped += self.results.iter().filter(|&&samples| samples == 0).count() as u64;
+        }
+        if let Some(pool) = &mut self.queries[slot].primitives {
+            pool.take_results(&mut self.results);
+            self.results.iter().for_each(|count| *stats.gpu_primitives.get_or_insert(0) += count);
+        }
+    }
+}
+
+/// Triangles that trace a rectangle, two pixels wide.
+fn outline(Rect { min, max }: Rect, pixel: Vec2) -> impl Iterator<Item = Vec4> {
+    let (low, high) = (min + 2.0 * pixel, max - 2.0 * pixel);
+    let bars =
+        [(min, max.with_y(low.y)), (min.with_y(high.y), max), (min, max.with_x(low.x)), (min.with_x(high.x), max)];
+    bars.into_iter().flat_map(|(a, b)| [a, a.with_x(b.x), b, a, b, a.with_y(b.y)]).map(|p| p.extend(0.0).extend(1.0))
+}

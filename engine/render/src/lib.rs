@@ -1,0 +1,25 @@
+//! The passes that draw a world on a rig.
+//!
+//! Each frame, every facet's lane finds what it sees, in parallel. The steps that this gives become passes of one
+//! render graph, whose lanes are then recorded in parallel. An internal layer of `polycave`, with no stable
+//! interface.
+#![forbid(unsafe_code)]
+
+mod arrangement;
+mod assets;
+mod features;
+mod globals;
+mod lane;
+mod offscreen;
+mod passes;
+mod pipelines;
+mod record;
+mod renderer;
+mod settings;
+mod shadow_maps;
+mod uniforms;
+
+pub use arrangement::{Arrangement, Canvas, LanePlan, Tile, ViewPlan};
+pub use offscreen::{Offscreen, Picture};
+pub use renderer::{Destination, FrameInput, Renderer, Stats};
+pub use settings::{Fill, Filter, Settings};

@@ -1,0 +1,188 @@
+//! Declares a frame's passes.
+
+use std::ops::Range;
+use std::sync::{Arc, LazyLock};
+
+use polycave_gpu::graph::{self, Access, Graph, Handle, Load};
+use polycave_gpu::{ImageDesc, TargetFormats, vk};
+use polycave_rig::PixelRect;
+use polycave_scene::visibility::Action;
+
+use crate::lane::Gating;
+use crate::record::Frame;
+use crate::renderer::Destination;
+
+const BLACK: Load = Load::Clear([0.0, 0.0, 0.0, 1.0]);
+
+/// One view of one lane.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ViewId {
+    pub lane: usize,
+    pub view: usize,
+    pub targets: TargetFormats,
+}
+
+/// What a pass records.
+#[derive(Clone, Debug)]
+pub(crate) enum Work {
+    /// Its attachments' loading, clearing or resolving is all there is to it.
+    Nothing,
+    Mask(ViewId),
+    Step(ViewId, u32),
+    PortalRects(ViewId),
+    CopyQueries {
+        lane: usize,
+        gates: Range<u32>,
+    },
+    Count {
+        lane: usize,
+        starts: bool,
+    },
+    ShadowMap(usize),
+    Panel {
+        area: vk::Rect2D,
+        format: vk::Format,
+    },
+}
+
+pub(crate) fn rect_2d(PixelRect { x, y, width, height }: PixelRect) -> vk::Rect2D {
+    vk::Rect2D { offset: vk::Offset2D { x: x as i32, y: y as i32 }, extent: vk::Extent2D { width, height } }
+}
+
+static SHADOW_LANE: LazyLock<Arc<str>> = LazyLock::new(|| "shadow map".into());
+static CANVAS_LANE: LazyLock<Arc<str>> = LazyLock::new(|| "output".into());
+
+/// The resources that a lane's passes hand on to one another.
+struct LaneResources {
+    lane: graph::Lane,
+    atlas: Option<Handle<graph::Image>>,
+    queries: Handle<graph::Queries>,
+    flags: Handle<graph::Buffer>,
+}
+
+pub(crate) fn declare(graph: &mut Graph<Work>, frame: &Frame, destinations: &[Option<Destination>]) {
+    puffin::profile_function!();
+    graph.clear();
+    let atlas = frame.shadows.atlas.as_ref().map(|image| {
+        let mut atlas = graph.import("shadow atlas", image.handles(), Access::Sampled);
+        for tile in 0..frame.shadows.tiles.len() {
+            let lane = graph.lane(SHADOW_LANE.clone());
+            graph
+                .pass(lane, "shadow map", Some(frame.shadows.area(tile)), Work::ShadowMap(tile))
+                .depth(&mut atlas, BLACK);
+        }
+        atlas
+    });
+
+    let mut lanes = frame.arrangement.lanes.iter().enumerate().peekable();
+    for (canvas, destination) in destinations.iter().enumerate() {
+        let own_lanes = std::iter::from_fn(|| lanes.next_if(|(_, plan)| plan.canvas == canvas));
+        let Some(Destination { image, access }) = *destination else {
+            own_lanes.for_each(drop);
+            continue;
+        };
+        let mut output = graph.import("output", image, access);
+        if !frame.arrangement.covered[canvas] {
+            let lane = graph.lane(CANVAS_LANE.clone());
+            graph.pass(lane, "clear", Some(image.desc.extent.into()), Work::Nothing).color(&mut output, BLACK);
+        }
+        for (index, plan) in own_lanes {
+            let lane = graph.lane(plan.name.clone());
+            let mut resources =
+                LaneResources { lane, atlas, queries: graph.queries("queries"), flags: graph.buffer("gates") };
+            let mut counter = frame.settings.count_primitives.then(|| graph.queries("primitives"));
+            let mut count = |graph: &mut Graph<Work>, starts: bool| {
+                if let Some(counter) = &mut counter {
+                    graph
+                        .pass(lane, "count primitives", None, Work::Count { lane: index, starts })
+                        .write(counter, Access::Query);
+                    graph.export(*counter, Access::Query);
+                }
+            };
+            count(graph, true);
+            for view in 0..plan.views.len() {
+                let id = ViewId { lane: index, view, targets: frame.targets(image.desc.format) };
+                declare_view(graph, frame, id, &mut resources, &mut output, image.desc);
+            }
+            count(graph, false);
+        }
+        if let Some(area) = frame.panel_area(canvas) {
+            let lane = graph.lane(CANVAS_LANE.clone());
+            graph
+                .pass(lane, "panel", Some(area), Work::Panel { area, format: image.desc.format })
+                .color(&mut output, Load::Keep);
+        }
+        graph.export(output, access);
+    }
+}
+
+fn declare_view(
+    graph: &mut Graph<Work>,
+    frame: &Frame,
+    id: ViewId,
+    resources: &mut LaneResources,
+    output: &mut Handle<graph::Image>,
+    desc: ImageDesc,
+) {
+    let LaneResources { lane, atlas, queries, flags } = resources;
+    let (state, lane) = (&frame.lanes[id.lane], *lane);
+    let (view, area) = (&state.views[id.view], Some(rect_2d(frame.view_plan(id).layout.rect())));
+    let Some(steps) = view.steps.clone() else {
+        graph.pass(lane, "blank", area, Work::Nothing).color(output, BLACK);
+        return;
+    };
+    let TargetFormats { depth, samples, .. } = id.targets;
+    let usage = vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT;
+    let mut depth = graph.transient("depth", ImageDesc { format: depth.unwrap_or_default(), usage, samples, ..desc });
+    let multisampled = samples != vk::SampleCountFlags::TYPE_1;
+    let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT;
+    let mut color =
+        if multisampled { graph.transient("samples", ImageDesc { usage, samples, ..desc }) } else { *output };
+
+    let clear = Load::Clear(frame.background.to_array());
+    graph.pass(lane, "mask", area, Work::Mask(id)).color(&mut color, clear).depth(&mut depth, clear);
+    for index in steps {
+        let step = &state.script.steps[index as usize];
+        let name = match step.action {
+            Action::Opaque(_) => "opaque",
+            Action::Probe(_) => "occlusion queries",
+            Action::Shadow { .. } => "planar shadow",
+            Action::Enter { .. } => "enter mirror or portal",
+            Action::Leave { .. } => "leave mirror or portal",
+            Action::Sky if frame.sky.is_none() => continue,
+            Action::Sky => "sky",
+            Action::Transparent(_) => "transparent",
+        };
+        let mut pass = graph.pass(lane, name, area, Work::Step(id, index));
+        pass.color(&mut color, Load::Keep).depth(&mut depth, Load::Keep);
+        if let Some(atlas) = *atlas {
+            pass.read(atlas, Access::Sampled);
+        }
+        if step.gate.is_some() {
+            pass.read(*flags, if frame.gating == Gating::Conditional { Access::Condition } else { Access::Indirect });
+        }
+        if let Action::Probe(gates) = &step.action {
+            pass.write(queries, Access::Query);
+            let copy = Work::CopyQueries { lane: id.lane, gates: gates.clone() };
+            graph
+                .pass(lane, "copy queries", None, copy)
+                .read(*queries, Access::Query)
+                .write(flags, Access::TransferWrite);
+        }
+    }
+    if !view.portal_rects.is_empty() {
+        graph
+            .pass(lane, "portal rectangles", area, Work::PortalRects(id))
+            .color(&mut color, Load::Keep)
+            .depth(&mut depth, Load::Keep);
+    }
+    if multisampled {
+        graph
+            .pass(lane, "resolve", area, Work::Nothing)
+            .color(&mut color, Load::Keep)
+            .depth(&mut depth, Load::Keep)
+            .resolve(output);
+    } else {
+        *output = color;
+    }
+}

@@ -1,0 +1,193 @@
+//! Every pipeline variant, compiled when it is first wanted.
+
+use std::sync::Arc;
+
+use parking_lot::RwLock;
+use polycave_gpu::{
+    Device, Pipeline, PipelineDesc, PipelineLayout, Result, SetLayout, Shader, TargetFormats, VertexStream, vk,
+};
+use polycave_scene::{Slot, Topology};
+use polycave_shaders as spirv;
+use rustc_hash::FxHashMap;
+
+use crate::features::{Features, SkyKind};
+use crate::settings::Fill;
+
+const VEC2: vk::Format = vk::Format::R32G32_SFLOAT;
+const VEC3: vk::Format = vk::Format::R32G32B32_SFLOAT;
+const VEC4: vk::Format = vk::Format::R32G32B32A32_SFLOAT;
+
+const fn per_vertex(attributes: &'static [(vk::Format, u32)]) -> VertexStream {
+    VertexStream { per_instance: false, attributes }
+}
+
+/// Instances, positions, normals, two sets of coordinates, colours. Must match shaders/glsl/include/instance.glsl.
+const MESH_STREAMS: &[VertexStream] = &[
+    VertexStream {
+        per_instance: true,
+        attributes: &[(VEC4, 0), (VEC4, 16), (VEC4, 32), (vk::Format::R32G32B32A32_UINT, 48)],
+    },
+    per_vertex(&[(VEC3, 0)]),
+    per_vertex(&[(VEC3, 0)]),
+    per_vertex(&[(VEC2, 0)]),
+    per_vertex(&[(VEC2, 0)]),
+    per_vertex(&[(VEC4, 0)]),
+];
+const CLIP_SPACE_STREAMS: &[VertexStream] = &[per_vertex(&[(VEC4, 0)])];
+
+/// How a draw's colour meets what is there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Blend {
+    Replace,
+    Over,
+    Add,
+    Multiply,
+    /// Lowers alpha alone, to the least drawn, so that overlapping shadows are no darker than one.
+    Shade,
+    /// Adds in proportion to the alpha that shadows left, and restores that alpha.
+    AddUnshaded,
+    Nothing,
+}
+
+/// Shaders, and what they are specialised for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Program {
+    Surface(Features, Topology, vk::PolygonMode),
+    /// A mesh's depth and stencil alone.
+    Glass,
+    Caster(Features),
+    /// One colour on clip-space triangles.
+    Flat,
+    /// One colour on the whole viewport.
+    Wash,
+    Sky {
+        kind: SkyKind,
+        tone_mapping: bool,
+    },
+    Panel,
+}
+
+impl Program {
+    pub fn surface(features: Features, topology: Topology, fill: Fill) -> Self {
+        let polygon = match (topology, fill) {
+            (Topology::Triangles, Fill::Wireframe) => vk::PolygonMode::LINE,
+            (Topology::Triangles, Fill::Points) => vk::PolygonMode::POINT,
+            _ => vk::PolygonMode::FILL,
+        };
+        let points = topology == Topology::Points || polygon == vk::PolygonMode::POINT;
+        let features =
+            if topology == Topology::Triangles && fill == Fill::Filled { features } else { features.without_slopes() };
+        Self::Surface(features | Features::POINTS.when(points), topology, polygon)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct PipelineKey {
+    pub program: Program,
+    pub blend: Blend,
+    pub targets: TargetFormats,
+}
+
+struct Shaders {
+    surface: [Shader; 2],
+    caster: [Shader; 2],
+    flat: [Shader; 2],
+    screen: Shader,
+    sky: Shader,
+    panel: Shader,
+}
+
+pub(crate) struct Pipelines {
+    pub frame_set: SetLayout,
+    pub material_set: SetLayout,
+    pub layout: PipelineLayout,
+    shaders: Shaders,
+    compiled: RwLock<FxHashMap<PipelineKey, Pipeline>>,
+}
+
+impl Pipelines {
+    pub fn new(device: &Arc<Device>) -> Result<Self> {
+        let (frame_set, material_set) = (SetLayout::new(device, 3)?, SetLayout::new(device, Slot::ALL.len() as u32)?);
+        let shader = |spirv| Shader::new(device, spirv);
+        let shaders = Shaders {
+            surface: [shader(spirv::SURFACE_VERT)?, shader(spirv::SURFACE_FRAG)?],
+            caster: [shader(spirv::CASTER_VERT)?, shader(spirv::CASTER_FRAG)?],
+            flat: [shader(spirv::FLAT_VERT)?, shader(spirv::FLAT_FRAG)?],
+            screen: shader(spirv::SCREEN_VERT)?,
+            sky: shader(spirv::SKY_FRAG)?,
+            panel: shader(spirv::PANEL_FRAG)?,
+        };
+        let layout = PipelineLayout::new(device, &[&frame_set, &material_set])?;
+        Ok(Self { frame_set, material_set, layout, shaders, compiled: RwLock::default() })
+    }
+
+    pub fn get(&self, key: PipelineKey) -> Result<vk::Pipeline> {
+        if let Some(pipeline) = self.compiled.read().get(&key) {
+            return Ok(pipeline.raw());
+        }
+        // Compiled outside the lock, so that other threads go on. If two race, one result is dropped.
+        let pipeline = self.compile(key)?;
+        Ok(self.compiled.write().entry(key).or_insert(pipeline).raw())
+    }
+
+    fn compile(&self, PipelineKey { program, blend, targets }: PipelineKey) -> Result<Pipeline> {
+        let Shaders { surface, caster, flat, screen, sky, panel } = &self.shaders;
+        let (vertex, fragment, streams, specialization) = match program {
+            Program::Surface(features, ..) => (&surface[0], Some(&surface[1]), MESH_STREAMS, features.bits()),
+            Program::Glass => (&surface[0], None, MESH_STREAMS, 0),
+            Program::Caster(features) => {
+                (&caster[0], (!features.is_empty()).then_some(&caster[1]), MESH_STREAMS, features.bits())
+            }
+            Program::Flat => (&flat[0], Some(&flat[1]), CLIP_SPACE_STREAMS, 0),
+            Program::Wash => (screen, Some(&flat[1]), &[][..], 0),
+            Program::Sky { kind, tone_mapping } => {
+                (screen, Some(sky), &[][..], kind as u32 | u32::from(tone_mapping) << 2)
+            }
+            Program::Panel => (screen, Some(panel), &[][..], 0),
+        };
+        let (topology, polygon) = match program {
+            Program::Surface(_, Topology::Lines, polygon) => (vk::PrimitiveTopology::LINE_LIST, polygon),
+            Program::Surface(_, Topology::Points, polygon) => (vk::PrimitiveTopology::POINT_LIST, polygon),
+            Program::Surface(_, Topology::Triangles, polygon) => (vk::PrimitiveTopology::TRIANGLE_LIST, polygon),
+            _ => (vk::PrimitiveTopology::TRIANGLE_LIST, vk::PolygonMode::FILL),
+        };
+        let (layout, blend) = (&self.layout, blend.state());
+        Pipeline::new(&PipelineDesc {
+            layout,
+            vertex,
+            fragment,
+            specialization,
+            streams,
+            topology,
+            polygon,
+            blend,
+            targets,
+        })
+    }
+}
+
+impl Blend {
+    fn state(self) -> vk::PipelineColorBlendAttachmentState {
+        use vk::BlendFactor as Factor;
+        let plain = vk::PipelineColorBlendAttachmentState::default().color_write_mask(vk::ColorComponentFlags::RGBA);
+        let mixing = |source, destination| {
+            plain
+                .blend_enable(true)
+                .src_color_blend_factor(source)
+                .dst_color_blend_factor(destination)
+                .src_alpha_blend_factor(Factor::ONE)
+        };
+        match self {
+            Self::Replace => plain,
+            Self::Over => mixing(Factor::SRC_ALPHA, Factor::ONE_MINUS_SRC_ALPHA),
+            Self::Add => mixing(Factor::ONE, Factor::ONE),
+            Self::Multiply => mixing(Factor::DST_COLOR, Factor::ZERO),
+            Self::AddUnshaded => mixing(Factor::DST_ALPHA, Factor::ONE),
+            Self::Shade => mixing(Factor::ZERO, Factor::ONE)
+                .dst_alpha_blend_factor(Factor::ONE)
+                .alpha_blend_op(vk::BlendOp::MIN)
+                .color_write_mask(vk::ColorComponentFlags::A),
+            Self::Nothing => plain.color_write_mask(vk::ColorComponentFlags::empty()),
+        }
+    }
+}

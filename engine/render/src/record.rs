@@ -1,0 +1,449 @@
+//! Records what each pass does.
+//!
+//! The stencil holds the nesting level of the pane that owns each pixel, and [`OUTSIDE`] beyond the facet. Planar
+//! shadows use alpha instead, so nesting has all eight bits.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use glam::{Mat3, Mat4, Quat, Vec2, Vec3, Vec4};
+use polycave_gpu::{DepthStencil, Encoder, Result, TargetFormats, vk};
+use polycave_scene::visibility::{Action, Context, Flattening, Gate, Pane, Rect, Step};
+use polycave_scene::{Instance, Mirror};
+
+use crate::arrangement::{Arrangement, ViewPlan};
+use crate::assets::{GpuBatch, GpuMaterial};
+use crate::features::{Features, SkyKind};
+use crate::lane::{Gating, Lane};
+use crate::passes::{ViewId, Work, rect_2d};
+use crate::pipelines::{Blend, PipelineKey, Pipelines, Program};
+use crate::settings::Settings;
+use crate::shadow_maps::{self, ShadowMaps};
+use crate::uniforms::ViewConstants;
+
+/// The stencil value beyond the facet.
+const OUTSIDE: u32 = 0xff;
+/// Brings glass toward the eye by this share of its distance, so that it wins over a wall that it is flush with.
+const GLASS_BIAS: f32 = 1.0001;
+const NEARER: Option<vk::CompareOp> = Some(vk::CompareOp::GREATER_OR_EQUAL);
+const ALWAYS: Option<vk::CompareOp> = Some(vk::CompareOp::ALWAYS);
+const NO_TESTS: DepthStencil =
+    DepthStencil { depth: None, write_depth: false, stencil: None, reference: 0, on_pass: vk::StencilOp::KEEP };
+
+/// A background picture, and how directions find their place in it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sky {
+    pub kind: SkyKind,
+    /// From world directions to the picture's.
+    pub turn: Quat,
+    /// For a flat picture: the scale and offset from slopes to coordinates.
+    pub fit: Vec4,
+}
+
+/// A picture laid over one canvas.
+pub(crate) struct Panel<'a> {
+    pub material: &'a GpuMaterial,
+    pub canvas: usize,
+    pub size: Vec2,
+    pub mirrored: bool,
+}
+
+/// Everything that passes read.
+pub(crate) struct Frame<'a> {
+    pub arrangement: &'a Arrangement,
+    pub context: &'a Context<'a>,
+    pub settings: &'a Settings,
+    pub lanes: &'a [Lane],
+    pub shadow_lanes: &'a [Lane],
+    pub shadows: &'a ShadowMaps,
+    pub batches: &'a [GpuBatch],
+    pub pipelines: &'a Pipelines,
+    pub set: &'a polycave_gpu::DescriptorSet,
+    pub slot: usize,
+    pub gating: Gating,
+    pub features: Features,
+    pub depth_format: vk::Format,
+    pub samples: vk::SampleCountFlags,
+    pub point_size: f32,
+    pub background: Vec4,
+    pub sky: Option<Sky>,
+    pub panel: Option<Panel<'a>>,
+    pub draws: AtomicU64,
+    pub triangles: AtomicU64,
+}
+
+/// What a mesh is drawn for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Surface,
+    /// One light's share of a receiver.
+    Light,
+    /// A partial mirror's own surface.
+    Sheen,
+    Glass,
+    PlanarCaster,
+    MapCaster,
+}
+
+impl Frame<'_> {
+    pub fn targets(&self, color: vk::Format) -> TargetFormats {
+        TargetFormats { color: Some(color), depth: Some(self.depth_format), samples: self.samples }
+    }
+
+    pub fn view_plan(&self, id: ViewId) -> &ViewPlan {
+        &self.arrangement.lanes[id.lane].views[id.view]
+    }
+
+    /// Where the panel goes on a canvas: in the middle, and made smaller if it would not fit.
+    pub fn panel_area(&self, canvas: usize) -> Option<vk::Rect2D> {
+        let panel = self.panel.as_ref().filter(|panel| panel.canvas == canvas)?;
+        let whole = self.arrangement.canvases[canvas].size.rect().extent().as_vec2();
+        let size = (panel.size * (whole / panel.size).min_element().min(1.0)).max(Vec2::ONE).as_uvec2();
+        let corner = (whole.as_uvec2() - size) / 2;
+        Some(rect_2d(polycave_rig::PixelRect { x: corner.x, y: corner.y, width: size.x, height: size.y }))
+    }
+
+    pub fn mesh_pipeline(&self, batch: &GpuBatch, purpose: Purpose, targets: TargetFormats) -> PipelineKey {
+        let surface = |more: Features| {
+            Program::surface(batch.features.within(self.features) | more, batch.mesh.topology, self.settings.fill)
+        };
+        let (program, blend) = match purpose {
+            Purpose::Surface if batch.features.contains(Features::BLEND) => (surface(Features::empty()), Blend::Over),
+            Purpose::Surface => (surface(Features::empty()), Blend::Replace),
+            Purpose::Light => (surface(Features::LIGHT_ONLY), Blend::AddUnshaded),
+            Purpose::Sheen => (surface(Features::GAIN), Blend::Add),
+            Purpose::Glass => (Program::Glass, Blend::Nothing),
+            Purpose::PlanarCaster => (Program::Caster(batch.features.as_caster() | Features::FLATTENED), Blend::Shade),
+            Purpose::MapCaster => (Program::Caster(batch.features.as_caster()), Blend::Nothing),
+        };
+        PipelineKey { program, blend, targets: if purpose == Purpose::MapCaster { SHADOW_TARGETS } else { targets } }
+    }
+
+    pub fn sky_program(&self) -> Option<Program> {
+        self.sky
+            .map(|sky| Program::Sky { kind: sky.kind, tone_mapping: self.features.contains(Features::TONE_MAPPING) })
+    }
+}
+
+const SHADOW_TARGETS: TargetFormats =
+    TargetFormats { color: None, depth: Some(shadow_maps::FORMAT), samples: vk::SampleCountFlags::TYPE_1 };
+
+/// What is bound in one command buffer, beyond what the encoder tracks.
+#[derive(Default)]
+pub(crate) struct Bound {
+    pipeline: Option<PipelineKey>,
+    constants: Option<ViewConstants>,
+    viewport: Option<vk::Rect2D>,
+    /// The buffer and offset in vertex stream 0.
+    stream: Option<(vk::Buffer, u64)>,
+    mesh: vk::Buffer,
+}
+
+/// Records one pass.
+struct Recorder<'a, 'e> {
+    frame: &'a Frame<'a>,
+    bound: &'a mut Bound,
+    encoder: &'a mut Encoder<'e>,
+    lane: Option<&'a Lane>,
+    targets: TargetFormats,
+    /// The gate that draws are skipped by, where that takes indirect draws.
+    gate: Option<(vk::Buffer, Gate)>,
+    mirrored: bool,
+}
+
+pub(crate) fn record(frame: &Frame, bound: &mut Bound, work: &Work, encoder: &mut Encoder) -> Result<()> {
+    let mut recorder =
+        Recorder { frame, bound, encoder, lane: None, targets: SHADOW_TARGETS, gate: None, mirrored: false };
+    let queries = |lane: usize| &frame.lanes[lane].queries[frame.slot];
+    match *work {
+        Work::Nothing => {}
+        Work::Mask(id) => {
+            let tests =
+                DepthStencil { stencil: ALWAYS, reference: OUTSIDE, on_pass: vk::StencilOp::REPLACE, ..NO_TESTS };
+            recorder.enter_view(id, Rect::FULL).flat(
+                frame.lanes[id.lane].views[id.view].mask.clone(),
+                Vec4::W,
+                tests,
+            )?;
+        }
+        Work::PortalRects(id) => {
+            let (vertices, tests) = (frame.lanes[id.lane].views[id.view].portal_rects.clone(), recorder.within(0));
+            recorder.enter_view(id, Rect::FULL).flat(vertices, Vec4::new(1.0, 1.0, 0.0, 1.0), tests)?;
+        }
+        Work::Step(id, index) => {
+            let lane = &frame.lanes[id.lane];
+            let step = &lane.script.steps[index as usize];
+            recorder.enter_view(id, step.scissor).gated_step(lane, step)?;
+        }
+        Work::CopyQueries { lane, ref gates } => {
+            if let (Some(pool), Some(flags)) = (&queries(lane).occlusion, &queries(lane).flags) {
+                recorder.encoder.copy_queries(pool, gates.clone(), flags.raw());
+            }
+        }
+        Work::Count { lane, starts } => match &queries(lane).primitives {
+            Some(pool) if starts => recorder.encoder.begin_query(pool, 0),
+            Some(pool) => recorder.encoder.end_query(pool, 0),
+            None => {}
+        },
+        Work::ShadowMap(tile) => recorder.shadow_map(tile)?,
+        Work::Panel { area, format } => recorder.panel(area, format)?,
+    }
+    Ok(())
+}
+
+impl<'a> Recorder<'a, '_> {
+    fn confine(&mut self, viewport: vk::Rect2D, scissor: vk::Rect2D) {
+        if self.bound.viewport.replace(viewport) != Some(viewport) {
+            self.encoder.viewport(viewport);
+        }
+        self.encoder.scissor(scissor);
+        self.encoder.set(&self.frame.pipelines.layout, 0, self.frame.set);
+    }
+
+    fn enter_view(&mut self, id: ViewId, scissor: Rect) -> &mut Self {
+        let rect = self.frame.view_plan(id).layout.rect();
+        let pixels = |point: Vec2| (point.clamp(Vec2::NEG_ONE, Vec2::ONE) + 1.0) / 2.0 * rect.extent().as_vec2();
+        let (min, max) = (pixels(scissor.min).floor().as_uvec2(), pixels(scissor.max).ceil().as_uvec2());
+        let size = max.saturating_sub(min);
+        self.confine(
+            rect_2d(rect),
+            rect_2d(polycave_rig::PixelRect { x: rect.x + min.x, y: rect.y + min.y, width: size.x, height: size.y }),
+        );
+        (self.lane, self.targets) = (Some(&self.frame.lanes[id.lane]), id.targets);
+        self
+    }
+
+    /// Tests that pass only on the pixels of panes at one level.
+    fn within(&self, level: u32) -> DepthStencil {
+        let has_stencil = self.frame.depth_format != vk::Format::D32_SFLOAT;
+        DepthStencil { stencil: has_stencil.then_some(vk::CompareOp::EQUAL), reference: level, ..NO_TESTS }
+    }
+
+    fn bind(&mut self, key: PipelineKey) -> Result<()> {
+        if self.bound.pipeline.replace(key) != Some(key) {
+            self.encoder.pipeline(self.frame.pipelines.get(key)?);
+        }
+        Ok(())
+    }
+
+    fn set_state(&mut self, constants: ViewConstants, tests: DepthStencil) {
+        if self.bound.constants.replace(constants) != Some(constants) {
+            self.encoder.push(&self.frame.pipelines.layout, &constants);
+        }
+        self.encoder.tests(tests);
+    }
+
+    fn bind_stream(&mut self, buffer: vk::Buffer, offset: u64, stride: usize) {
+        if self.bound.stream.replace((buffer, offset)) != Some((buffer, offset)) {
+            self.encoder.vertices(0, buffer, &[[offset, stride as u64]]);
+        }
+    }
+
+    fn begin_unculled(
+        &mut self,
+        program: Program,
+        blend: Blend,
+        constants: ViewConstants,
+        tests: DepthStencil,
+    ) -> Result<()> {
+        self.bind(PipelineKey { program, blend, targets: self.targets })?;
+        self.set_state(constants, tests);
+        self.encoder.faces(vk::CullModeFlags::NONE, vk::FrontFace::COUNTER_CLOCKWISE);
+        if let Some(lane) = self.lane.filter(|_| program == Program::Flat) {
+            self.bind_stream(lane.streamed.buffer, lane.streamed.flat_vertices, size_of::<Vec4>());
+        }
+        Ok(())
+    }
+
+    /// Draws some of the lane's clip-space triangles in one colour.
+    fn flat(&mut self, vertices: Range<u32>, color: Vec4, tests: DepthStencil) -> Result<()> {
+        if !vertices.is_empty() {
+            self.begin_unculled(Program::Flat, Blend::Replace, ViewConstants::new(Mat4::IDENTITY, color), tests)?;
+            self.encoder.draw(vertices);
+        }
+        Ok(())
+    }
+
+    /// Covers the scissor, at infinity.
+    fn screen(&mut self, program: Program, blend: Blend, constants: ViewConstants, tests: DepthStencil) -> Result<()> {
+        self.begin_unculled(program, blend, constants, tests)?;
+        self.encoder.draw(0..3);
+        // That pipeline has no vertex streams, and so no dynamic strides: binding it unsets them.
+        (self.bound.stream, self.bound.mesh) = (None, vk::Buffer::null());
+        Ok(())
+    }
+
+    fn meshes(
+        &mut self,
+        draws: Range<u32>,
+        purpose: Purpose,
+        constants: ViewConstants,
+        tests: DepthStencil,
+    ) -> Result<()> {
+        let (frame, Some(lane)) = (self.frame, self.lane) else { return Ok(()) };
+        self.set_state(constants, tests);
+        self.bind_stream(lane.streamed.buffer, lane.streamed.instances, size_of::<Instance>());
+        let (mut count, mut triangles) = (0, 0);
+        for (draw, index) in lane.script.draws[draws.start as usize..draws.end as usize].iter().zip(draws) {
+            let batch = &frame.batches[draw.batch as usize];
+            self.bind(frame.mesh_pipeline(batch, purpose, self.targets))?;
+            self.encoder.set(&frame.pipelines.layout, 1, &batch.material.set);
+            let mesh = &batch.mesh;
+            if std::mem::replace(&mut self.bound.mesh, mesh.buffer.raw()) != mesh.buffer.raw() {
+                self.encoder.vertices(1, mesh.buffer.raw(), &mesh.streams);
+                self.encoder.indices(mesh.buffer.raw(), mesh.index_offset, mesh.index_type);
+            }
+            let front =
+                if self.mirrored == draw.flipped { vk::FrontFace::COUNTER_CLOCKWISE } else { vk::FrontFace::CLOCKWISE };
+            for &cull in culling(batch.features, purpose) {
+                self.encoder.faces(cull, front);
+                match self.gate {
+                    None => self.encoder.draw_indexed(draw.indices.clone(), draw.instances.clone()),
+                    Some((flags, gate)) => {
+                        let offset = lane.streamed.commands + u64::from(index) * size_of::<[u32; 5]>() as u64;
+                        self.encoder.draw_indexed_if(lane.streamed.buffer, offset, flags, gate.0);
+                    }
+                }
+                count += 1;
+                triangles += usize::from(mesh.topology.corners() == 3) * draw.indices.len() / 3 * draw.instances.len();
+            }
+        }
+        frame.draws.fetch_add(count, Ordering::Relaxed);
+        frame.triangles.fetch_add(triangles as u64, Ordering::Relaxed);
+        Ok(())
+    }
+
+    /// Draws that are not meshes need no gate to be right: where it is shut, the stencil admits none of them.
+    fn gated_step(&mut self, lane: &'a Lane, step: &Step) -> Result<()> {
+        let flags = lane.queries[self.frame.slot].flags.as_ref().map(polycave_gpu::Buffer::raw);
+        match flags.zip(step.gate) {
+            Some((flags, gate)) if self.frame.gating == Gating::Conditional => {
+                self.encoder.begin_condition(flags, gate.0);
+                self.step(lane, step)?;
+                self.encoder.end_condition();
+                Ok(())
+            }
+            gate => {
+                self.gate = gate;
+                self.step(lane, step)
+            }
+        }
+    }
+
+    fn step(&mut self, lane: &Lane, step: &Step) -> Result<()> {
+        let pane = &lane.script.panes[step.pane as usize];
+        let constants = ViewConstants::of_pane(pane, self.frame.context.origin, Vec4::W * self.frame.point_size);
+        let visible = DepthStencil { depth: NEARER, ..self.within(pane.level) };
+        self.mirrored = pane.flipped;
+        match step.action.clone() {
+            Action::Opaque(draws) => {
+                self.meshes(draws, Purpose::Surface, constants, DepthStencil { write_depth: true, ..visible })
+            }
+            Action::Transparent(draws) => self.meshes(draws, Purpose::Surface, constants, visible),
+            Action::Probe(probes) => {
+                let Some(pool) = &lane.queries[self.frame.slot].occlusion else { return Ok(()) };
+                self.begin_unculled(Program::Flat, Blend::Nothing, constants, visible)?;
+                for probe in &lane.script.probes[probes.start as usize..probes.end as usize] {
+                    self.encoder.begin_query(pool, probe.gate.0);
+                    self.encoder.draw(probe.vertices.clone());
+                    self.encoder.end_query(pool, probe.gate.0);
+                }
+                Ok(())
+            }
+            Action::Shadow { casters, flattening, receiver } => {
+                self.meshes(casters, Purpose::PlanarCaster, flattened(constants, flattening), self.within(pane.level))?;
+                self.meshes(receiver, Purpose::Light, constants, visible)
+            }
+            Action::Enter { glass } => {
+                let marking = DepthStencil { on_pass: vk::StencilOp::INCREMENT_AND_CLAMP, ..visible };
+                self.meshes(glass, Purpose::Glass, constants.with_depth_scaled(GLASS_BIAS), marking)?;
+                let emptying = DepthStencil { depth: ALWAYS, write_depth: true, ..self.within(pane.level + 1) };
+                self.screen(
+                    Program::Wash,
+                    Blend::Replace,
+                    ViewConstants::new(Mat4::IDENTITY, self.frame.background),
+                    emptying,
+                )
+            }
+            Action::Leave { glass, look } => {
+                self.leave(glass, look, constants.with_depth_scaled(GLASS_BIAS), pane.level + 1)
+            }
+            Action::Sky => self.sky(pane, visible),
+        }
+    }
+
+    fn leave(
+        &mut self,
+        glass: Range<u32>,
+        Mirror { tint, strength }: Mirror,
+        constants: ViewConstants,
+        level: u32,
+    ) -> Result<()> {
+        let inside = self.within(level);
+        if tint * strength != Vec3::ONE {
+            self.screen(
+                Program::Wash,
+                Blend::Multiply,
+                ViewConstants::new(Mat4::IDENTITY, (tint * strength).extend(1.0)),
+                inside,
+            )?;
+        }
+        if strength < 1.0 {
+            let extra = Vec3::splat(1.0 - strength).extend(self.frame.point_size);
+            self.meshes(glass.clone(), Purpose::Sheen, ViewConstants { extra, ..constants }, inside)?;
+        }
+        let unmarking =
+            DepthStencil { depth: ALWAYS, write_depth: true, on_pass: vk::StencilOp::DECREMENT_AND_CLAMP, ..inside };
+        self.meshes(glass, Purpose::Glass, constants, unmarking)
+    }
+
+    fn sky(&mut self, pane: &Pane, tests: DepthStencil) -> Result<()> {
+        let (Some(sky), Some(program)) = (self.frame.sky, self.frame.sky_program()) else { return Ok(()) };
+        let row = |index: usize| pane.clip_from_offset.row(index).truncate();
+        let direction_from_device =
+            Mat3::from_quat(sky.turn) * Mat3::from_cols(row(0), row(1), row(3)).transpose().inverse();
+        self.screen(program, Blend::Replace, ViewConstants::new(Mat4::from_mat3(direction_from_device), sky.fit), tests)
+    }
+
+    fn shadow_map(&mut self, tile: usize) -> Result<()> {
+        let (lane, area) = (&self.frame.shadow_lanes[tile], self.frame.shadows.area(tile));
+        self.confine(area, area);
+        self.lane = Some(lane);
+        let constants = ViewConstants::new(self.frame.shadows.tiles[tile].clip_from_offset, Vec4::W);
+        let tests = DepthStencil { depth: NEARER, write_depth: true, ..NO_TESTS };
+        self.meshes(0..lane.script.draws.len() as u32, Purpose::MapCaster, constants, tests)
+    }
+
+    fn panel(&mut self, area: vk::Rect2D, format: vk::Format) -> Result<()> {
+        let Some(panel) = &self.frame.panel else { return Ok(()) };
+        self.confine(area, area);
+        self.targets = TargetFormats { color: Some(format), depth: None, samples: vk::SampleCountFlags::TYPE_1 };
+        self.encoder.set(&self.frame.pipelines.layout, 1, &panel.material.set);
+        let flip = Vec4::splat(if panel.mirrored { -1.0 } else { 1.0 });
+        self.screen(Program::Panel, Blend::Over, ViewConstants::new(Mat4::IDENTITY, flip), NO_TESTS)
+    }
+}
+
+/// The faces to drop in each draw of a mesh. Two-sided glass shows its far side first.
+fn culling(features: Features, purpose: Purpose) -> &'static [vk::CullModeFlags] {
+    match purpose {
+        Purpose::PlanarCaster | Purpose::MapCaster => &[vk::CullModeFlags::NONE],
+        Purpose::Surface if features.contains(Features::TWO_SIDED | Features::BLEND) => {
+            &[vk::CullModeFlags::FRONT, vk::CullModeFlags::BACK]
+        }
+        Purpose::Surface | Purpose::Light if features.contains(Features::TWO_SIDED) => &[vk::CullModeFlags::NONE],
+        _ => &[vk::CullModeFlags::BACK],
+    }
+}
+
+fn flattened(pane: ViewConstants, Flattening { matrix, plane, ceiling }: Flattening) -> ViewConstants {
+    // Depth plays no part, so it is put where it can never be clipped.
+    let mut rows = (pane.clip_from_position * matrix).transpose();
+    rows.z_axis = rows.w_axis * 0.5;
+    ViewConstants {
+        clip_from_position: rows.transpose(),
+        cut: plane,
+        extra: ceiling.map_or(Vec4::W, |height| Vec4::W * height - plane),
+        ..pane
+    }
+}

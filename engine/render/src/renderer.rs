@@ -1,0 +1,443 @@
+//! One GPU's frames, from a snapshot to a submission.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+
+use glam::{DMat4, DVec2, Quat, Vec2, Vec4};
+use polycave_gpu::graph::{Access, Graph, Plan, Transients};
+use polycave_gpu::{Acquired, Buffer, Device, Frames, ImageRef, Memory, PassTime, Result, Uploader, vk};
+use polycave_rig::{Eye, Near, Pose, Rig, Size};
+use polycave_scene::visibility::{Context, Pane, Standpoint, View};
+use polycave_scene::{Background, Camera, Material, Shadows, Slot, Snapshot};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use crate::arrangement::{Arrangement, ViewPlan};
+use crate::assets::{Assets, GpuMaterial};
+use crate::features::{Features, SkyKind};
+use crate::globals::Globals;
+use crate::lane::{Gating, Lane, Preparation};
+use crate::offscreen::{Offscreen, Picture};
+use crate::passes::{self, Work};
+use crate::pipelines::{Blend, PipelineKey, Pipelines, Program};
+use crate::record::{Bound, Frame, Panel, Purpose, Sky, record};
+use crate::settings::{Fill, Settings};
+use crate::shadow_maps::ShadowMaps;
+use crate::uniforms::FrameUniforms;
+
+/// Everything that varies from frame to frame.
+#[derive(Clone, Copy)]
+pub struct FrameInput<'a> {
+    /// The display.
+    pub rig: &'a Rig,
+    /// The world.
+    pub snapshot: &'a Snapshot,
+    /// Where the rig is in the world.
+    pub camera: Camera,
+    /// Where the head is in the rig.
+    pub head: Pose,
+    /// The angle that the smallest pixel on any GPU spans. Coarser detail may stray by half of it.
+    pub finest_pixel: f64,
+    /// How to draw.
+    pub settings: Settings,
+    /// A material whose colour map is laid over the middle of the first canvas.
+    pub panel: Option<&'a Arc<Material>>,
+}
+
+/// An image that a frame draws a canvas on.
+#[derive(Clone, Copy, Debug)]
+pub struct Destination {
+    pub(crate) image: ImageRef,
+    /// How it is used between frames.
+    pub(crate) access: Access,
+}
+
+impl From<&Acquired> for Destination {
+    fn from(acquired: &Acquired) -> Self {
+        Self { image: acquired.image, access: Access::Present }
+    }
+}
+
+/// Sums over all views.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stats {
+    /// Draws of meshes submitted.
+    pub draws: u64,
+    /// Triangles in those draws.
+    pub triangles: u64,
+    /// Rooms whose walls were submitted.
+    pub rooms_drawn: u64,
+    /// Mirrors and transform portals that were looked through.
+    pub nested_views: u64,
+    /// Shadow maps drawn.
+    pub shadow_maps: u64,
+    /// Queries that the GPU ran. This and what follows are from the last frame known to have finished.
+    pub occlusion_queries: u64,
+    /// Those that found a room or mirror hidden.
+    pub occlusion_skipped: u64,
+    /// Primitives that the GPU says it drew in the facets, if it was asked and can say.
+    pub gpu_primitives: Option<u64>,
+}
+
+/// Draws frames on one GPU.
+pub struct Renderer {
+    device: Arc<Device>,
+    frames: Frames,
+    pipelines: Pipelines,
+    assets: Assets,
+    globals: Globals,
+    shadows: ShadowMaps,
+    lanes: Vec<Lane>,
+    shadow_lanes: Vec<Lane>,
+    panel: Option<Arc<GpuMaterial>>,
+    graph: Graph<Work>,
+    plan: Plan,
+    transients: Transients,
+    stats: Stats,
+    /// The snapshot's revision and the settings, as they were when assets were last adopted.
+    adopted: Option<(u64, Settings)>,
+    /// Facets that have been warned about.
+    blind: FxHashSet<usize>,
+}
+
+impl Renderer {
+    /// A renderer that has drawn nothing.
+    pub fn new(device: &Arc<Device>) -> Result<Self> {
+        puffin::profile_function!();
+        let mut uploader = Uploader::new(device);
+        let (assets, globals) = (Assets::new(device, &mut uploader)?, Globals::new(device, &mut uploader)?);
+        uploader.finish()?;
+        Ok(Self {
+            device: device.clone(),
+            frames: Frames::new(device),
+            pipelines: Pipelines::new(device)?,
+            assets,
+            globals,
+            shadows: ShadowMaps::default(),
+            lanes: Vec::new(),
+            shadow_lanes: Vec::new(),
+            panel: None,
+            graph: Graph::default(),
+            plan: Plan::default(),
+            transients: Transients::default(),
+            stats: Stats::default(),
+            adopted: None,
+            blind: FxHashSet::default(),
+        })
+    }
+
+    /// The GPU that it draws on.
+    pub fn device(&self) -> &Arc<Device> {
+        &self.device
+    }
+
+    /// Starts a frame, once the GPU has finished the one before last, and returns its slot.
+    pub fn begin(&mut self) -> Result<usize> {
+        self.frames.begin()?;
+        self.collect();
+        Ok(self.frames.slot())
+    }
+
+    /// Culls and records the frame, on the current rayon pool. A canvas with no destination is left out.
+    pub fn record(
+        &mut self,
+        arrangement: &Arrangement,
+        destinations: &[Option<Destination>],
+        input: &FrameInput,
+    ) -> Result<()> {
+        puffin::profile_function!();
+        let offered = *self.device.capabilities();
+        let (settings, gating) = self.feasible(input.settings);
+        let context = &Context {
+            snapshot: input.snapshot,
+            techniques: settings.techniques,
+            origin: input.camera.to_world(input.head.position.as_vec3()).into(),
+            tolerance: input.finest_pixel as f32 / 2.0,
+        };
+        self.shadows.plan(&self.device, context)?;
+        let is_new = self.adopt(input, settings)?;
+        let slot = self.frames.slot();
+        self.globals.write(slot, &FrameUniforms::new(context, &self.shadows));
+        let device = self.device.clone();
+        self.cull(
+            Preparation { device: &device, context, settings: &settings, gating, slot },
+            arrangement,
+            destinations,
+            input,
+        )?;
+
+        let needs_stencil = input.snapshot.has_windows() || arrangement.views().any(|view| !view.mask.is_empty());
+        let samples = (0..=settings.msaa.max(1).ilog2()).rev().map(|power| vk::SampleCountFlags::from_raw(1 << power));
+        let background = &input.snapshot.environment().background;
+        let frame = Frame {
+            arrangement,
+            context,
+            settings: &settings,
+            lanes: &self.lanes,
+            shadow_lanes: &self.shadow_lanes,
+            shadows: &self.shadows,
+            batches: &self.assets.batches,
+            pipelines: &self.pipelines,
+            set: self.globals.set(slot),
+            slot,
+            gating,
+            features: Features::of_frame(context, &settings),
+            depth_format: if needs_stencil { offered.depth_stencil } else { vk::Format::D32_SFLOAT },
+            samples: samples
+                .into_iter()
+                .find(|&count| offered.samples.contains(count))
+                .unwrap_or(vk::SampleCountFlags::TYPE_1),
+            point_size: if offered.large_points { 3.0 } else { 1.0 },
+            background: if let Background::Color(color) = background { color.extend(1.0) } else { Vec4::W },
+            sky: sky(background, arrangement, input),
+            panel: self.panel.as_deref().zip(input.panel.and_then(|panel| panel.map(Slot::Color))).map(
+                |(material, map)| Panel {
+                    material,
+                    canvas: 0,
+                    size: Vec2::new(map.texture.width as f32, map.texture.height as f32),
+                    mirrored: arrangement.views().next().is_some_and(|view| view.layout.is_mirrored()),
+                },
+            ),
+            draws: AtomicU64::new(0),
+            triangles: AtomicU64::new(0),
+        };
+        if is_new {
+            compile_ahead(&frame, destinations)?;
+            self.device.save_pipeline_cache();
+        }
+        passes::declare(&mut self.graph, &frame, destinations);
+        self.plan.update(&self.graph);
+        let work =
+            |bound: &mut Bound, work: &Work, encoder: &mut polycave_gpu::Encoder| record(&frame, bound, work, encoder);
+        self.graph.record(&self.plan, &mut self.frames, &mut self.transients, Bound::default, work)?;
+
+        let scripts = || self.lanes.iter().map(|lane| &lane.script);
+        self.stats = Stats {
+            draws: frame.draws.into_inner(),
+            triangles: frame.triangles.into_inner(),
+            rooms_drawn: scripts().map(|script| u64::from(script.rooms_drawn)).sum(),
+            nested_views: scripts().map(|script| (script.panes.len() - script.views.len()) as u64).sum(),
+            shadow_maps: self.shadows.tiles.len() as u64,
+            ..self.stats
+        };
+        Ok(())
+    }
+
+    /// Submits the recorded frame. `images` are the swapchain images among its destinations.
+    pub fn submit(&mut self, images: &[Acquired]) -> Result<()> {
+        self.frames.submit(images)
+    }
+
+    /// Waits until the submitted frame has finished.
+    pub fn finish(&mut self) -> Result<()> {
+        self.frames.finish()?;
+        self.collect();
+        Ok(())
+    }
+
+    /// What the last frame drew.
+    pub fn stats(&self) -> Stats {
+        self.stats
+    }
+
+    /// Takes the pass times of the last frame known to have finished. They are measured only while puffin is on.
+    pub fn take_pass_times(&mut self) -> Vec<PassTime> {
+        self.frames.take_times()
+    }
+
+    /// The last frame's graph, as Graphviz.
+    pub fn graph_as_dot(&self) -> String {
+        self.graph.to_dot(&self.plan)
+    }
+
+    /// Reads back an image that a frame has drawn on, waiting for the GPU.
+    pub fn read(&mut self, source: &Offscreen) -> Result<Picture> {
+        puffin::profile_function!();
+        let Destination { image, access } = source.destination();
+        let size = Size { width: image.desc.extent.width, height: image.desc.extent.height };
+        let mut buffer = Buffer::new(
+            &self.device,
+            size.rect().pixels() as usize * 4,
+            vk::BufferUsageFlags::TRANSFER_DST,
+            Memory::Download,
+        )?;
+        let (mut graph, mut plan) = (Graph::default(), Plan::default());
+        let (lane, drawn, mut copy) =
+            (graph.lane("download".into()), graph.import_kept("output", image, access), graph.buffer("copy"));
+        graph.pass(lane, "download", None, buffer.raw()).read(drawn, access).write(&mut copy, Access::TransferWrite);
+        graph.export(copy, Access::HostRead);
+        plan.update(&graph);
+        self.frames.begin()?;
+        graph.record(
+            &plan,
+            &mut self.frames,
+            &mut Transients::default(),
+            || (),
+            |(), &buffer, encoder| {
+                encoder.copy_to_buffer(image, buffer);
+                Ok(())
+            },
+        )?;
+        self.frames.submit(&[])?;
+        self.frames.finish()?;
+        Ok(Picture { size, rgb: buffer.bytes().as_chunks().0.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect() })
+    }
+
+    fn collect(&mut self) {
+        let mut stats = Stats { occlusion_queries: 0, occlusion_skipped: 0, gpu_primitives: None, ..self.stats };
+        self.lanes.iter_mut().for_each(|lane| lane.collect(self.frames.slot(), &mut stats));
+        self.stats = stats;
+    }
+
+    /// The settings, less what this GPU cannot do.
+    fn feasible(&self, mut settings: Settings) -> (Settings, Gating) {
+        let offered = self.device.capabilities();
+        let conditional = settings.conditional_rendering && offered.conditional_rendering;
+        settings.techniques.occlusion &= conditional || offered.indirect_count;
+        settings.techniques.shadows &= !settings.full_bright;
+        settings.count_primitives &= offered.statistics;
+        settings.msaa = settings.msaa.min(64);
+        settings.fill = if offered.wireframe { settings.fill } else { Fill::Filled };
+        (settings, if conditional { Gating::Conditional } else { Gating::Indirect })
+    }
+
+    /// Uploads whatever is new, and says whether the frame may need new pipelines.
+    fn adopt(&mut self, input: &FrameInput, settings: Settings) -> Result<bool> {
+        let (mut uploader, Pipelines { frame_set, material_set, .. }) = (Uploader::new(&self.device), &self.pipelines);
+        let (snapshot, assets) = (input.snapshot, &mut self.assets);
+        let is_new = self.adopted != Some((snapshot.revision(), settings));
+        if is_new {
+            assets.adopt(&mut uploader, material_set, snapshot.batches(), settings.filter)?;
+            self.adopted = Some((snapshot.revision(), settings));
+        }
+        let (background, atlas) = (&snapshot.environment().background, self.shadows.atlas.clone());
+        let rebound = self.globals.bind(&mut uploader, assets, frame_set, background, atlas, settings.filter)?;
+        let panel = input.panel.map(|panel| assets.material(&mut uploader, material_set, panel)).transpose()?;
+        let repainted = panel.as_ref().map(Arc::as_ptr) != self.panel.as_ref().map(Arc::as_ptr);
+        self.panel = panel;
+        if is_new || rebound || repainted {
+            assets.drop_unused();
+        }
+        uploader.finish().map(|()| is_new)
+    }
+
+    fn cull(
+        &mut self,
+        frame: Preparation,
+        arrangement: &Arrangement,
+        destinations: &[Option<Destination>],
+        input: &FrameInput,
+    ) -> Result<()> {
+        puffin::profile_function!();
+        let near = match (input.rig.near, input.snapshot.viewing().near) {
+            (Near::Distance(_), Some(distance)) => Near::Distance(distance.into()),
+            (near, _) => near,
+        };
+        let eye_of = |eye: Eye| input.head.eye(eye, input.rig.eye_spacing);
+        let project = |view: &ViewPlan| view.layout.project(eye_of(view.eye), near);
+        let standpoints = [Eye::Center, Eye::Left, Eye::Right].map(|eye| {
+            let reach = arrangement
+                .views()
+                .filter(|view| view.eye == eye)
+                .filter_map(project)
+                .map(|p| p.near_reach)
+                .reduce(f64::max);
+            let position = input.camera.to_world(eye_of(eye).as_vec3()).into();
+            reach.map_or_else(Standpoint::default, |reach| Standpoint::new(frame.context, position, reach as f32))
+        });
+        let rig_from_world = DMat4::from_quat(input.camera.orientation().as_dquat().inverse());
+        let view = |plan: &ViewPlan| {
+            let (standpoint, matrix) =
+                (&standpoints[plan.eye as usize], (project(plan)?.clip_from_offset * rig_from_world).as_mat4());
+            let size = plan.layout.rect().extent().as_vec2();
+            Some(View {
+                pane: Pane::root(standpoint.eye(), matrix, plan.layout.is_mirrored(), &plan.outline, size),
+                standpoint,
+            })
+        };
+
+        self.lanes.resize_with(arrangement.lanes.len(), Lane::default);
+        self.shadow_lanes.resize_with(self.shadows.tiles.len(), Lane::default);
+        self.lanes.par_iter_mut().zip(&arrangement.lanes).try_for_each(|(lane, plan)| {
+            match destinations[plan.canvas] {
+                Some(_) => lane.prepare_facet(frame, plan, plan.views.iter().map(view).collect()),
+                None => {
+                    lane.script.clear();
+                    Ok(())
+                }
+            }
+        })?;
+        self.shadow_lanes
+            .par_iter_mut()
+            .zip(&self.shadows.tiles)
+            .try_for_each(|(lane, tile)| lane.prepare_shadow(frame, tile))?;
+
+        for (lane, plan) in self.lanes.iter().zip(&arrangement.lanes) {
+            if lane.views.iter().any(|view| view.steps.is_none()) && self.blind.insert(plan.facet) {
+                log::warn!(
+                    "the eye is on or behind the plane of facet \"{}\", which stays black until it is in front",
+                    plan.name
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Compiles, in parallel, the pipelines that this world may need, so that turning a corner never waits for one.
+fn compile_ahead(frame: &Frame, destinations: &[Option<Destination>]) -> Result<()> {
+    puffin::profile_function!();
+    let snapshot = frame.context.snapshot;
+    let throws = |kind: Shadows| {
+        frame.context.techniques.shadows && snapshot.lights().iter().any(|placed| placed.light.shadows == kind)
+    };
+    let (planar, mapped, windows) = (throws(Shadows::Planar), throws(Shadows::Map), snapshot.has_windows());
+    let formats: FxHashSet<vk::Format> =
+        destinations.iter().flatten().map(|destination| destination.image.desc.format).collect();
+    let mut keys = FxHashSet::default();
+    for targets in formats.into_iter().map(|format| frame.targets(format)) {
+        for (batch, source) in frame.batches.iter().zip(snapshot.batches()) {
+            let solid = batch.mesh.topology == polycave_scene::Topology::Triangles;
+            let purposes = [
+                (true, Purpose::Surface),
+                (planar && source.receives_shadows, Purpose::Light),
+                (planar && solid, Purpose::PlanarCaster),
+                (mapped && solid, Purpose::MapCaster),
+                (source.shows_through_mirror, Purpose::Sheen),
+                (windows, Purpose::Glass),
+            ];
+            keys.extend(
+                purposes
+                    .into_iter()
+                    .filter(|(needed, _)| *needed)
+                    .map(|(_, purpose)| frame.mesh_pipeline(batch, purpose, targets)),
+            );
+        }
+        let others = [
+            frame.sky_program().map(|program| (program, Blend::Replace)),
+            snapshot.has_openings().then_some((Program::Flat, Blend::Nothing)),
+            windows.then_some((Program::Wash, Blend::Replace)),
+            windows.then_some((Program::Wash, Blend::Multiply)),
+        ];
+        keys.extend(others.into_iter().flatten().map(|(program, blend)| PipelineKey { program, blend, targets }));
+    }
+    keys.into_par_iter().try_for_each(|key| frame.pipelines.get(key).map(drop))
+}
+
+fn sky(background: &Background, arrangement: &Arrangement, input: &FrameInput) -> Option<Sky> {
+    let Background::Image(_) = background else {
+        return SkyKind::of(background, false).map(|kind| Sky { kind, turn: Quat::IDENTITY, fit: Vec4::ZERO });
+    };
+    // An elastic facet's shape is known only from its view; any other rig counts whole, wherever it is drawn.
+    let rig = input.rig;
+    let shown = arrangement.views().filter(|_| rig.elastic).flat_map(|view| &view.corners);
+    let corners = shown.chain(rig.facets.iter().filter(|_| !rig.elastic).flat_map(|facet| facet.corners()));
+    let (mut low, mut high, mut frontal) = (DVec2::INFINITY, DVec2::NEG_INFINITY, true);
+    for ray in corners.map(|corner| (corner - rig.head.position).normalize_or_zero()) {
+        frontal &= -ray.z > 0.15;
+        (low, high) = (low.min(ray.truncate() / -ray.z), high.max(ray.truncate() / -ray.z));
+    }
+    let scale = (DVec2::new(1.0, -1.0) / (high - low)).as_vec2();
+    let fit = Vec4::from((scale, -scale * low.with_y(high.y).as_vec2()));
+    SkyKind::of(background, frontal).map(|kind| Sky { kind, turn: input.camera.orientation().inverse(), fit })
+}

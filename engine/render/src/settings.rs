@@ -1,0 +1,69 @@
+//! How frames are drawn. Any of it may change from one frame to the next.
+
+use polycave_scene::visibility::Techniques;
+
+/// How triangles are drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Fill {
+    #[default]
+    Filled,
+    Wireframe,
+    Points,
+}
+
+/// How textures are filtered.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Filter {
+    /// The nearest texel of the full-size image.
+    Nearest,
+    /// Four texels of the nearest mipmap.
+    Bilinear,
+    /// Blends two mipmaps.
+    #[default]
+    Trilinear,
+    /// Stays sharp at a slant.
+    Anisotropic,
+}
+
+/// How frames are drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Settings {
+    /// Samples for each pixel; lowered to what the GPU offers.
+    pub msaa: u32,
+    /// What is turned on.
+    pub techniques: Techniques,
+    /// Off, hidden rooms are skipped by indirect draws, as on a GPU without the extension.
+    pub conditional_rendering: bool,
+    /// How triangles are drawn.
+    pub fill: Fill,
+    /// How textures are filtered.
+    pub filter: Filter,
+    /// Lights each triangle by its own normal.
+    pub flat_shading: bool,
+    /// Shows colours with no lighting or shadows.
+    pub full_bright: bool,
+    /// Whether the scene's fog is drawn.
+    pub fog: bool,
+    /// Outlines the rectangle that each room is seen in.
+    pub portal_rects: bool,
+    /// Has the GPU count the primitives that it draws, which costs a little.
+    pub count_primitives: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            msaa: 1,
+            techniques: Techniques::default(),
+            conditional_rendering: true,
+            fill: Fill::default(),
+            filter: Filter::default(),
+            flat_shading: false,
+            full_bright: false,
+            fog: true,
+            portal_rects: false,
+            count_primitives: false,
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! The physical display: facets, the outputs that show them, the viewer's head, and the off-axis projection
+//! that ties the three together.
+//!
+//! An internal layer of `polycave`, with no stable interface. It knows nothing of Vulkan, windows or files.
+#![forbid(unsafe_code)]
+
+mod facet;
+mod head;
+mod output;
+mod presets;
+mod projection;
+mod rig;
+
+pub use facet::{Base, Facet, FacetFault, MAX_CORNERS};
+pub use head::{Eye, Pose, rotation_from_degrees};
+pub use output::{Adjustment, Area, MAX_SIDE, Monitor, Output, PixelRect, Placement, Region, Size};
+pub use presets::Preset;
+pub use projection::{Layout, Near, Projection};
+pub use rig::{MAX_FACETS, Rig};

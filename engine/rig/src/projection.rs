@@ -1,0 +1,198 @@
+//! From rig space to pixels: where a facet lies in its picture, and what an eye sees through it.
+//!
+//! The first depends only on calibration and the second only on the eye, so they are worked out apart.
+
+use glam::{DAffine2, DMat2, DMat3, DMat4, DVec2, DVec3, DVec4};
+
+use crate::facet::{Facet, bounds, sides};
+use crate::output::{Adjustment, PixelRect};
+
+/// An eye closer than this to a facet's plane counts as on it.
+const ON_PLANE: f64 = 1e-4;
+
+/// Where the world begins, seen from an eye.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Near {
+    /// Everything at least this far from the eye is drawn, even inside the rig.
+    Distance(f64),
+    /// Nothing inside the rig is drawn.
+    Facet,
+}
+
+/// A facet placed in a rectangle of pixels.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Layout {
+    rect: PixelRect,
+    center: DVec3,
+    axes: DMat3,
+    /// From the facet's plane to Vulkan's device coordinates: -1 to 1, y down.
+    to_device: DAffine2,
+    flat: Vec<DVec2>,
+}
+
+/// What one eye sees through one facet.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Projection {
+    /// From a rig-space offset from the eye to clip space, with reversed Z and no far plane.
+    pub clip_from_offset: DMat4,
+    /// The distance from the eye to the farthest corner of the near plane.
+    pub near_reach: f64,
+}
+
+impl Layout {
+    /// Fits a facet to `rect`, keeping its shape, and then adjusts it.
+    pub fn new(facet: &Facet, adjustment: &Adjustment, rect: PixelRect) -> Self {
+        let axes = facet.axes(adjustment.side);
+        let flat: Vec<DVec2> = facet.flat_corners(axes).collect();
+        let turn = DMat2::from_angle(adjustment.rotation.to_radians());
+        let (low, high) = bounds(flat.iter().map(|&corner| turn * corner));
+        let extent = rect.extent().max(DVec2::ONE);
+        let pixels_per_metre = (extent / (high - low)).min_element();
+        let skew = DMat2::from_cols(DVec2::new(1.0, adjustment.skew.y), DVec2::new(adjustment.skew.x, 1.0));
+        let flip = DVec2::new(if adjustment.rear { -1.0 } else { 1.0 }, -1.0);
+        let to_device = DAffine2::from_scale(flip * 2.0 / extent)
+            * DAffine2::from_mat2(skew)
+            * DAffine2::from_scale(adjustment.scale * pixels_per_metre)
+            * DAffine2::from_translation(-(low + high) / 2.0)
+            * DAffine2::from_mat2(turn);
+        Self { rect, center: facet.center(), axes, to_device, flat }
+    }
+
+    /// The pixels it was fitted to.
+    pub fn rect(&self) -> PixelRect {
+        self.rect
+    }
+
+    /// The facet's corners in device coordinates, in the file's order.
+    pub fn outline(&self) -> impl Iterator<Item = DVec2> + Clone {
+        self.flat.iter().map(|&corner| self.to_device.transform_point2(corner))
+    }
+
+    /// The facet's corners in the output's pixels, in the file's order.
+    pub fn pixels(&self) -> impl Iterator<Item = DVec2> {
+        self.outline().map(|corner| self.rect.origin() + (corner + 1.0) / 2.0 * self.rect.extent())
+    }
+
+    /// Whether the picture is a mirror image of what the viewer sees.
+    pub fn is_mirrored(&self) -> bool {
+        self.to_device.matrix2.determinant() > 0.0
+    }
+
+    /// Whether every pixel of the rectangle lies on the facet, so that it needs no mask.
+    pub fn fills_rect(&self) -> bool {
+        let reach = 1.0 - 1.0 / self.rect.extent().max(DVec2::ONE) / 4.0;
+        let to_facet = self.to_device.inverse();
+        [DVec2::ONE, DVec2::NEG_ONE, DVec2::new(1.0, -1.0), DVec2::new(-1.0, 1.0)].into_iter().all(|corner| {
+            let point = to_facet.transform_point2(corner * reach);
+            sides(&self.flat).all(|(a, b)| (b - a).perp_dot(point - a) >= 0.0)
+        })
+    }
+
+    /// The angle, in radians, that a pixel at the facet's farthest corner spans for an eye.
+    pub fn pixel_angle(&self, eye: DVec3) -> f64 {
+        let pixels_per_area = self.to_device.matrix2.determinant().abs() * self.rect.extent().element_product() / 4.0;
+        1.0 / (pixels_per_area.sqrt() * self.farthest(self.axes.transpose() * (eye - self.center)))
+    }
+
+    /// The distance to the farthest corner, from a point in the facet's own frame.
+    fn farthest(&self, local: DVec3) -> f64 {
+        self.flat.iter().map(|corner| corner.extend(0.0).distance(local)).fold(0.0, f64::max)
+    }
+
+    /// The projection for an eye in rig space, or none if the eye is on or behind the facet's plane.
+    pub fn project(&self, eye: DVec3, near: Near) -> Option<Projection> {
+        let local = self.axes.transpose() * (eye - self.center);
+        let (foot, distance) = (local.truncate(), local.z);
+        if !(local.is_finite() && distance > ON_PLANE) {
+            return None;
+        }
+        let farthest = self.farthest(local);
+        // A near plane is farther from the eye at the facet's corners than at its foot. Bringing it in until the
+        // corners are at the asked distance keeps every facet from clipping what its neighbour shows.
+        let plane = match near {
+            Near::Distance(near) => near * distance / farthest,
+            Near::Facet => distance,
+        };
+        // An offset q, in the facet's axes, meets the facet at foot + q.xy * distance / -q.z.
+        let depth = -self.axes.z_axis;
+        let u = self.axes.x_axis * distance + depth * foot.x;
+        let v = self.axes.y_axis * distance + depth * foot.y;
+        let DAffine2 { matrix2: m, translation: t } = self.to_device;
+        let rows = DMat4::from_cols(
+            (u * m.x_axis.x + v * m.y_axis.x + depth * t.x).extend(0.0),
+            (u * m.x_axis.y + v * m.y_axis.y + depth * t.y).extend(0.0),
+            DVec4::W * plane,
+            depth.extend(0.0),
+        );
+        Some(Projection { clip_from_offset: rows.transpose(), near_reach: plane * farthest / distance })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Base, Preset, Size};
+
+    const RECT: PixelRect = PixelRect { x: 10, y: 20, width: 400, height: 200 };
+
+    fn wall() -> Facet {
+        let corners = [[-1.0, 0.0, -2.0], [1.0, 0.0, -2.0], [1.0, 2.0, -2.0], [-1.0, 2.0, -2.0]];
+        Facet::new("wall", corners.map(DVec3::from).into(), Base::First).unwrap()
+    }
+
+    fn assert_pixels(adjustment: Adjustment, expected: [[f64; 2]; 4]) {
+        let pixels: Vec<_> = Layout::new(&wall(), &adjustment, RECT).pixels().collect();
+        assert!(pixels.iter().zip(expected).all(|(p, e)| p.abs_diff_eq(e.into(), 1e-9)), "{pixels:?}");
+    }
+
+    #[test]
+    fn adjustments_move_corners_as_worked_out() {
+        let plain = Adjustment::default();
+        assert_pixels(plain, [[110.0, 220.0], [310.0, 220.0], [310.0, 20.0], [110.0, 20.0]]);
+        assert_pixels(
+            Adjustment { rear: true, ..plain },
+            [[310.0, 220.0], [110.0, 220.0], [110.0, 20.0], [310.0, 20.0]],
+        );
+        assert_pixels(Adjustment { side: 1, ..plain }, [[110.0, 20.0], [110.0, 220.0], [310.0, 220.0], [310.0, 20.0]]);
+        let turned = Adjustment { rotation: 90.0, ..plain };
+        assert_pixels(turned, [[310.0, 220.0], [310.0, 20.0], [110.0, 20.0], [110.0, 220.0]]);
+        let leaning = Adjustment { scale: DVec2::splat(0.5), skew: DVec2::new(0.2, 0.0), ..plain };
+        assert_pixels(leaning, [[150.0, 170.0], [250.0, 170.0], [270.0, 70.0], [170.0, 70.0]]);
+    }
+
+    #[test]
+    fn whatever_lies_behind_a_corner_lands_on_that_corner() {
+        let mut rng = fastrand::Rng::with_seed(7);
+        let mut random = || DVec3::new(rng.f64(), rng.f64(), rng.f64()) - 0.5;
+        for facet in Preset::ALL.into_iter().flat_map(|preset| preset.rig().facets) {
+            let (eye, r) = (random(), random());
+            let adjustment =
+                Adjustment { rotation: r.x * 360.0, skew: r.truncate(), rear: r.z > 0.0, ..Default::default() };
+            let layout = Layout::new(&facet, &adjustment, RECT);
+            let projection = layout.project(eye, Near::Distance(0.05)).unwrap();
+            for (&corner, expected) in facet.corners().iter().zip(layout.outline()) {
+                let direction = (corner - eye).normalize();
+                for distance in [0.05 + 1e-9, 3.0, 5e4] {
+                    let device = projection.clip_from_offset.project_point3(direction * distance);
+                    assert!(device.truncate().abs_diff_eq(expected, 1e-9));
+                    assert!(device.z > 0.0 && device.z <= 1.0, "clipped at {distance} m");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn an_eye_on_or_behind_the_plane_has_no_projection() {
+        let layout = Layout::new(&wall(), &Adjustment::default(), RECT);
+        for z in [-2.0, -3.0, f64::NAN] {
+            assert_eq!(layout.project(DVec3::new(0.0, 1.0, z), Near::Facet), None);
+        }
+    }
+
+    #[test]
+    fn only_a_facet_of_the_pictures_shape_needs_no_mask() {
+        let fills =
+            |width| Layout::new(&wall(), &Adjustment::default(), Size { width, height: 300 }.rect()).fills_rect();
+        assert!(fills(300) && !fills(301));
+    }
+}

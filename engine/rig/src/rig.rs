@@ -1,0 +1,79 @@
+//! A whole installation.
+
+use glam::DVec3;
+
+use crate::facet::{Facet, FacetFault};
+use crate::head::Pose;
+use crate::output::{Output, PixelRect, Region};
+use crate::projection::Near;
+
+/// The most facets, and the most outputs, that a rig may have.
+pub const MAX_FACETS: usize = 1024;
+
+/// Facets, the outputs that show them, and the viewer's resting pose.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Rig {
+    /// The screens.
+    pub facets: Vec<Facet>,
+    /// What shows them.
+    pub outputs: Vec<Output>,
+    /// Where the head is while nothing moves it.
+    pub head: Pose,
+    /// The distance between the eyes, in metres.
+    pub eye_spacing: f64,
+    /// Where the world begins.
+    pub near: Near,
+    /// Whether facets take the shape of their regions, as a window on a desktop does.
+    pub elastic: bool,
+}
+
+impl Rig {
+    /// A rig with an unplaced output for each facet, and the head at the origin.
+    pub fn new(facets: Vec<Facet>) -> Self {
+        let outputs = facets.iter().enumerate().map(|(index, facet)| Output::single(facet.name(), index)).collect();
+        Self { facets, outputs, head: Pose::default(), eye_spacing: 0.064, near: Near::Distance(0.05), elastic: false }
+    }
+
+    /// The facet that a region shows when it covers `rect`.
+    pub fn shown_facet(&self, region: &Region, rect: PixelRect) -> Facet {
+        let facet = &self.facets[region.facet];
+        if self.elastic && rect.pixels() > 0 {
+            facet.with_aspect(rect.extent().x / rect.extent().y)
+        } else {
+            facet.clone()
+        }
+    }
+
+    /// The facets that turn their backs on the viewer, by index.
+    ///
+    /// A viewer who merely stands outside a sound rig is no fault of the rig, so a facet that has the rig's
+    /// middle or `head` in front of it passes.
+    pub fn outward_facets(&self, head: DVec3) -> impl Iterator<Item = (usize, FacetFault)> {
+        const CLEARLY: f64 = 0.01;
+        let middle = self.facets.iter().map(Facet::center).sum::<DVec3>() / self.facets.len() as f64;
+        self.facets.iter().enumerate().filter_map(move |(index, facet)| {
+            let (viewer, inside) =
+                (facet.distance(head).max(facet.distance(self.head.position)), facet.distance(middle));
+            let outward = (viewer < -CLEARLY && inside < CLEARLY) || (viewer < CLEARLY && inside < -CLEARLY);
+            outward.then_some((index, FacetFault::Outward { behind: -viewer.min(0.0) }))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Base, Preset};
+
+    #[test]
+    fn a_reversed_facet_is_outward_but_a_viewer_outside_is_no_fault() {
+        let mut rig = Preset::Cave6.rig();
+        rig.head.position = DVec3::new(0.0, 0.0, 9.0);
+        assert_eq!(rig.outward_facets(rig.head.position).count(), 0);
+
+        rig.head = Pose::default();
+        let reversed = rig.facets[2].corners().iter().rev().copied().collect();
+        rig.facets[2] = Facet::new("back to front", reversed, Base::First).unwrap();
+        assert_eq!(rig.outward_facets(DVec3::ZERO).collect::<Vec<_>>(), [(2, FacetFault::Outward { behind: 1.5 })]);
+    }
+}

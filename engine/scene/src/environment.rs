@@ -1,0 +1,89 @@
+//! What surrounds the objects: background, fog and ambient light, and how a scene asks to be viewed.
+
+use std::sync::Arc;
+
+use glam::{IVec2, Vec3};
+use polycave_rig::Size;
+
+use crate::texture::Texture;
+
+/// What shows where no object does.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Background {
+    /// One linear colour.
+    Color(Vec3),
+    /// A picture that stays with the rig as the camera turns.
+    Image(Arc<Texture>),
+    /// A cube, infinitely far away.
+    Skybox(Arc<Texture>),
+    /// An equirectangular picture, infinitely far away, with -Z in its middle.
+    Panorama(Arc<Texture>),
+}
+
+/// The share of a colour that is left at distance `d` from the eye.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(missing_docs)]
+pub enum FogCurve {
+    /// `(end - d) / (end - start)`
+    Linear { start: f32, end: f32 },
+    /// `exp(-density·d)`
+    Exp { density: f32 },
+    /// `exp(-(density·d)²)`
+    Exp2 { density: f32 },
+}
+
+/// Haze that thickens with distance from the eye.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Fog {
+    /// How it thickens.
+    pub curve: FogCurve,
+    /// Linear.
+    pub color: Vec3,
+}
+
+/// The settings that apply to the whole picture.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Environment {
+    /// Linear light that comes from everywhere.
+    pub ambient: Vec3,
+    /// What shows where no object does.
+    pub background: Background,
+    /// Haze, if any.
+    pub fog: Option<Fog>,
+    /// Whether colours above 0.8 are eased toward white instead of clipped.
+    pub tone_mapping: bool,
+    /// How many mirrors and transform portals a line of sight may pass.
+    pub mirror_depth: u32,
+    /// The side of each shadow map, in texels.
+    pub shadow_map_size: u32,
+}
+
+impl Default for Environment {
+    fn default() -> Self {
+        Self {
+            ambient: Vec3::ZERO,
+            background: Background::Color(Vec3::ZERO),
+            fog: None,
+            tone_mapping: false,
+            mirror_depth: 3,
+            shadow_map_size: 1024,
+        }
+    }
+}
+
+/// How a scene asks to be viewed. What it leaves out is the rig's to decide.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Viewing {
+    /// Nothing nearer to the eye than this is drawn.
+    pub near: Option<f32>,
+    /// Nothing farther from the eye than this is drawn.
+    pub far: Option<f32>,
+    /// The distance between the eyes.
+    pub eye_spacing: Option<f32>,
+    /// The desktop rig's vertical field of view, in degrees.
+    pub field_of_view: Option<f32>,
+    /// The desktop rig's size.
+    pub window_size: Option<Size>,
+    /// The desktop rig's top left corner.
+    pub window_position: Option<IVec2>,
+}

@@ -1,0 +1,225 @@
+//! Geometry: vertices, and the tree of clusters that lets a view draw only part of them.
+
+mod cluster;
+mod flat;
+mod normals;
+
+use std::ops::Range;
+
+use glam::{Affine3A, Vec2, Vec3, Vec3A, Vec4};
+
+use crate::bounds::Aabb;
+pub(crate) use cluster::Cluster;
+pub use flat::{FlatShape, NotFlat};
+
+/// What a mesh's indices make.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[allow(missing_docs)]
+pub enum Topology {
+    #[default]
+    Triangles,
+    Lines,
+    Points,
+}
+
+impl Topology {
+    /// Indices for each primitive.
+    pub fn corners(self) -> usize {
+        match self {
+            Self::Triangles => 3,
+            Self::Lines => 2,
+            Self::Points => 1,
+        }
+    }
+}
+
+/// Vertices and indices. Each attribute is empty or as long as `positions`, and every index is within it.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[allow(missing_docs)]
+pub struct MeshData {
+    pub topology: Topology,
+    pub positions: Vec<Vec3>,
+    /// Without them, triangles are flat shaded, and lines and points are not lit.
+    pub normals: Vec<Vec3>,
+    /// From a texture's top left corner.
+    pub uvs: [Vec<Vec2>; 2],
+    /// Linear, with alpha. They multiply the ambient and diffuse colours.
+    pub colors: Vec<Vec4>,
+    /// Triangles are counter-clockwise from the front.
+    pub indices: Vec<u32>,
+}
+
+impl MeshData {
+    /// One flat polygon, concave or not.
+    pub fn polygon(corners: &[Vec3]) -> Self {
+        let normal = crate::polygon::area_normal(corners).normalize_or(glam::DVec3::Z).as_vec3();
+        let mut data = Self { positions: corners.into(), normals: vec![normal; corners.len()], ..Self::default() };
+        crate::polygon::triangulate(corners, |triangle| data.indices.extend(triangle.map(|i| i as u32)));
+        data
+    }
+
+    /// Unlit segments, from a position for each end.
+    pub fn lines(positions: Vec<Vec3>) -> Self {
+        Self { topology: Topology::Lines, indices: (0..positions.len() as u32).collect(), positions, ..Self::default() }
+    }
+
+    /// Moves the vertices. Faces keep their fronts under a reflection.
+    pub fn transformed(mut self, transform: &Affine3A) -> Self {
+        let normal_matrix = transform.matrix3.inverse().transpose();
+        self.positions.iter_mut().for_each(|p| *p = transform.transform_point3(*p));
+        self.normals.iter_mut().for_each(|n| *n = (normal_matrix * *n).normalize_or(*n));
+        if transform.matrix3.determinant() < 0.0 && self.topology == Topology::Triangles {
+            self.indices.as_chunks_mut::<3>().0.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+        }
+        self
+    }
+
+    /// Adds another mesh with the same topology and attributes.
+    pub fn append(&mut self, other: &Self) {
+        let base = self.positions.len() as u32;
+        self.indices.extend(other.indices.iter().map(|index| index + base));
+        self.positions.extend(&other.positions);
+        self.normals.extend(&other.normals);
+        self.uvs.iter_mut().zip(&other.uvs).for_each(|(ours, theirs)| ours.extend(theirs));
+        self.colors.extend(&other.colors);
+    }
+
+    /// Copies of the vertices at `sources`, with the given indices into those copies.
+    fn gather(&self, sources: &[u32], indices: Vec<u32>) -> Self {
+        fn pick<T: Copy>(values: &[T], sources: &[u32]) -> Vec<T> {
+            sources.iter().map_while(|&source| values.get(source as usize).copied()).collect()
+        }
+        Self {
+            topology: self.topology,
+            positions: pick(&self.positions, sources),
+            normals: pick(&self.normals, sources),
+            uvs: self.uvs.each_ref().map(|uvs| pick(uvs, sources)),
+            colors: pick(&self.colors, sources),
+            indices,
+        }
+    }
+
+    /// A mesh of other `indices` and just the vertices that they use, numbered in order of first use, which keeps
+    /// fetches local. Passing the same `scratch` to many calls keeps each one's cost to its own size.
+    pub fn select(&self, mut indices: Vec<u32>, scratch: &mut Vec<Option<u32>>) -> Self {
+        scratch.resize(self.positions.len(), None);
+        let mut sources = Vec::new();
+        for index in &mut indices {
+            *index = *scratch[*index as usize].get_or_insert_with(|| {
+                sources.push(*index);
+                sources.len() as u32 - 1
+            });
+        }
+        sources.iter().for_each(|&source| scratch[source as usize] = None);
+        self.gather(&sources, indices)
+    }
+
+    fn triangle(&self, corners: &[u32; 3]) -> [Vec3A; 3] {
+        corners.map(|index| self.positions[index as usize].into())
+    }
+}
+
+/// Where a ray met a triangle.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hit {
+    /// In lengths of the ray's direction.
+    pub distance: f32,
+    pub from_front: bool,
+}
+
+/// Geometry that is ready to be culled and drawn. It never changes, so any number of objects can share it.
+#[derive(Debug)]
+pub struct Mesh {
+    data: MeshData,
+    /// The root is first.
+    clusters: Vec<Cluster>,
+    /// The indices of the mesh in full detail; the others are coarser stand-ins.
+    exact: Range<u32>,
+    primitives: usize,
+}
+
+impl Mesh {
+    /// Sorts the primitives into clusters.
+    pub fn new(mut data: MeshData) -> Self {
+        puffin::profile_function!();
+        data.indices.truncate(data.indices.len() / data.topology.corners() * data.topology.corners());
+        let clusters = cluster::build(&mut data);
+        let indices = std::mem::take(&mut data.indices);
+        let data = data.select(indices, &mut Vec::new());
+        let (exact, primitives) = (0..data.indices.len() as u32, data.indices.len() / data.topology.corners());
+        Self { data, clusters, exact, primitives }
+    }
+
+    /// A mesh whose clusters were made elsewhere.
+    pub(crate) fn with_clusters(data: MeshData, clusters: Vec<Cluster>, exact: Range<u32>, primitives: usize) -> Self {
+        Self { data, clusters, exact, primitives }
+    }
+
+    /// The vertices, and every index that a draw may use.
+    pub fn data(&self) -> &MeshData {
+        &self.data
+    }
+
+    /// The indices of the mesh in full detail.
+    pub fn indices(&self) -> &[u32] {
+        &self.data.indices[self.exact.start as usize..self.exact.end as usize]
+    }
+
+    /// Where [`Self::indices`] lie among all the indices.
+    pub(crate) fn exact(&self) -> Range<u32> {
+        self.exact.clone()
+    }
+
+    /// The number of triangles, segments or points in full detail.
+    pub fn primitives(&self) -> usize {
+        self.primitives
+    }
+
+    /// The box around it.
+    pub fn bounds(&self) -> Aabb {
+        self.clusters[0].bounds
+    }
+
+    pub(crate) fn clusters(&self) -> &[Cluster] {
+        &self.clusters
+    }
+
+    /// The corners of each triangle in full detail.
+    pub fn triangles(&self) -> impl Iterator<Item = [Vec3A; 3]> {
+        let indices = if self.data.topology == Topology::Triangles { self.indices() } else { &[] };
+        indices.as_chunks().0.iter().map(|corners| self.data.triangle(corners))
+    }
+
+    /// The nearest triangle that a ray meets within `limit`, from either side.
+    pub(crate) fn cast(&self, origin: Vec3A, direction: Vec3A, limit: f32) -> Option<Hit> {
+        if self.data.topology != Topology::Triangles {
+            return None;
+        }
+        let mut nearest: Option<Hit> = None;
+        let mut pending = smallvec::SmallVec::<[u32; 48]>::from_elem(0, 1);
+        while let Some(index) = pending.pop() {
+            let cluster = &self.clusters[index as usize];
+            if !cluster.bounds.meets_ray(origin, direction, nearest.map_or(limit, |hit| hit.distance)) {
+                continue;
+            }
+            pending.extend(cluster.children.clone());
+            let own = if cluster.children.is_empty() { cluster.indices.clone() } else { 0..0 };
+            for corners in self.data.indices[own.start as usize..own.end as usize].as_chunks().0 {
+                let hit = meet(self.data.triangle(corners), origin, direction);
+                nearest = hit.filter(|hit| hit.distance < nearest.map_or(limit, |n| n.distance)).or(nearest);
+            }
+        }
+        nearest
+    }
+}
+
+/// Möller and Trumbore's test, with a little slack so that no ray slips between neighbours.
+fn meet([a, b, c]: [Vec3A; 3], origin: Vec3A, direction: Vec3A) -> Option<Hit> {
+    const SLACK: f32 = 1e-5;
+    let (ab, ac, offset) = (b - a, c - a, origin - a);
+    let (p, q) = (direction.cross(ac), offset.cross(ab));
+    let determinant = ab.dot(p);
+    let (u, v, distance) = (offset.dot(p) / determinant, direction.dot(q) / determinant, ac.dot(q) / determinant);
+    (u >= -SLACK && v >= -SLACK && u + v <= 1.0 + SLACK && distance >= 0.0)
+        .then_some(Hit { distance, from_front: determinant > 0.0 })
+}

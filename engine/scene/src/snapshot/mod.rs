@@ -1,0 +1,292 @@
+//! The world at one moment, flattened into what views search and draw. Whatever does not depend on a view is
+//! worked out here, once a frame.
+
+mod aids;
+mod build;
+mod lights;
+mod rooms;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use glam::{Affine3A, Mat4, Vec3, Vec3A, Vec4};
+use slotmap::SecondaryMap;
+
+use crate::bounds::{Aabb, Plane};
+use crate::bvh::{Bvh, Volume};
+use crate::environment::{Environment, Viewing};
+use crate::material::Material;
+use crate::mesh::{FlatShape, Mesh};
+use crate::motion::Moment;
+use crate::terrain::HeightField;
+use crate::world::{Mirror, NodeId, RoomId, World};
+pub use aids::Aids;
+use lights::Lights;
+pub use lights::PlacedLight;
+pub(crate) use rooms::{RoomSet, Rooms};
+
+/// A mesh and a material. Everything that shares both can go in one draw.
+#[derive(Clone, Debug)]
+#[allow(missing_docs)]
+pub struct Batch {
+    pub mesh: Arc<Mesh>,
+    pub material: Arc<Material>,
+    /// Whether any copy takes planar shadows.
+    pub receives_shadows: bool,
+    /// Whether any copy is a mirror that shows some of its own surface.
+    pub shows_through_mirror: bool,
+}
+
+/// What a shader needs to know about one copy of a batch.
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Instance {
+    /// The first three rows of its transform.
+    pub rows: [Vec4; 3],
+    /// A bit for each of [`Snapshot::lights`] that reaches it.
+    pub lights: u128,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Plain,
+    /// Takes planar shadows; an index into `receivers`.
+    Receiver(u32),
+    /// Shows somewhere else; an index into `windows`.
+    Window(u32),
+}
+
+/// One part of one node.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Item {
+    pub batch: u32,
+    pub role: Role,
+    /// The room whose wall it is.
+    pub shell: Option<RoomId>,
+    /// Whether its transform is a reflection, which swaps the winding.
+    pub flipped: bool,
+    pub blended: bool,
+    /// Whether its mesh has more than one cluster.
+    pub clustered: bool,
+    pub casts_shadows: bool,
+}
+
+/// A flat shape as it is in its mesh, and as it is in the world.
+#[derive(Clone, Debug)]
+pub(crate) struct PlacedShape {
+    local: FlatShape,
+    pub world: FlatShape,
+}
+
+/// A mirror, or one end of a transform portal: a flat surface through which another place is seen.
+#[derive(Clone, Debug)]
+pub(crate) struct Window {
+    pub item: u32,
+    pub shape: PlacedShape,
+    pub look: Mirror,
+    /// A portal's transform; a mirror has none.
+    pub warp: Option<Affine3A>,
+    /// The rooms that a line of sight comes out in; none if it comes out in the open.
+    pub beyond: RoomSet,
+}
+
+impl Window {
+    /// From where things seem to be, behind the surface, to where they are.
+    pub fn true_from_seen(&self) -> Affine3A {
+        self.warp.unwrap_or_else(|| self.shape.world.plane.reflection())
+    }
+
+    /// The plane that a line of sight comes out of. Only what is in front of it can be seen.
+    pub fn exit(&self) -> Plane {
+        self.shape.world.plane.reversed().transformed(&self.true_from_seen())
+    }
+}
+
+/// A node, in depth-first order.
+#[derive(Clone, Debug)]
+struct Place {
+    id: NodeId,
+    parent: Option<u32>,
+    /// One past its last descendant.
+    end: u32,
+    transform: Affine3A,
+    items: Range<u32>,
+    light: Option<u32>,
+}
+
+/// The world at one moment.
+#[derive(Debug, Default)]
+pub struct Snapshot {
+    revision: u64,
+    environment: Environment,
+    viewing: Viewing,
+    aids: Aids,
+    moment: Option<Moment>,
+    places: Vec<Place>,
+    place_of: SecondaryMap<NodeId, u32>,
+    animated: Vec<u32>,
+    moving: Vec<u32>,
+    grounds: Vec<(u32, Arc<HeightField>)>,
+    batches: Vec<Batch>,
+    lights: Lights,
+    pub(crate) items: Vec<Item>,
+    /// By item.
+    pub(crate) instances: Vec<Instance>,
+    /// By item.
+    pub(crate) bounds: Vec<Aabb>,
+    /// Over the items. Those that are not wholly indoors are marked.
+    pub(crate) bvh: Bvh,
+    pub(crate) rooms: Rooms,
+    pub(crate) receivers: Vec<PlacedShape>,
+    pub(crate) windows: Vec<Window>,
+}
+
+impl Snapshot {
+    /// Catches up with a world. Moves cost in proportion to what moved; any other edit rebuilds.
+    ///
+    /// This takes the world's record of its edits, so one world keeps one snapshot.
+    pub fn update(&mut self, world: &mut World, moment: Moment, aids: Aids) {
+        puffin::profile_function!();
+        if !(world.changes.only_moves && self.revision > 0 && self.aids == aids && self.follow(world, moment)) {
+            *self = build::snapshot(world, moment, aids, self.revision + 1);
+        }
+        self.lights.dim(moment.time);
+        self.moment = Some(moment);
+        self.environment.clone_from(&world.environment);
+        self.viewing = world.viewing;
+        world.changes.only_moves = true;
+        world.changes.moved.clear();
+    }
+
+    /// Applies moves and motions. False if a room has moved, which takes a rebuild.
+    fn follow(&mut self, world: &World, moment: Moment) -> bool {
+        let mut moving = std::mem::take(&mut self.moving);
+        moving.clear();
+        moving.extend(world.changes.moved.iter().filter_map(|&id| self.place_of.get(id)));
+        if self.moment != Some(moment) {
+            moving.extend(&self.animated);
+        }
+        moving.sort_unstable();
+        let (mut done, mut lights_moved) = (0, false);
+        for &root in &moving {
+            for index in root.max(done)..self.places[root as usize].end {
+                let Place { id, parent, items, light, .. } = self.places[index as usize].clone();
+                let Some(node) = world.node(id).filter(|node| node.traits.room.is_none()) else { return false };
+                let transform = self.world_transform(node, parent, moment);
+                self.places[index as usize].transform = transform;
+                lights_moved |= light.is_some_and(|light| self.lights.place(light, &transform));
+                items.for_each(|item| self.follow_item(item, &transform));
+                done = index + 1;
+            }
+        }
+        self.bvh.refit();
+        if lights_moved {
+            self.lights.assign(&self.bvh, &self.bounds, &mut self.instances);
+        }
+        self.moving = moving;
+        true
+    }
+
+    fn follow_item(&mut self, item: u32, transform: &Affine3A) {
+        self.place_item(item, transform);
+        let bounds = self.bounds[item as usize];
+        let outdoors = self.rooms.file(item, &bounds);
+        self.bvh.set(item, Volume { bounds, marked: outdoors });
+        self.instances[item as usize].lights = self.lights.reaching(&bounds);
+        if let Role::Window(window) = self.items[item as usize].role {
+            self.windows[window as usize].beyond = self.rooms_beyond(&self.windows[window as usize]);
+        }
+    }
+
+    fn world_transform(&self, node: &crate::Node, parent: Option<u32>, moment: Moment) -> Affine3A {
+        let local = node.motion.map_or(node.transform, |motion| motion.apply(node.transform, moment));
+        parent.map_or(local, |parent| self.places[parent as usize].transform * local)
+    }
+
+    fn place_item(&mut self, index: u32, transform: &Affine3A) {
+        let item = &mut self.items[index as usize];
+        let rows = Mat4::from(*transform).transpose();
+        item.flipped = transform.matrix3.determinant() < 0.0;
+        self.instances[index as usize].rows = [rows.x_axis, rows.y_axis, rows.z_axis];
+        self.bounds[index as usize] = self.batches[item.batch as usize].mesh.bounds().transformed(transform);
+        let shape = match item.role {
+            Role::Plain => return,
+            Role::Receiver(receiver) => &mut self.receivers[receiver as usize],
+            Role::Window(window) => &mut self.windows[window as usize].shape,
+        };
+        shape.world = shape.local.transformed(transform);
+    }
+
+    pub(crate) fn item_transform(&self, item: u32) -> Affine3A {
+        let [x, y, z] = self.instances[item as usize].rows;
+        Affine3A::from_mat4(Mat4::from_cols(x, y, z, Vec4::W).transpose())
+    }
+
+    pub(crate) fn mesh_of(&self, item: u32) -> &Mesh {
+        &self.batches[self.items[item as usize].batch as usize].mesh
+    }
+
+    /// Changes whenever [`Self::batches`] does.
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    /// What draws refer to.
+    pub fn batches(&self) -> &[Batch] {
+        &self.batches
+    }
+
+    /// Background, fog and ambient light.
+    pub fn environment(&self) -> &Environment {
+        &self.environment
+    }
+
+    /// How the scene asks to be viewed.
+    pub fn viewing(&self) -> &Viewing {
+        &self.viewing
+    }
+
+    /// The first directional light that throws no shadows. It reaches everything, so shaders apply it directly.
+    pub fn sun(&self) -> Option<&PlacedLight> {
+        self.lights.sun()
+    }
+
+    /// Every other light.
+    pub fn lights(&self) -> &[PlacedLight] {
+        self.lights.others()
+    }
+
+    /// The box around everything that is drawn.
+    pub fn extent(&self) -> Aabb {
+        self.bvh.bounds()
+    }
+
+    /// Whether any view may need to nest another within it.
+    pub fn has_windows(&self) -> bool {
+        !self.windows.is_empty()
+    }
+
+    /// Whether there is anything for an occlusion query to test.
+    pub fn has_openings(&self) -> bool {
+        self.has_windows() || !self.rooms.doorways.is_empty()
+    }
+
+    /// The height of the highest terrain over or under a point.
+    pub fn ground_height(&self, point: Vec3) -> Option<f32> {
+        let height = |(place, field): &(u32, Arc<HeightField>)| {
+            let transform = self.places[*place as usize].transform;
+            let local = transform.inverse().transform_point3(point);
+            Some(transform.transform_point3(local.with_y(field.height(local.x, local.z)?)).y)
+        };
+        self.grounds.iter().filter_map(height).reduce(f32::max)
+    }
+
+    /// The transform of the portal that a step passes through, if any.
+    pub(crate) fn warp_crossed(&self, from: Vec3, to: Vec3) -> Option<Affine3A> {
+        let crosses = |window: &&Window| {
+            let hit = self.mesh_of(window.item).cast(from.into(), Vec3A::from(to - from), 1.0);
+            hit.is_some_and(|hit| hit.from_front)
+        };
+        self.windows.iter().filter(|window| window.warp.is_some()).find(crosses)?.warp
+    }
+}

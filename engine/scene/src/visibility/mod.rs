@@ -1,0 +1,200 @@
+//! What a view must draw, and in what order.
+//!
+//! A view is a tree of [`Pane`]s. The root is the facet; each mirror or transform portal seen in a pane opens a
+//! child, with its own eye, a narrower outline and the next stencil value. Within a pane, rooms are found by
+//! flooding through portals with a narrowing rectangle. Walking the tree gives a flat list of [`Step`]s, which the
+//! renderer turns into passes.
+
+mod draws;
+mod frustum;
+mod pane;
+mod planar;
+mod portals;
+mod shadow_maps;
+mod tree;
+
+use std::ops::Range;
+
+use glam::{Mat4, Vec3A, Vec4};
+
+use crate::snapshot::{Instance, RoomSet, Snapshot};
+use crate::world::Mirror;
+pub use pane::{Pane, Rect};
+pub use shadow_maps::{MAX_SHADOW_TILES, ShadowTile, shadow_tiles};
+pub use tree::{MAX_GATES, MAX_NESTING};
+
+/// What may be turned off. The first three never change the picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Techniques {
+    /// Leaving out what is beyond a view's outline or faces away.
+    pub culling: bool,
+    /// Leaving out rooms that no portal shows.
+    pub portals: bool,
+    /// Leaving out what an occlusion query finds hidden.
+    pub occlusion: bool,
+    /// Reflections.
+    pub mirrors: bool,
+    /// Planar shadows and shadow maps.
+    pub shadows: bool,
+}
+
+impl Default for Techniques {
+    fn default() -> Self {
+        Self { culling: true, portals: true, occlusion: true, mirrors: true, shadows: true }
+    }
+}
+
+/// What every view of one frame has in common.
+#[derive(Clone, Copy, Debug)]
+pub struct Context<'a> {
+    /// The world.
+    pub snapshot: &'a Snapshot,
+    /// What is turned on.
+    pub techniques: Techniques,
+    /// The viewer's head, in the world. Instances are given relative to it, which keeps them precise, and detail
+    /// is chosen from it, so that all facets and eyes agree.
+    pub origin: Vec3A,
+    /// The angle, in radians, by which a coarser level of detail may stray.
+    pub tolerance: f32,
+}
+
+/// An eye in the world, and the rooms around it. One serves all of that eye's views.
+#[derive(Clone, Debug, Default)]
+pub struct Standpoint {
+    eye: Vec3A,
+    reach: f32,
+    rooms: RoomSet,
+}
+
+impl Standpoint {
+    /// Finds an eye's rooms. `reach` is the distance to the farthest corner of any of its near planes.
+    pub fn new(context: &Context, eye: Vec3A, reach: f32) -> Self {
+        let rooms = if context.techniques.portals { context.snapshot.rooms_around(eye, reach) } else { RoomSet::new() };
+        Self { eye, reach, rooms }
+    }
+
+    /// Where the eye is.
+    pub fn eye(&self) -> Vec3A {
+        self.eye
+    }
+}
+
+/// One eye's view of a facet.
+#[derive(Clone, Debug)]
+pub struct View<'a> {
+    /// The facet as the root of the tree.
+    pub pane: Pane,
+    /// Where the eye is.
+    pub standpoint: &'a Standpoint,
+}
+
+/// Copies of a run of one batch's indices.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Draw {
+    /// An index into [`Snapshot::batches`].
+    pub batch: u32,
+    /// A run of the mesh's indices.
+    pub indices: Range<u32>,
+    /// A run of [`Script::instances`].
+    pub instances: Range<u32>,
+    /// Whether the instances' transforms are reflections.
+    pub flipped: bool,
+    order: u32,
+}
+
+/// Names an occlusion query within a script. Steps behind it may be skipped if it finds nothing visible.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Gate(pub u32);
+
+/// The openings whose visibility decides a gate.
+#[derive(Clone, Debug)]
+pub struct Probe {
+    /// The gate it decides.
+    pub gate: Gate,
+    /// A run of [`Script::probe_vertices`].
+    pub vertices: Range<u32>,
+}
+
+/// Flattens casters onto a receiver, from a light.
+#[derive(Clone, Copy, Debug)]
+pub struct Flattening {
+    /// From an offset from the frame's origin to the homogeneous offset of its shadow.
+    pub matrix: Mat4,
+    /// The receiver's plane. Only what is in front of it throws a shadow.
+    pub plane: Vec4,
+    /// The light's height over the plane, beyond which nothing throws a shadow; none if it is infinitely far.
+    pub ceiling: Option<f32>,
+}
+
+/// What a step does. Ranges are runs of [`Script::draws`] unless they say otherwise.
+#[derive(Clone, Debug)]
+#[allow(missing_docs)]
+pub enum Action {
+    /// Draws surfaces that hide what is behind them.
+    Opaque(Range<u32>),
+    /// Runs the queries for a run of [`Script::probes`], against the depth so far.
+    Probe(Range<u32>),
+    /// Marks where `casters` shade the surface just drawn, then adds one light to the rest by drawing `receiver`.
+    Shadow { casters: Range<u32>, flattening: Flattening, receiver: Range<u32> },
+    /// Hands the visible part of a surface over to a child pane, and empties it.
+    Enter { glass: Range<u32> },
+    /// Takes that part back, at the surface's own depth and with its look applied.
+    Leave { glass: Range<u32>, look: Mirror },
+    /// Fills what nothing has covered with the background.
+    Sky,
+    /// Draws see-through surfaces, farthest first.
+    Transparent(Range<u32>),
+}
+
+/// One thing to do, within one pane.
+#[derive(Clone, Debug)]
+pub struct Step {
+    /// An index into [`Script::panes`].
+    pub pane: u32,
+    /// Nothing outside this needs drawing.
+    pub scissor: Rect,
+    /// The query that may show the step to be needless.
+    pub gate: Option<Gate>,
+    /// What to do.
+    pub action: Action,
+}
+
+/// Everything to be drawn for one facet, or for one shadow map. Its memory is kept from frame to frame.
+#[derive(Debug, Default)]
+pub struct Script {
+    /// The steps of all views.
+    pub steps: Vec<Step>,
+    /// Each view's run of steps.
+    pub views: Vec<Range<u32>>,
+    /// What steps are drawn in.
+    pub panes: Vec<Pane>,
+    /// What steps draw.
+    pub draws: Vec<Draw>,
+    /// What draws place, relative to the frame's origin.
+    pub instances: Vec<Instance>,
+    /// The queries, in the order of their gates.
+    pub probes: Vec<Probe>,
+    /// Triangles in clip space.
+    pub probe_vertices: Vec<Vec4>,
+    /// For each view, the rectangle of each room that its root pane sees through a portal.
+    pub portal_rects: Vec<(u32, Rect)>,
+    /// Rooms whose walls are drawn, summed over panes.
+    pub rooms_drawn: u32,
+    scratch: Vec<tree::Scratch>,
+    sorter: draws::Sorter,
+}
+
+impl Script {
+    /// Forgets the last frame.
+    pub fn clear(&mut self) {
+        self.steps.clear();
+        self.views.clear();
+        self.panes.clear();
+        self.draws.clear();
+        self.instances.clear();
+        self.probes.clear();
+        self.probe_vertices.clear();
+        self.portal_rects.clear();
+        self.rooms_drawn = 0;
+    }
+}

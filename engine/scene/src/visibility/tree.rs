@@ -1,0 +1,361 @@
+//! Walks a view's tree of panes, and writes down the steps.
+
+use std::ops::Range;
+
+use glam::Vec4;
+use smallvec::SmallVec;
+
+use super::draws::Sight;
+use super::frustum::Frustum;
+use super::pane::{Pane, Rect, Sighting};
+use super::portals::{Flood, Reached};
+use super::{Action, Context, Gate, Probe, Script, Step, View};
+use crate::bounds::Aabb;
+use crate::bvh::{Overlap, Volume};
+use crate::snapshot::Role;
+use crate::world::RoomId;
+
+/// The deepest that panes nest, whatever a scene asks for. The stencil could count to 254.
+pub const MAX_NESTING: u32 = 32;
+/// The most child panes in one view. Windows beyond it show their own surface, the smallest first.
+const MOST_PANES: u32 = 256;
+/// The most queries in one script. Steps beyond it are simply drawn.
+pub const MAX_GATES: usize = 1024;
+/// Rooms are drawn in waves by their hops from the eye, each tested against those before. This wave takes the rest.
+const LAST_WAVE: u32 = 2;
+
+/// Where and when a step is drawn.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Target {
+    pub pane: u32,
+    pub scissor: Rect,
+    pub gate: Option<Gate>,
+}
+
+/// What a search of one pane has put aside for later. There is one for each level of nesting.
+#[derive(Debug, Default)]
+pub(super) struct Scratch {
+    flood: Flood,
+    /// Opaque receivers of the group that is being gathered, with their shapes.
+    receivers: Vec<(u32, u32)>,
+    transparent: Vec<u32>,
+    windows: Vec<u32>,
+    /// Items in several visible rooms, which no one room's rectangle or gate can speak for.
+    spanning: Vec<u32>,
+    walls: Vec<RoomId>,
+    gates: Vec<Option<Gate>>,
+}
+
+/// How far a pane has been searched.
+enum Search<'a> {
+    /// Not at all. It starts from these rooms or, with none, sees the whole world.
+    From { rooms: &'a [RoomId], reach: f32 },
+    /// It shares the whole-world search of the other eye, whose opaque draws these are.
+    Done(Range<u32>),
+}
+
+struct Child {
+    window: u32,
+    sighting: Sighting,
+    gate: Option<Gate>,
+}
+
+impl Script {
+    /// Adds the views of one facet. Where rooms play no part, one search serves both eyes.
+    pub fn add_views(&mut self, context: &Context, views: &[View]) {
+        puffin::profile_function!();
+        let mut scratch = self.scratch.pop().unwrap_or_default();
+        let shared = (views.len() > 1 && views.iter().all(|view| view.standpoint.rooms.is_empty())).then(|| {
+            let frusta: SmallVec<[Frustum; 2]> = views.iter().map(|view| view.pane.frustum(view.pane.rect)).collect();
+            scratch.reset();
+            self.gather(context, &mut scratch, &frusta, context.origin, |_| true, |_| true)
+        });
+        for View { pane, standpoint } in views {
+            let start = self.steps.len() as u32;
+            let search =
+                shared.clone().map_or(Search::From { rooms: &standpoint.rooms, reach: standpoint.reach }, Search::Done);
+            self.add_pane(
+                context,
+                &mut scratch,
+                Pane { head: context.origin, ..pane.clone() },
+                search,
+                None,
+                MOST_PANES,
+            );
+            self.views.push(start..self.steps.len() as u32);
+        }
+        self.scratch.push(scratch);
+    }
+
+    pub(super) fn step(&mut self, Target { pane, scissor, gate }: Target, action: Action) {
+        if !matches!(&action, Action::Opaque(run) | Action::Transparent(run) | Action::Probe(run) if run.is_empty()) {
+            self.steps.push(Step { pane, scissor, gate, action });
+        }
+    }
+
+    /// Adds a pane and up to `budget` within it, and returns how many of those it used.
+    fn add_pane(
+        &mut self,
+        context: &Context,
+        scratch: &mut Scratch,
+        pane: Pane,
+        search: Search,
+        gate: Option<Gate>,
+        budget: u32,
+    ) -> u32 {
+        let target = Target { pane: self.panes.len() as u32, scissor: pane.rect, gate };
+        self.panes.push(pane.clone());
+        match search {
+            Search::Done(draws) => self.draw_group(context, scratch, target, draws),
+            Search::From { rooms: [], .. } => {
+                scratch.reset();
+                let draws = self.gather(context, scratch, &[pane.frustum(pane.rect)], pane.head, |_| true, |_| true);
+                self.draw_group(context, scratch, target, draws);
+            }
+            Search::From { rooms, reach } => {
+                scratch.reset();
+                scratch.flood.run(&context.snapshot.rooms, &pane, rooms, reach);
+                self.draw_rooms(context, scratch, &pane, target);
+            }
+        }
+        scratch.walls.sort_unstable();
+        scratch.walls.dedup();
+        self.rooms_drawn += scratch.walls.len() as u32;
+
+        let used = self.draw_windows(context, scratch, &pane, target, budget);
+        self.step(target, Action::Sky);
+        self.draw_transparent(context, scratch, &pane, target);
+        used
+    }
+
+    /// Searches the world. Returns draws for the plain opaque items, and puts the others aside.
+    fn gather(
+        &mut self,
+        context: &Context,
+        scratch: &mut Scratch,
+        frusta: &[Frustum],
+        head: glam::Vec3A,
+        worth_a_look: impl Fn(&Volume) -> bool,
+        mut wanted: impl FnMut(u32) -> bool,
+    ) -> Range<u32> {
+        let sight = Sight { frusta: if context.techniques.culling { frusta } else { &[] }, head, drops_backs: true };
+        scratch.receivers.clear();
+        context.snapshot.bvh.search(
+            |volume| if worth_a_look(volume) { sight.test(&volume.bounds) } else { Overlap::Outside },
+            |item, bounds, overlap| {
+                if wanted(item) {
+                    self.classify(context, scratch, &sight, item, bounds, overlap);
+                }
+            },
+        );
+        self.flush_sorter(context, &sight)
+    }
+
+    #[inline]
+    fn classify(
+        &mut self,
+        context: &Context,
+        scratch: &mut Scratch,
+        sight: &Sight,
+        item: u32,
+        bounds: &Aabb,
+        overlap: Overlap,
+    ) {
+        let info = &context.snapshot.items[item as usize];
+        scratch.walls.extend(info.shell);
+        match info.role {
+            Role::Window(window) => scratch.windows.push(window),
+            _ if info.blended => scratch.transparent.push(item),
+            Role::Receiver(receiver) if context.techniques.shadows => scratch.receivers.push((item, receiver)),
+            _ => self.sorter.add(context, sight, item, bounds, overlap),
+        }
+    }
+
+    fn draw_group(&mut self, context: &Context, scratch: &Scratch, target: Target, draws: Range<u32>) {
+        self.step(target, Action::Opaque(draws));
+        for &(item, receiver) in &scratch.receivers {
+            self.draw_receiver(context, target, item, receiver);
+        }
+    }
+
+    fn draw_rooms(&mut self, context: &Context, scratch: &mut Scratch, pane: &Pane, target: Target) {
+        let rooms = &context.snapshot.rooms;
+        let (flood, mut spanning) = (std::mem::take(&mut scratch.flood), std::mem::take(&mut scratch.spanning));
+        let mut first = 0;
+        for wave in flood.reached.chunk_by(|a, b| a.hops.min(LAST_WAVE) == b.hops.min(LAST_WAVE)) {
+            let probes = self.probes.len() as u32;
+            scratch.gates.clear();
+            for (reached, place) in wave.iter().zip(first..) {
+                let openings = flood.ways_into(place).filter_map(|way| pane.sight(&rooms.doorways[way as usize].shape));
+                scratch.gates.push((reached.hops > 0).then(|| self.add_probe(context, pane, openings)).flatten());
+            }
+            self.step(target, Action::Probe(probes..self.probes.len() as u32));
+            first += wave.len() as u32;
+
+            for (index, &Reached { room, rect, hops, .. }) in wave.iter().enumerate() {
+                let extent = rooms.get(room).bounds.grown(0.01);
+                let only_here = |item: u32| {
+                    let homes = rooms.homes(item);
+                    let also_elsewhere = homes.iter().any(|&other| other != room && flood.has_reached(other));
+                    let here = homes.contains(&room);
+                    spanning.extend((here && also_elsewhere).then_some(item));
+                    here && !also_elsewhere
+                };
+                let near_room = |volume: &Volume| volume.bounds.touches(&extent);
+                let draws = self.gather(context, scratch, &[pane.frustum(rect)], pane.head, near_room, only_here);
+                let gate = scratch.gates[index].or(target.gate);
+                self.draw_group(context, scratch, Target { scissor: rect, gate, ..target }, draws);
+                if pane.level == 0 && hops > 0 {
+                    self.portal_rects.push((self.views.len() as u32, rect));
+                }
+            }
+            self.draw_unroomed(context, scratch, pane, target, &mut spanning, wave[0].hops == 0);
+        }
+        (scratch.flood, scratch.spanning) = (flood, spanning);
+    }
+
+    /// Draws, once each, the items that span visible rooms and, with the first wave, those that are outdoors.
+    /// `spanning` keeps what earlier waves drew, marked by its top bit.
+    fn draw_unroomed(
+        &mut self,
+        context: &Context,
+        scratch: &mut Scratch,
+        pane: &Pane,
+        target: Target,
+        spanning: &mut Vec<u32>,
+        first: bool,
+    ) {
+        const DRAWN: u32 = 1 << 31;
+        let snapshot = context.snapshot;
+        let frusta = [pane.frustum(pane.rect)];
+        if first {
+            let outdoors = |item: u32| snapshot.rooms.homes(item).is_empty();
+            let draws = self.gather(context, scratch, &frusta, pane.head, |volume| volume.marked, outdoors);
+            self.draw_group(context, scratch, target, draws);
+        }
+        let sight = Sight {
+            frusta: if context.techniques.culling { &frusta } else { &[] },
+            head: pane.head,
+            drops_backs: true,
+        };
+        spanning.sort_unstable_by_key(|&entry| (entry & !DRAWN, entry & DRAWN == 0));
+        spanning.dedup_by_key(|entry| *entry & !DRAWN);
+        scratch.receivers.clear();
+        for entry in spanning.iter_mut().filter(|entry| **entry & DRAWN == 0) {
+            let bounds = &snapshot.bounds[*entry as usize];
+            self.classify(context, scratch, &sight, *entry, bounds, sight.test(bounds));
+            *entry |= DRAWN;
+        }
+        let draws = self.flush_sorter(context, &sight);
+        self.draw_group(context, scratch, target, draws);
+    }
+
+    /// Adds a query for whether any of some openings can be seen. There is none if the near plane cuts one.
+    fn add_probe(
+        &mut self,
+        context: &Context,
+        pane: &Pane,
+        openings: impl Iterator<Item = impl std::borrow::Borrow<Sighting>>,
+    ) -> Option<Gate> {
+        if !context.techniques.occlusion || self.probes.len() >= MAX_GATES {
+            return None;
+        }
+        let start = self.probe_vertices.len();
+        for opening in openings {
+            // Pulled toward the eye, so that the wall it is flush with cannot hide it.
+            let corners = &opening.borrow().polygon;
+            let corner = |i: usize| pane.to_clip(corners[i]) * Vec4::new(1.0, 1.0, 1.002, 1.0);
+            self.probe_vertices.extend((2..corners.len()).flat_map(|i| [corner(0), corner(i - 1), corner(i)]));
+        }
+        let added = &self.probe_vertices[start..];
+        if added.is_empty() || added.iter().any(|corner| corner.z >= corner.w) {
+            self.probe_vertices.truncate(start);
+            return None;
+        }
+        let gate = Gate(self.probes.len() as u32);
+        self.probes.push(Probe { gate, vertices: start as u32..self.probe_vertices.len() as u32 });
+        Some(gate)
+    }
+
+    /// Opens a child pane in each window that the depth and the budget allow, and returns the panes used.
+    fn draw_windows(
+        &mut self,
+        context: &Context,
+        scratch: &mut Scratch,
+        pane: &Pane,
+        target: Target,
+        budget: u32,
+    ) -> u32 {
+        let snapshot = context.snapshot;
+        let deepest = snapshot.environment().mirror_depth.min(MAX_NESTING);
+        scratch.windows.sort_unstable();
+        let sight = |&window: &u32| {
+            let shape = &snapshot.windows[window as usize].shape.world;
+            let sighting = (shape.plane.distance(pane.eye) > 0.0).then(|| pane.sight(shape))??;
+            Some(Child { window, sighting, gate: None })
+        };
+        let mut children: SmallVec<[Child; 2]> = scratch.windows.iter().filter_map(sight).collect();
+        children.sort_by(|a, b| b.sighting.rect.area().total_cmp(&a.sighting.rect.area()));
+        let mut room = if pane.level < deepest { budget } else { 0 };
+        children.retain(|child| {
+            let opens =
+                room > 0 && (context.techniques.mirrors || snapshot.windows[child.window as usize].warp.is_some());
+            room -= u32::from(opens);
+            opens
+        });
+        // The others show their own surface. So does the back of a two-sided one.
+        for &window in scratch.windows.iter().filter(|&&window| children.iter().all(|child| child.window != window)) {
+            let draws = self.draw_item(context, snapshot.windows[window as usize].item, u128::MAX);
+            self.step(target, Action::Opaque(draws));
+        }
+
+        let probes = self.probes.len() as u32;
+        children
+            .iter_mut()
+            .for_each(|child| child.gate = self.add_probe(context, pane, std::iter::once(&child.sighting)));
+        self.step(target, Action::Probe(probes..self.probes.len() as u32));
+
+        let (count, mut inner) = (children.len() as u32, self.scratch.pop().unwrap_or_default());
+        let mut used = count;
+        for (Child { window, sighting, gate }, waiting) in children.into_iter().zip((1..=count).rev()) {
+            let window = &snapshot.windows[window as usize];
+            let target = Target { scissor: sighting.rect, gate: gate.or(target.gate), ..target };
+            let glass = self.draw_item(context, window.item, u128::MAX);
+            let search =
+                Search::From { rooms: if context.techniques.portals { &window.beyond } else { &[] }, reach: 0.0 };
+            self.step(target, Action::Enter { glass: glass.clone() });
+            let share = (budget - used).div_ceil(waiting);
+            used += self.add_pane(context, &mut inner, pane.through(window, &sighting), search, target.gate, share);
+            self.step(target, Action::Leave { glass, look: window.look });
+        }
+        self.scratch.push(inner);
+        used
+    }
+
+    fn draw_transparent(&mut self, context: &Context, scratch: &mut Scratch, pane: &Pane, target: Target) {
+        let snapshot = context.snapshot;
+        let distance = |item: u32| snapshot.bounds[item as usize].center().distance_squared(pane.eye);
+        scratch.transparent.sort_unstable_by(|&a, &b| distance(b).total_cmp(&distance(a)).then(a.cmp(&b)));
+        let mut start = self.draws.len() as u32;
+        for &item in &scratch.transparent {
+            match snapshot.items[item as usize].role {
+                Role::Receiver(receiver) if context.techniques.shadows => {
+                    self.step(target, Action::Transparent(start..self.draws.len() as u32));
+                    self.draw_receiver(context, target, item, receiver);
+                    start = self.draws.len() as u32;
+                }
+                _ => drop(self.draw_item(context, item, u128::MAX)),
+            }
+        }
+        self.step(target, Action::Transparent(start..self.draws.len() as u32));
+    }
+}
+
+impl Scratch {
+    fn reset(&mut self) {
+        self.transparent.clear();
+        self.windows.clear();
+        self.spanning.clear();
+        self.walls.clear();
+    }
+}

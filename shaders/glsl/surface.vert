@@ -1,0 +1,32 @@
+#version 450
+// Places a mesh's vertices. `view.extra.w` is the size of points.
+#include "features.glsl"
+#include "view.glsl"
+#include "instance.glsl"
+
+layout(location = 3) out vec3 position;
+layout(location = 4) out vec3 normal;
+layout(location = 5) flat out uvec4 lights;
+
+// A receiver is drawn again for each light, and must land on the same depths.
+out gl_PerVertex {
+    invariant vec4 gl_Position;
+    float gl_PointSize;
+    float gl_ClipDistance[1];
+};
+
+void main() {
+    vec4 placed = placed_position();
+    gl_Position = view.clip_from_position * placed;
+    gl_ClipDistance[0] = dot(view.cut, placed);
+    if (HAS(POINTS)) gl_PointSize = view.extra.w;
+    if (NEEDS_POSITION) position = placed.xyz;
+    if (NEEDS_NORMAL) {
+        // The cofactor matrix: the inverse transpose, but for a factor of the determinant.
+        vec3 x = cross(row_y.xyz, row_z.xyz);
+        vec3 turned = in_normal * mat3(x, cross(row_z.xyz, row_x.xyz), cross(row_x.xyz, row_y.xyz));
+        normal = normalize(dot(x, row_x.xyz) < 0.0 ? -turned : turned);
+    }
+    if (HAS(LIGHT_LIST)) lights = in_lights;
+    pass_on_paint();
+}

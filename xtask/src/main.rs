@@ -1,0 +1,82 @@
+//! `cargo xtask`: set-up and build tasks. It has no dependencies, so that it builds in a moment on a new machine.
+
+mod packages;
+mod shaders;
+
+use std::path::Path;
+use std::process::{Command, ExitCode};
+
+use packages::Need;
+
+const USAGE: &str = "\
+cargo xtask TASK [--yes] [-- ARGUMENTS]
+
+  run       build polycave and show the built-in scene on the 24-facet rig, or pass ARGUMENTS to `polycave run`
+  test      run every test; ARGUMENTS go to `cargo test`
+  shaders   compile shaders/glsl to shaders/spirv; with --check, only fail if that is stale
+
+Each task first installs the system packages that it lacks. --yes does so without asking.";
+
+type Result<T = ()> = std::result::Result<T, String>;
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap_or(Path::new("."))
+}
+
+fn cargo() -> Command {
+    Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
+}
+
+fn execute(command: &mut Command) -> Result {
+    let name = command.get_program().to_string_lossy().into_owned();
+    let status = command.status().map_err(|error| format!("{name} could not be run: {error}"))?;
+    status.success().then_some(()).ok_or_else(|| format!("{name} failed ({status})"))
+}
+
+fn has_display() -> bool {
+    !cfg!(target_os = "linux")
+        || ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|name| std::env::var_os(name).is_some_and(|v| !v.is_empty()))
+}
+
+fn run(yes: bool, arguments: &[String]) -> Result {
+    packages::install(if has_display() { &[Need::Vulkan, Need::Windows] } else { &[Need::Vulkan] }, yes)?;
+    let mut command = cargo();
+    command.args(["run", "--release", "--locked", "--package", "polycave-cli", "--"]);
+    if has_display() {
+        command.arg("run");
+    } else {
+        eprintln!("There is no display, so the pictures go to files.");
+        command.args(["render", "--out"]).arg(root().join("target/pictures"));
+    }
+    if !arguments.iter().any(|argument| argument.starts_with("--rig")) {
+        command.args(["--rig", "icositetrahedron"]);
+    }
+    execute(command.args(arguments))
+}
+
+fn test(yes: bool, arguments: &[String]) -> Result {
+    packages::install(&[Need::Vulkan, Need::Windows, Need::Tests], yes)?;
+    execute(cargo().current_dir(root()).args(["test", "--workspace", "--locked"]).args(arguments))
+}
+
+fn main() -> ExitCode {
+    let mut own: Vec<String> = std::env::args().skip(1).collect();
+    let passed =
+        own.iter().position(|argument| argument == "--").map_or(Vec::new(), |at| own.drain(at..).skip(1).collect());
+    let yes = own.extract_if(.., |argument| argument == "--yes").count() > 0;
+    let result = match own.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["run"] => run(yes, &passed),
+        ["test"] => test(yes, &passed),
+        ["shaders"] => shaders::build(yes),
+        ["shaders", "--check"] => shaders::check(),
+        [] | ["help" | "--help" | "-h"] => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        _ => {
+            eprintln!("{USAGE}");
+            return ExitCode::from(2);
+        }
+    };
+    result.map_err(|error| eprintln!("error: {error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}
