@@ -15,6 +15,7 @@ shaders! {
     CASTER_VERT = "caster.vert",
     FLAT_FRAG = "flat.frag",
     FLAT_VERT = "flat.vert",
+    PACK_FRAG = "pack.frag",
     PANEL_FRAG = "panel.frag",
     SCREEN_VERT = "screen.vert",
     SKY_FRAG = "sky.frag",

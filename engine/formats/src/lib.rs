@@ -14,11 +14,13 @@ mod limits;
 mod obj;
 mod paths;
 mod reader;
+mod recording;
 mod rig;
 mod scene;
 mod tags;
 mod text;
 pub mod toml_file;
+pub mod tracking;
 mod values;
 
 pub use convert::convert;
@@ -26,3 +28,4 @@ pub use diagnostic::{Diagnostic, Origin, Result, suggestion};
 pub use inputs::{Inputs, Loaded};
 pub use paths::{FileNames, write_atomically};
 pub use reader::{Reader, Stamps};
+pub use recording::{RecordedFrame, Recorder, Replay};

@@ -3,7 +3,7 @@
 use std::ffi::CStr;
 use std::fmt::Write;
 
-use ash::{ext, khr, vk};
+use ash::{ext, google, khr, vk};
 
 use crate::error::{During, Error, Result};
 use crate::instance::Instance;
@@ -13,6 +13,10 @@ use crate::instance::Instance;
 pub struct Capabilities {
     /// It can present to windows.
     pub swapchains: bool,
+    /// It can wait until a frame is on the display.
+    pub present_wait: bool,
+    /// It can tell afterward when frames reached the display.
+    pub display_timing: bool,
     /// It can skip draws on the value in a buffer.
     pub conditional_rendering: bool,
     /// It can take a count of draws from a buffer, which stands in for conditional rendering.
@@ -110,10 +114,15 @@ impl Instance {
         let mut v12 = vk::PhysicalDeviceVulkan12Properties::default();
         let (mut core, mut features12) =
             (vk::PhysicalDeviceFeatures::default(), vk::PhysicalDeviceVulkan12Features::default());
+        let (mut present_id, mut present_wait) =
+            (vk::PhysicalDevicePresentIdFeaturesKHR::default(), vk::PhysicalDevicePresentWaitFeaturesKHR::default());
         if modern {
             let mut more = vk::PhysicalDeviceProperties2::default().push_next(&mut v11).push_next(&mut v12);
             let mut features = vk::PhysicalDeviceFeatures2::default().push_next(&mut features12);
-            // SAFETY: a Vulkan 1.3 device knows every structure in these chains.
+            if has(khr::present_id::NAME) && has(khr::present_wait::NAME) {
+                features = features.push_next(&mut present_id).push_next(&mut present_wait);
+            }
+            // SAFETY: the device knows every structure in these chains.
             unsafe {
                 self.raw.get_physical_device_properties2(raw, &mut more);
                 self.raw.get_physical_device_features2(raw, &mut features);
@@ -141,6 +150,8 @@ impl Instance {
         let limits = properties.limits;
         let capabilities = Capabilities {
             swapchains: has(khr::swapchain::NAME),
+            present_wait: present_id.present_id == vk::TRUE && present_wait.present_wait == vk::TRUE,
+            display_timing: cfg!(unix) && has(google::display_timing::NAME),
             conditional_rendering: has(ext::conditional_rendering::NAME),
             // The count is an occlusion result, which may be as large as the samples in a picture.
             indirect_count: features12.draw_indirect_count == vk::TRUE

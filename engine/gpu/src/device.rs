@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use ash::{ext, khr, vk};
+use ash::{ext, google, khr, vk};
 use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc};
 use gpu_allocator::{AllocationSizes, MemoryLocation};
 use parking_lot::Mutex;
@@ -14,6 +14,7 @@ use crate::adapter::{Adapter, Capabilities};
 use crate::cache::PipelineCache;
 use crate::descriptor::Pools;
 use crate::error::{During, Error, Result};
+use crate::fault::Fault;
 use crate::instance::Instance;
 use crate::object::Object;
 
@@ -21,7 +22,7 @@ use crate::object::Object;
 const HUNG_NANOSECONDS: u64 = 600_000_000_000;
 
 /// How many Vulkan objects and allocations a device has made.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct ObjectCounts {
     /// Since it was opened.
     pub created: u64,
@@ -39,6 +40,8 @@ pub(crate) struct Queue {
 struct Retired {
     /// May still be named by commands that are being recorded.
     fresh: Vec<Object>,
+    /// Frames that are recorded and not yet wholly submitted.
+    unsubmitted: usize,
     /// Each is free once the timeline reaches its value.
     waiting: VecDeque<(u64, Object)>,
 }
@@ -48,6 +51,9 @@ pub struct Device {
     pub(crate) raw: ash::Device,
     pub(crate) queue: Mutex<Queue>,
     pub(crate) swapchains: khr::swapchain::Device,
+    pub(crate) present_wait: khr::present_wait::Device,
+    pub(crate) display_timing: google::display_timing::Device,
+    pub(crate) faults: Mutex<Vec<Fault>>,
     pub(crate) conditional: ext::conditional_rendering::Device,
     pub(crate) descriptors: Mutex<Pools>,
     pub(crate) cache: PipelineCache,
@@ -75,6 +81,9 @@ impl Device {
             // SAFETY: the device was made with one queue of this family.
             queue: Mutex::new(Queue { raw: unsafe { raw.get_device_queue(adapter.queue_family, 0) }, submitted: 0 }),
             swapchains: khr::swapchain::Device::new(&instance.raw, &raw),
+            present_wait: khr::present_wait::Device::new(&instance.raw, &raw),
+            display_timing: google::display_timing::Device::new(&instance.raw, &raw),
+            faults: Mutex::default(),
             conditional: ext::conditional_rendering::Device::new(&instance.raw, &raw),
             descriptors: Mutex::default(),
             cache: PipelineCache::default(),
@@ -164,6 +173,7 @@ impl Device {
         waits: &[vk::SemaphoreSubmitInfo],
         signals: &[vk::SemaphoreSubmitInfo],
     ) -> Result<u64> {
+        self.injected([Fault::DeviceLost, Fault::OutOfMemory]).during("submitting work")?;
         let mut queue = self.queue.lock();
         let value = queue.submitted + 1;
         let progress = vk::SemaphoreSubmitInfo::default().semaphore(self.timeline).value(value);
@@ -196,10 +206,19 @@ impl Device {
         }
     }
 
-    /// Notes that nothing recorded is unsubmitted, so that all that is retired is free once `value` is reached.
-    pub(crate) fn seal_retired(&self, value: u64) {
-        let Retired { fresh, waiting } = &mut *self.retired.lock();
-        waiting.extend(fresh.drain(..).map(|object| (value, object)));
+    /// Notes that a frame is being recorded.
+    pub(crate) fn open_frame(&self) {
+        self.retired.lock().unsubmitted += 1;
+    }
+
+    /// Notes that a frame is wholly submitted, as `value`. With no other left, nothing later can name what is
+    /// retired, so that is free once `value` is reached.
+    pub(crate) fn close_frame(&self, value: u64) {
+        let Retired { fresh, waiting, unsubmitted } = &mut *self.retired.lock();
+        *unsubmitted = unsubmitted.saturating_sub(1);
+        if *unsubmitted == 0 {
+            waiting.extend(fresh.drain(..).map(|object| (value, object)));
+        }
     }
 
     /// Destroys what was waiting for the timeline to reach `finished`, which it must have.
@@ -214,13 +233,15 @@ impl Device {
         }
     }
 
-    /// Waits for all work and presentation, then destroys everything retired. Never called in a steady frame.
+    /// Waits for all work and presentation, then destroys everything retired. No frame may be partly submitted.
+    /// It is for teardown and lost surfaces, never for a steady frame.
     pub fn drain(&self) {
         let queue = self.queue.lock();
         // SAFETY: the lock gives sole use of the queue. A lost device counts as idle, so the result is of no use.
         let _ = unsafe { self.raw.queue_wait_idle(queue.raw) };
         drop(queue);
-        self.seal_retired(0);
+        self.retired.lock().unsubmitted = 0;
+        self.close_frame(0);
         self.collect(u64::MAX);
     }
 }
@@ -245,6 +266,8 @@ fn open(instance: &Instance, adapter: &Adapter) -> Result<ash::Device> {
         .maintenance4(true)
         .shader_demote_to_helper_invocation(true);
     let mut conditional = vk::PhysicalDeviceConditionalRenderingFeaturesEXT::default().conditional_rendering(true);
+    let mut present_id = vk::PhysicalDevicePresentIdFeaturesKHR::default().present_id(true);
+    let mut present_wait = vk::PhysicalDevicePresentWaitFeaturesKHR::default().present_wait(true);
     let queues =
         [vk::DeviceQueueCreateInfo::default().queue_family_index(adapter.queue_family).queue_priorities(&[1.0])];
     let mut info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&core);
@@ -252,6 +275,11 @@ fn open(instance: &Instance, adapter: &Adapter) -> Result<ash::Device> {
     let mut extensions = Vec::new();
     if offered.swapchains && instance.surfaces.is_some() {
         extensions.push(khr::swapchain::NAME.as_ptr());
+        extensions.extend(offered.display_timing.then_some(google::display_timing::NAME.as_ptr()));
+        if offered.present_wait {
+            extensions.extend([khr::present_id::NAME.as_ptr(), khr::present_wait::NAME.as_ptr()]);
+            info = info.push_next(&mut present_id).push_next(&mut present_wait);
+        }
     }
     if offered.conditional_rendering {
         extensions.push(ext::conditional_rendering::NAME.as_ptr());

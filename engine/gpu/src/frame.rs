@@ -108,6 +108,7 @@ impl Frames {
         self.current = (self.current + 1) % FRAMES_IN_FLIGHT;
         self.settle(self.current)?;
         self.commands.clear();
+        self.device.open_frame();
         for pool in self.slots[self.current].pools.iter_mut().map(Mutex::get_mut) {
             pool.used = 0;
             // SAFETY: the pool's buffers have all finished.
@@ -126,7 +127,16 @@ impl Frames {
         pools.iter_mut().try_for_each(|pool| pool.get_mut().reserve(buffers))
     }
 
-    /// Submits what was recorded, which draws on `images` and makes them ready to present.
+    /// Submits the first of `shares` equal parts of what is left, so that other work can come between them.
+    pub fn submit_share(&mut self, shares: usize) -> Result<()> {
+        if shares <= 1 {
+            return self.submit(&[]);
+        }
+        let count = (self.commands.len() + shares / 2) / shares;
+        self.device.submit(self.commands.drain(..count).as_slice(), &[], &[]).map(drop)
+    }
+
+    /// Submits all that is left of the frame, which draws on `images` and makes them ready to present.
     pub fn submit(&mut self, images: &[Acquired]) -> Result<()> {
         puffin::profile_function!();
         let at = |semaphore, stage| vk::SemaphoreSubmitInfo::default().semaphore(semaphore).stage_mask(stage);
@@ -136,7 +146,8 @@ impl Frames {
             images.iter().map(|i| at(i.drawn, vk::PipelineStageFlags2::ALL_COMMANDS)).collect();
         let value = self.device.submit(&self.commands, &waits, &signals)?;
         self.slots[self.current].finished_at = value;
-        self.device.seal_retired(value);
+        self.commands.clear();
+        self.device.close_frame(value);
         Ok(())
     }
 

@@ -61,23 +61,29 @@ pub(crate) fn aspects(format: vk::Format) -> vk::ImageAspectFlags {
 pub struct ImageRef {
     pub(crate) raw: vk::Image,
     pub(crate) view: vk::ImageView,
+    /// The first of its layers that the view shows.
+    pub(crate) layer: u32,
     /// What it is like.
     pub desc: ImageDesc,
 }
 
 impl ImageRef {
-    /// Gives an image a view of all of it, which `owned` then holds.
-    pub(crate) fn new(owned: &mut Owned, raw: vk::Image, desc: ImageDesc) -> Result<Self> {
+    /// Gives an image a view, which `owned` then holds, from a layer on.
+    pub(crate) fn new(owned: &mut Owned, raw: vk::Image, desc: ImageDesc, layer: u32) -> Result<Self> {
         let kind = if desc.is_cube { vk::ImageViewType::CUBE } else { vk::ImageViewType::TYPE_2D };
         let info = vk::ImageViewCreateInfo::default()
             .image(raw)
             .view_type(kind)
             .format(desc.format)
-            .subresource_range(desc.range());
+            .subresource_range(desc.range().base_array_layer(layer));
         // SAFETY: the image has memory, and the view matches its description.
         let view = unsafe { owned.device.raw.create_image_view(&info, None) }.during("creating an image view")?;
         owned.add(Object::ImageView(view));
-        Ok(Self { raw, view, desc })
+        Ok(Self { raw, view, layer, desc })
+    }
+
+    pub(crate) fn range(&self) -> vk::ImageSubresourceRange {
+        self.desc.range().base_array_layer(self.layer)
     }
 }
 
@@ -117,7 +123,7 @@ impl Image {
             owned.add(Object::Memory(allocation));
             bound.during("binding an image's memory")?;
         }
-        Ok(Self { handles: ImageRef::new(&mut owned, raw, desc)?, _owned: owned })
+        Ok(Self { handles: ImageRef::new(&mut owned, raw, desc, 0)?, _owned: owned })
     }
 
     /// Its handles and description.

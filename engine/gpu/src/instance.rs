@@ -27,25 +27,47 @@ impl Validation {
     }
 }
 
+/// What an instance must be able to present to.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Presentation {
+    /// Windows on this desktop.
+    pub desktop: Option<RawDisplayHandle>,
+    /// Displays with no window system, if the driver can.
+    pub direct: bool,
+}
+
 /// The process's connection to Vulkan.
 pub struct Instance {
     pub(crate) entry: ash::Entry,
     pub(crate) raw: ash::Instance,
     pub(crate) surfaces: Option<khr::surface::Instance>,
+    pub(crate) displays: Option<khr::display::Instance>,
     pub(crate) validation: Option<Validation>,
     messenger: Option<(ext::debug_utils::Instance, vk::DebugUtilsMessengerEXT)>,
 }
 
 impl Instance {
-    /// Connects to Vulkan, able to present on `display` if one is given. With `validation`, the Khronos layer
-    /// checks every call, synchronisation included.
-    pub fn new(display: Option<RawDisplayHandle>, validation: Option<Validation>) -> Result<Arc<Self>> {
+    /// Connects to Vulkan. With `validation`, the Khronos layer checks every call, synchronisation included.
+    pub fn new(Presentation { desktop, direct }: Presentation, validation: Option<Validation>) -> Result<Arc<Self>> {
         puffin::profile_function!();
         // SAFETY: loading the system's Vulkan loader runs only its initialisers.
         let entry = unsafe { ash::Entry::load() }.map_err(|error| Error::NoLoader(error.to_string()))?;
         let mut extensions = Vec::new();
-        if let Some(display) = display {
+        if let Some(display) = desktop {
             extensions.extend(ash_window::enumerate_required_extensions(display).during("finding surface extensions")?);
+        }
+        // SAFETY: the loader is open.
+        let offered = || unsafe { entry.enumerate_instance_extension_properties(None) }.unwrap_or_default();
+        let direct =
+            direct && offered().iter().any(|extension| extension.extension_name_as_c_str() == Ok(khr::display::NAME));
+        if direct {
+            extensions.extend(
+                desktop
+                    .is_none()
+                    .then_some(khr::surface::NAME.as_ptr())
+                    .into_iter()
+                    .chain([khr::display::NAME.as_ptr()]),
+            );
         }
         let application = vk::ApplicationInfo::default().engine_name(c"polycave").api_version(vk::API_VERSION_1_3);
         let mut info = vk::InstanceCreateInfo::default().application_info(&application);
@@ -72,8 +94,9 @@ impl Instance {
             other => other.during("creating the Vulkan instance"),
         }?;
 
-        let surfaces = display.map(|_| khr::surface::Instance::new(&entry, &raw));
-        let mut instance = Self { entry, raw, surfaces, validation, messenger: None };
+        let surfaces = (direct || desktop.is_some()).then(|| khr::surface::Instance::new(&entry, &raw));
+        let displays = direct.then(|| khr::display::Instance::new(&entry, &raw));
+        let mut instance = Self { entry, raw, surfaces, displays, validation, messenger: None };
         if instance.validation.is_some() {
             let utils = ext::debug_utils::Instance::new(&instance.entry, &instance.raw);
             // SAFETY: the extension is enabled, and the counter outlives the messenger.

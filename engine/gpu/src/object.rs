@@ -6,7 +6,7 @@ use ash::vk;
 use gpu_allocator::vulkan::Allocation;
 
 use crate::device::Device;
-use crate::swapchain::Surface;
+use crate::surface::Surface;
 
 pub(crate) enum Object {
     Buffer(vk::Buffer),

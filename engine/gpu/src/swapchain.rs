@@ -1,60 +1,27 @@
-//! Surfaces and swapchains.
+//! Swapchains, and what they can tell of when frames were shown.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use ash::{khr, vk};
-use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
+use ash::vk;
 
-use crate::adapter::Adapter;
 use crate::device::Device;
 use crate::error::{During, Error, Result};
+use crate::fault::Fault;
 use crate::frame::FRAMES_IN_FLIGHT;
 use crate::image::{ImageDesc, ImageRef};
-use crate::instance::Instance;
 use crate::object::{Object, Owned};
+use crate::surface::Surface;
 
-/// A window that Vulkan can present to.
-pub trait Window: HasDisplayHandle + HasWindowHandle + Send + Sync {}
-
-impl<T: HasDisplayHandle + HasWindowHandle + Send + Sync> Window for T {}
-
-/// Vulkan's side of a window. It keeps the window open.
-pub struct Surface {
-    raw: vk::SurfaceKHR,
-    functions: khr::surface::Instance,
-    _window: Arc<dyn Window>,
-    _instance: Arc<Instance>,
-}
-
-impl Surface {
-    /// A surface for a window on the display that the instance was made for.
-    pub fn new(instance: &Arc<Instance>, window: Arc<dyn Window>) -> Result<Arc<Self>> {
-        let unusable =
-            |error: &dyn std::fmt::Display| Error::Unsupported(format!("a window cannot be drawn on: {error}"));
-        let functions = instance.surfaces.clone().ok_or_else(|| unusable(&"Vulkan was opened without a display"))?;
-        let display = window.display_handle().map_err(|error| unusable(&error))?.as_raw();
-        let handle = window.window_handle().map_err(|error| unusable(&error))?.as_raw();
-        // SAFETY: the surface keeps both the window and the instance alive.
-        let raw = unsafe { ash_window::create_surface(&instance.entry, &instance.raw, display, handle, None) }
-            .during("creating a surface")?;
-        Ok(Arc::new(Self { raw, functions, _window: window, _instance: instance.clone() }))
-    }
-
-    /// Whether a GPU says that it can present here.
-    pub fn is_reachable_from(&self, adapter: &Adapter) -> bool {
-        // SAFETY: both come from one instance.
-        let supported = || unsafe {
-            self.functions.get_physical_device_surface_support(adapter.raw, adapter.queue_family, self.raw)
-        };
-        adapter.capabilities.swapchains && supported() == Ok(true)
-    }
-}
-
-impl Drop for Surface {
-    fn drop(&mut self) {
-        // SAFETY: swapchains keep their surface alive, so none is left.
-        unsafe { self.functions.destroy_surface(self.raw, None) };
-    }
+/// What came of asking for an image.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub enum Acquisition {
+    Image(Acquired),
+    /// The swapchain must be replaced.
+    OutOfDate,
+    /// None was free in time, as happens while a window is hidden.
+    TimedOut,
 }
 
 /// A swapchain image that a frame may draw on, and must then present.
@@ -62,6 +29,8 @@ impl Drop for Surface {
 pub struct Acquired {
     /// The image.
     pub image: ImageRef,
+    /// Its second layer, for the right eye, if it has two.
+    pub right: Option<ImageRef>,
     /// The window has changed, and a new swapchain would suit it better.
     pub is_suboptimal: bool,
     swapchain: vk::SwapchainKHR,
@@ -75,7 +44,7 @@ pub struct Swapchain {
     raw: vk::SwapchainKHR,
     /// Each image has its own semaphore for presenting: a finished frame does not prove that presentation has
     /// finished with it, but getting the image back does.
-    images: Vec<(ImageRef, vk::Semaphore)>,
+    images: Vec<(ImageRef, Option<ImageRef>, vk::Semaphore)>,
     available: [vk::Semaphore; FRAMES_IN_FLIGHT],
     owned: Owned,
 }
@@ -86,25 +55,16 @@ impl Swapchain {
         device: &Arc<Device>,
         surface: &Arc<Surface>,
         size: vk::Extent2D,
+        two_layers: bool,
         old: Option<Self>,
     ) -> Result<Option<Self>> {
         puffin::profile_function!();
-        let (gpu, functions) = (device.adapter(), &surface.functions);
-        if !surface.is_reachable_from(gpu) {
-            return Err(Error::Unsupported(format!(
-                "{} cannot present to this display\n  fix: choose another GPU with --gpus",
-                gpu.name
-            )));
-        }
+        let limits = surface.limits(device.adapter())?;
         // SAFETY: the GPU supports the surface.
-        let (limits, formats) = unsafe {
-            (
-                functions
-                    .get_physical_device_surface_capabilities(gpu.raw, surface.raw)
-                    .during("querying a surface")?,
-                functions.get_physical_device_surface_formats(gpu.raw, surface.raw).during("querying a surface")?,
-            )
-        };
+        let formats =
+            unsafe { surface.functions.get_physical_device_surface_formats(device.adapter().raw, surface.raw) }
+                .during("querying a surface")?;
+        let layers = limits.max_image_array_layers.min(1 + u32::from(two_layers));
         let (least, most) = (limits.min_image_extent, limits.max_image_extent);
         let extent = match limits.current_extent.width {
             u32::MAX => vk::Extent2D {
@@ -137,7 +97,7 @@ impl Swapchain {
             .image_format(format.format)
             .image_color_space(format.color_space)
             .image_extent(extent)
-            .image_array_layers(1)
+            .image_array_layers(layers)
             .image_usage(desc.usage)
             .pre_transform(limits.current_transform)
             .composite_alpha(alpha.unwrap_or(vk::CompositeAlphaFlagsKHR::POST_MULTIPLIED))
@@ -150,41 +110,92 @@ impl Swapchain {
         let mut images = Vec::new();
         // SAFETY: the swapchain is alive.
         for image in unsafe { device.swapchains.get_swapchain_images(raw) }.during("listing a swapchain's images")? {
-            images.push((ImageRef::new(&mut owned, image, desc)?, semaphore(&mut owned)?));
+            let right = (layers == 2).then(|| ImageRef::new(&mut owned, image, desc, 1)).transpose()?;
+            images.push((ImageRef::new(&mut owned, image, desc, 0)?, right, semaphore(&mut owned)?));
         }
         let mut available = [vk::Semaphore::null(); FRAMES_IN_FLIGHT];
         available.iter_mut().try_for_each(|slot| semaphore(&mut owned).map(|made| *slot = made))?;
         Ok(Some(Self { raw, images, available, owned }))
     }
 
+    /// The size of its images.
+    pub fn extent(&self) -> vk::Extent2D {
+        self.images.first().map_or(vk::Extent2D::default(), |(image, ..)| image.desc.extent)
+    }
+
+    /// How many images it has.
+    pub fn image_count(&self) -> usize {
+        self.images.len()
+    }
+
     /// Takes an image for the frame in `slot`, which must then be submitted with it.
-    ///
-    /// `Ok(Err(_))` holds Vulkan's reason for having none: out of date, or not ready within `timeout`.
-    pub fn acquire(
-        &mut self,
-        slot: usize,
-        timeout: std::time::Duration,
-    ) -> Result<std::result::Result<Acquired, vk::Result>> {
+    pub fn acquire(&mut self, slot: usize, timeout: Duration) -> Result<Acquisition> {
         puffin::profile_function!();
-        let available = self.available[slot];
+        let (device, available) = (&self.owned.device, self.available[slot]);
         // SAFETY: the slot's last frame, which waited on this semaphore, has finished.
-        match unsafe {
-            self.owned.device.swapchains.acquire_next_image(
-                self.raw,
-                timeout.as_nanos() as u64,
-                available,
-                vk::Fence::null(),
-            )
-        } {
-            Err(why @ (vk::Result::ERROR_OUT_OF_DATE_KHR | vk::Result::TIMEOUT | vk::Result::NOT_READY)) => {
-                Ok(Err(why))
-            }
+        let acquire = |()| unsafe {
+            device.swapchains.acquire_next_image(self.raw, timeout.as_nanos() as u64, available, vk::Fence::null())
+        };
+        match device.injected([Fault::OutOfDate, Fault::SurfaceLost]).and_then(acquire) {
+            Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => Ok(Acquisition::OutOfDate),
+            Err(vk::Result::TIMEOUT | vk::Result::NOT_READY) => Ok(Acquisition::TimedOut),
             other => other.during("acquiring an image").map(|(index, is_suboptimal)| {
-                let (image, drawn) = self.images[index as usize];
-                Ok(Acquired { image, is_suboptimal, swapchain: self.raw, index, available, drawn })
+                let (image, right, drawn) = self.images[index as usize];
+                Acquisition::Image(Acquired {
+                    image,
+                    right,
+                    is_suboptimal,
+                    swapchain: self.raw,
+                    index,
+                    available,
+                    drawn,
+                })
             }),
         }
     }
+
+    /// Waits until a frame that was presented here is on the display, and returns that moment. There is none if
+    /// it was there already, did not come in time, or the GPU lacks present wait.
+    pub fn wait_until_shown(&mut self, frame: u64, timeout: Duration) -> Option<Instant> {
+        let device = &self.owned.device;
+        // SAFETY: the extension is enabled wherever it is offered, and `&mut self` gives sole use of the swapchain.
+        // Any error comes again from the next acquire, which is where it is dealt with.
+        let wait = |timeout: Duration| unsafe {
+            device.present_wait.wait_for_present(self.raw, frame, timeout.as_nanos() as u64)
+        };
+        (device.capabilities().present_wait
+            && wait(Duration::ZERO) == Err(vk::Result::TIMEOUT)
+            && wait(timeout).is_ok())
+        .then(Instant::now)
+    }
+
+    /// Takes the frames that are newly known to have been shown, and when. There are none without display timing.
+    /// Only the low 32 bits of each frame's number come back.
+    pub fn take_shown(&mut self) -> Vec<(u32, Instant)> {
+        let device = &self.owned.device;
+        // SAFETY: the extension is enabled wherever it is offered, and `&mut self` gives sole use of the swapchain.
+        let past = device
+            .capabilities()
+            .display_timing
+            .then(|| unsafe { device.display_timing.get_past_presentation_timing(self.raw) });
+        let past = past.and_then(std::result::Result::ok).unwrap_or_default();
+        past.iter()
+            .filter_map(|timing| Some((timing.present_id, from_monotonic(timing.actual_present_time)?)))
+            .collect()
+    }
+}
+
+#[cfg(unix)]
+fn from_monotonic(nanoseconds: u64) -> Option<Instant> {
+    let now = rustix::time::clock_gettime(rustix::time::ClockId::Monotonic);
+    Instant::now().checked_sub(
+        Duration::new(now.tv_sec as u64, now.tv_nsec as u32).saturating_sub(Duration::from_nanos(nanoseconds)),
+    )
+}
+
+#[cfg(not(unix))]
+fn from_monotonic(_: u64) -> Option<Instant> {
+    None
 }
 
 fn semaphore(owned: &mut Owned) -> Result<vk::Semaphore> {
@@ -195,8 +206,9 @@ fn semaphore(owned: &mut Owned) -> Result<vk::Semaphore> {
     Ok(raw)
 }
 
-/// Presents a submitted frame's images in one call, and returns each swapchain's own result.
-pub fn present(device: &Device, images: &[Acquired]) -> Result<Vec<vk::Result>> {
+/// Presents a submitted frame's images in one call, and returns each swapchain's own result. `frame` must rise
+/// from call to call.
+pub fn present(device: &Device, images: &[Acquired], frame: u64) -> Result<Vec<vk::Result>> {
     puffin::profile_function!();
     let mut results = vec![vk::Result::SUCCESS; images.len()];
     if images.is_empty() {
@@ -205,11 +217,21 @@ pub fn present(device: &Device, images: &[Acquired]) -> Result<Vec<vk::Result>> 
     let semaphores: Vec<_> = images.iter().map(|image| image.drawn).collect();
     let swapchains: Vec<_> = images.iter().map(|image| image.swapchain).collect();
     let indices: Vec<_> = images.iter().map(|image| image.index).collect();
-    let info = vk::PresentInfoKHR::default()
+    let ids = vec![frame; images.len()];
+    let times = vec![vk::PresentTimeGOOGLE::default().present_id(frame as u32); images.len()];
+    let (mut ids, mut times) =
+        (vk::PresentIdKHR::default().present_ids(&ids), vk::PresentTimesInfoGOOGLE::default().times(&times));
+    let mut info = vk::PresentInfoKHR::default()
         .wait_semaphores(&semaphores)
         .swapchains(&swapchains)
         .image_indices(&indices)
         .results(&mut results);
+    if device.capabilities().present_wait {
+        info = info.push_next(&mut ids);
+    }
+    if device.capabilities().display_timing {
+        info = info.push_next(&mut times);
+    }
     let queue = device.queue.lock();
     // SAFETY: the lock gives sole use of the queue, and the frame that signals each semaphore has been submitted.
     match unsafe { device.swapchains.queue_present(queue.raw, &info) } {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3, Vec2, Vec4};
-use polycave_rig::{Eye, Layout, PixelRect, Rig, Size};
+use polycave_rig::{Area, Eye, Layout, Output, PixelRect, Rig, Size, Stereo, SyncMarker};
 
 /// An output's place on a canvas.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,13 +20,60 @@ pub struct Tile {
 pub struct Canvas {
     pub size: Size,
     pub tiles: Vec<Tile>,
+    /// Whether it has a second layer, for the right eye of active stereo.
+    pub has_layers: bool,
 }
 
 impl Canvas {
     /// A canvas that one output fills.
     pub fn single(output: usize, size: Size) -> Self {
-        Self { size, tiles: vec![Tile { output, rect: size.rect() }] }
+        Self { size, tiles: vec![Tile { output, rect: size.rect() }], has_layers: false }
     }
+}
+
+/// One of the images that a canvas's views are drawn on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sheet {
+    /// The canvas itself.
+    Canvas,
+    /// Its second layer.
+    RightLayer,
+    /// One of a pair of images of its size, which are then packed onto it.
+    PairLeft,
+    /// The other.
+    PairRight,
+}
+
+impl Sheet {
+    pub(crate) const ALL: [Self; 4] = [Self::Canvas, Self::RightLayer, Self::PairLeft, Self::PairRight];
+}
+
+/// How a pair becomes one picture. Must match shaders/glsl/pack.frag.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Packing {
+    Copy,
+    Alternate,
+    Anaglyph,
+    Dubois,
+    Rows,
+    Columns,
+    Checkerboard,
+}
+
+/// An output that is packed onto its canvas.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Packed {
+    pub rect: PixelRect,
+    pub packing: Packing,
+    pub marker: Option<SyncMarker>,
+}
+
+/// What is done to a canvas besides drawing its views.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Finishing {
+    pub packed: Vec<Packed>,
+    /// By [`Sheet`]: whether what is drawn on it leaves no pixel out.
+    pub covered: [bool; 4],
 }
 
 /// One eye's view of a facet, and where it goes.
@@ -34,6 +81,8 @@ impl Canvas {
 pub struct ViewPlan {
     /// Whose view it is.
     pub eye: Eye,
+    /// What it is drawn on.
+    pub sheet: Sheet,
     /// Where the facet lies on the canvas.
     pub layout: Layout,
     /// The facet's corners in rig space.
@@ -58,44 +107,92 @@ pub struct LanePlan {
 }
 
 /// Every view of a frame.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Arrangement {
     /// What is drawn on.
     pub canvases: Vec<Canvas>,
     /// In the order of their canvases.
     pub lanes: Vec<LanePlan>,
-    /// By canvas: whether its views leave no pixel out.
-    pub(crate) covered: Vec<bool>,
+    /// By canvas.
+    pub(crate) finishing: Vec<Finishing>,
+    /// Whether views are drawn apart from being shown, as alternating stereo needs.
+    pub(crate) is_deferred: bool,
+}
+
+/// Where one of an output's eyes goes.
+struct Side {
+    eye: Eye,
+    sheet: Sheet,
+    area: Area,
+}
+
+/// An output's eyes, and how they are packed if they are not drawn straight onto the canvas.
+fn sides(output: &Output, has_layers: bool, is_deferred: bool) -> (Vec<Side>, Option<Packing>) {
+    let eyes = if output.swap_eyes { [Eye::Right, Eye::Left] } else { [Eye::Left, Eye::Right] };
+    let both = |sheets: [Sheet; 2], areas: [Area; 2]| {
+        (0..2).map(|i| Side { eye: eyes[i], sheet: sheets[i], area: areas[i] }).collect()
+    };
+    let (plain, copy) = if is_deferred { (Sheet::PairLeft, Some(Packing::Copy)) } else { (Sheet::Canvas, None) };
+    let halves = |columns, rows| (both([plain; 2], [0, 1].map(|half| Area::cell(half, columns, rows))), copy);
+    let packed = |packing| (both([Sheet::PairLeft, Sheet::PairRight], [Area::WHOLE; 2]), Some(packing));
+    match output.stereo {
+        Stereo::Off => (vec![Side { eye: Eye::Center, sheet: plain, area: Area::WHOLE }], copy),
+        Stereo::SideBySide | Stereo::SideBySideHalf => halves(2, 1),
+        Stereo::TopBottom | Stereo::TopBottomHalf => halves(1, 2),
+        Stereo::Active if has_layers => (both([Sheet::Canvas, Sheet::RightLayer], [Area::WHOLE; 2]), None),
+        Stereo::Active => packed(Packing::Alternate),
+        Stereo::Anaglyph => packed(Packing::Anaglyph),
+        Stereo::AnaglyphDubois => packed(Packing::Dubois),
+        Stereo::Rows => packed(Packing::Rows),
+        Stereo::Columns => packed(Packing::Columns),
+        Stereo::Checkerboard => packed(Packing::Checkerboard),
+    }
 }
 
 impl Arrangement {
-    /// Lays a rig's outputs out on canvases, as one eye sees them.
-    pub fn new(rig: &Rig, canvases: Vec<Canvas>, eye: Eye) -> Self {
-        let (mut lanes, mut covered) = (Vec::new(), Vec::new());
-        for (index, canvas) in canvases.iter().enumerate() {
-            let mut rects = Vec::new();
-            for (tile, region) in
-                canvas.tiles.iter().flat_map(|tile| rig.outputs[tile.output].regions.iter().map(move |r| (tile, r)))
-            {
-                let rect = region.area.within(tile.rect);
-                if rect.pixels() > 0 {
-                    let facet = rig.shown_facet(region, rect);
-                    let view =
-                        ViewPlan::new(eye, Layout::new(&facet, &region.adjustment, rect), facet.corners().into());
-                    lanes.push(LanePlan {
-                        name: facet.name().into(),
-                        facet: region.facet,
-                        canvas: index,
-                        views: vec![view],
-                    });
-                    rects.push(rect);
-                }
+    /// Lays a rig's outputs out on canvases. It must be `is_deferred` if any output, on any GPU, alternates eyes.
+    pub fn new(rig: &Rig, canvases: Vec<Canvas>, is_deferred: bool) -> Self {
+        let mut arrangement = Self { is_deferred, ..Self::default() };
+        for canvas in canvases {
+            let (first, mut finishing) = (arrangement.lanes.len(), Finishing::default());
+            for tile in canvas.tiles.iter().filter(|tile| tile.rect.pixels() > 0) {
+                let output = &rig.outputs[tile.output];
+                let (sides, packing) = sides(output, canvas.has_layers, is_deferred);
+                arrangement.add_lanes(rig, output, tile.rect, &sides);
+                finishing.packed.extend(packing.map(|packing| Packed {
+                    rect: tile.rect,
+                    packing,
+                    marker: output.sync_marker,
+                }));
             }
-            let disjoint = rects.iter().enumerate().all(|(i, a)| rects[..i].iter().all(|b| !a.overlaps(*b)));
-            covered
-                .push(disjoint && rects.iter().map(|rect| rect.pixels()).sum::<u64>() == canvas.size.rect().pixels());
+            finishing.covered = Sheet::ALL.map(|sheet| {
+                let views =
+                    arrangement.lanes[first..].iter().flat_map(|lane| &lane.views).filter(|view| view.sheet == sheet);
+                let packed = finishing.packed.iter().filter(|_| sheet == Sheet::Canvas).map(|packed| packed.rect);
+                let rects: Vec<PixelRect> = views.map(|view| view.layout.rect()).chain(packed).collect();
+                let disjoint = rects.iter().enumerate().all(|(i, a)| rects[..i].iter().all(|b| !a.overlaps(*b)));
+                disjoint && rects.iter().map(|rect| rect.pixels()).sum::<u64>() == canvas.size.rect().pixels()
+            });
+            arrangement.finishing.push(finishing);
+            arrangement.canvases.push(canvas);
         }
-        Self { canvases, lanes, covered }
+        arrangement
+    }
+
+    fn add_lanes(&mut self, rig: &Rig, output: &Output, whole: PixelRect, sides: &[Side]) {
+        let is_squeezed = matches!(output.stereo, Stereo::SideBySideHalf | Stereo::TopBottomHalf);
+        for region in &output.regions {
+            let view = |side: &Side| {
+                let rect = Some(region.area.within(side.area.within(whole))).filter(|rect| rect.pixels() > 0)?;
+                let fitted = if is_squeezed { region.area.within(whole) } else { rect };
+                let facet = rig.shown_facet(region, fitted);
+                let own = region.eye.map(|eye| if output.swap_eyes { eye.other() } else { eye });
+                let layout = Layout::new(&facet, &region.adjustment, fitted).squeezed_into(rect);
+                Some(ViewPlan::new(own.unwrap_or(side.eye), side.sheet, layout, facet.corners().into()))
+            };
+            let (name, views) = (rig.facets[region.facet].name().into(), sides.iter().filter_map(view).collect());
+            self.lanes.push(LanePlan { name, facet: region.facet, canvas: self.canvases.len(), views });
+        }
     }
 
     /// The angle, in radians, that the smallest pixel spans for a head at `position`.
@@ -103,16 +200,17 @@ impl Arrangement {
         self.views().map(|view| view.layout.pixel_angle(position)).fold(1.0, f64::min)
     }
 
-    pub(crate) fn views(&self) -> impl Iterator<Item = &ViewPlan> {
+    /// Every view.
+    pub fn views(&self) -> impl Iterator<Item = &ViewPlan> {
         self.lanes.iter().flat_map(|lane| &lane.views)
     }
 }
 
 impl ViewPlan {
-    fn new(eye: Eye, layout: Layout, corners: Vec<DVec3>) -> Self {
+    fn new(eye: Eye, sheet: Sheet, layout: Layout, corners: Vec<DVec3>) -> Self {
         let outline: Vec<DVec2> = layout.outline().collect();
         let mask = if layout.fills_rect() { Vec::new() } else { surround(&outline) };
-        Self { eye, corners, outline: outline.iter().map(|corner| corner.as_vec2()).collect(), mask, layout }
+        Self { eye, sheet, corners, outline: outline.iter().map(|corner| corner.as_vec2()).collect(), mask, layout }
     }
 }
 

@@ -6,7 +6,7 @@ use polycave_gpu::graph::Access;
 use polycave_gpu::{Device, Image, ImageDesc, Result, vk};
 use polycave_rig::Size;
 
-use crate::renderer::Destination;
+use crate::output::Destination;
 
 /// An image that can be drawn on and read back.
 pub struct Offscreen(Image);
@@ -18,9 +18,13 @@ impl Offscreen {
         Image::new(device, ImageDesc::new(size.width, size.height, vk::Format::R8G8B8A8_SRGB, usage)).map(Self)
     }
 
-    /// The image, as something to draw on.
-    pub fn destination(&self) -> Destination {
-        Destination { image: self.0.handles(), access: Access::TransferRead }
+    /// The image as something to draw on, with another as its second layer.
+    pub fn destination(&self, right: Option<&Self>) -> Destination {
+        Destination {
+            image: self.0.handles(),
+            right: right.map(|right| right.0.handles()),
+            access: Access::TransferRead,
+        }
     }
 }
 

@@ -8,11 +8,12 @@ use polycave_gpu::{ImageDesc, TargetFormats, vk};
 use polycave_rig::PixelRect;
 use polycave_scene::visibility::Action;
 
+use crate::arrangement::{LanePlan, ViewPlan};
 use crate::lane::Gating;
+use crate::output::{OutputWork, Sheets};
 use crate::record::Frame;
-use crate::renderer::Destination;
 
-const BLACK: Load = Load::Clear([0.0, 0.0, 0.0, 1.0]);
+pub(crate) const BLACK: Load = Load::Clear([0.0, 0.0, 0.0, 1.0]);
 
 /// One view of one lane.
 #[derive(Clone, Copy, Debug)]
@@ -39,10 +40,13 @@ pub(crate) enum Work {
         starts: bool,
     },
     ShadowMap(usize),
-    Panel {
-        area: vk::Rect2D,
-        format: vk::Format,
-    },
+    Output(OutputWork),
+}
+
+impl From<OutputWork> for Work {
+    fn from(work: OutputWork) -> Self {
+        Self::Output(work)
+    }
 }
 
 pub(crate) fn rect_2d(PixelRect { x, y, width, height }: PixelRect) -> vk::Rect2D {
@@ -50,7 +54,6 @@ pub(crate) fn rect_2d(PixelRect { x, y, width, height }: PixelRect) -> vk::Rect2
 }
 
 static SHADOW_LANE: LazyLock<Arc<str>> = LazyLock::new(|| "shadow map".into());
-static CANVAS_LANE: LazyLock<Arc<str>> = LazyLock::new(|| "output".into());
 
 /// The resources that a lane's passes hand on to one another.
 struct LaneResources {
@@ -60,7 +63,7 @@ struct LaneResources {
     flags: Handle<graph::Buffer>,
 }
 
-pub(crate) fn declare(graph: &mut Graph<Work>, frame: &Frame, destinations: &[Option<Destination>]) {
+pub(crate) fn declare(graph: &mut Graph<Work>, frame: &Frame) {
     puffin::profile_function!();
     graph.clear();
     let atlas = frame.shadows.atlas.as_ref().map(|image| {
@@ -75,45 +78,52 @@ pub(crate) fn declare(graph: &mut Graph<Work>, frame: &Frame, destinations: &[Op
     });
 
     let mut lanes = frame.arrangement.lanes.iter().enumerate().peekable();
-    for (canvas, destination) in destinations.iter().enumerate() {
-        let own_lanes = std::iter::from_fn(|| lanes.next_if(|(_, plan)| plan.canvas == canvas));
-        let Some(Destination { image, access }) = *destination else {
-            own_lanes.for_each(drop);
-            continue;
-        };
-        let mut output = graph.import("output", image, access);
-        if !frame.arrangement.covered[canvas] {
-            let lane = graph.lane(CANVAS_LANE.clone());
-            graph.pass(lane, "clear", Some(image.desc.extent.into()), Work::Nothing).color(&mut output, BLACK);
+    for canvas in 0..frame.arrangement.canvases.len() {
+        let mut sheets = frame.outputs.open(graph, canvas);
+        while let Some((index, plan)) = lanes.next_if(|(_, plan)| plan.canvas == canvas) {
+            sheets.iter_mut().for_each(|sheets| declare_lane(graph, frame, index, plan, sheets, atlas));
         }
-        for (index, plan) in own_lanes {
-            let lane = graph.lane(plan.name.clone());
-            let mut resources =
-                LaneResources { lane, atlas, queries: graph.queries("queries"), flags: graph.buffer("gates") };
-            let mut counter = frame.settings.count_primitives.then(|| graph.queries("primitives"));
-            let mut count = |graph: &mut Graph<Work>, starts: bool| {
-                if let Some(counter) = &mut counter {
-                    graph
-                        .pass(lane, "count primitives", None, Work::Count { lane: index, starts })
-                        .write(counter, Access::Query);
-                    graph.export(*counter, Access::Query);
-                }
-            };
-            count(graph, true);
-            for view in 0..plan.views.len() {
-                let id = ViewId { lane: index, view, targets: frame.targets(image.desc.format) };
-                declare_view(graph, frame, id, &mut resources, &mut output, image.desc);
-            }
-            count(graph, false);
-        }
-        if let Some(area) = frame.panel_area(canvas) {
-            let lane = graph.lane(CANVAS_LANE.clone());
-            graph
-                .pass(lane, "panel", Some(area), Work::Panel { area, format: image.desc.format })
-                .color(&mut output, Load::Keep);
-        }
-        graph.export(output, access);
+        sheets.into_iter().for_each(|sheets| frame.outputs.close(graph, canvas, sheets));
     }
+}
+
+fn declare_lane(
+    graph: &mut Graph<Work>,
+    frame: &Frame,
+    index: usize,
+    plan: &LanePlan,
+    sheets: &mut Sheets,
+    atlas: Option<Handle<graph::Image>>,
+) {
+    let lane = graph.lane(plan.name.clone());
+    let mut resources = LaneResources { lane, atlas, queries: graph.queries("queries"), flags: graph.buffer("gates") };
+    let mut counter = frame.settings.count_primitives.then(|| graph.queries("primitives"));
+    let mut count = |graph: &mut Graph<Work>, starts: bool| {
+        if let Some(counter) = &mut counter {
+            graph
+                .pass(lane, "count primitives", None, Work::Count { lane: index, starts })
+                .write(counter, Access::Query);
+            graph.export(*counter, Access::Query);
+        }
+    };
+    count(graph, true);
+    for (view, ViewPlan { sheet, .. }) in plan.views.iter().enumerate() {
+        // A pair that is drawn between refreshes is cut at command buffers, so each eye gets its own.
+        if frame.arrangement.is_deferred && view > 0 {
+            resources.lane = graph.lane(plan.name.clone());
+        }
+        if let Some((output, desc)) = &mut sheets[*sheet as usize] {
+            declare_view(
+                graph,
+                frame,
+                ViewId { lane: index, view, targets: frame.targets(desc.format) },
+                &mut resources,
+                output,
+                *desc,
+            );
+        }
+    }
+    count(graph, false);
 }
 
 fn declare_view(

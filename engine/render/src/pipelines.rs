@@ -10,6 +10,7 @@ use polycave_scene::{Slot, Topology};
 use polycave_shaders as spirv;
 use rustc_hash::FxHashMap;
 
+use crate::arrangement::Packing;
 use crate::features::{Features, SkyKind};
 use crate::settings::Fill;
 
@@ -65,6 +66,7 @@ pub(crate) enum Program {
         tone_mapping: bool,
     },
     Panel,
+    Pack(Packing),
 }
 
 impl Program {
@@ -95,6 +97,7 @@ struct Shaders {
     screen: Shader,
     sky: Shader,
     panel: Shader,
+    pack: Shader,
 }
 
 pub(crate) struct Pipelines {
@@ -116,6 +119,7 @@ impl Pipelines {
             screen: shader(spirv::SCREEN_VERT)?,
             sky: shader(spirv::SKY_FRAG)?,
             panel: shader(spirv::PANEL_FRAG)?,
+            pack: shader(spirv::PACK_FRAG)?,
         };
         let layout = PipelineLayout::new(device, &[&frame_set, &material_set])?;
         Ok(Self { frame_set, material_set, layout, shaders, compiled: RwLock::default() })
@@ -131,7 +135,7 @@ impl Pipelines {
     }
 
     fn compile(&self, PipelineKey { program, blend, targets }: PipelineKey) -> Result<Pipeline> {
-        let Shaders { surface, caster, flat, screen, sky, panel } = &self.shaders;
+        let Shaders { surface, caster, flat, screen, sky, panel, pack } = &self.shaders;
         let (vertex, fragment, streams, specialization) = match program {
             Program::Surface(features, ..) => (&surface[0], Some(&surface[1]), MESH_STREAMS, features.bits()),
             Program::Glass => (&surface[0], None, MESH_STREAMS, 0),
@@ -143,6 +147,7 @@ impl Pipelines {
             Program::Sky { kind, tone_mapping } => {
                 (screen, Some(sky), &[][..], kind as u32 | u32::from(tone_mapping) << 2)
             }
+            Program::Pack(packing) => (screen, Some(pack), &[][..], packing as u32),
             Program::Panel => (screen, Some(panel), &[][..], 0),
         };
         let (topology, polygon) = match program {

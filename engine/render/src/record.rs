@@ -6,19 +6,21 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use glam::{Mat3, Mat4, Quat, Vec2, Vec3, Vec4};
+use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
 use polycave_gpu::{DepthStencil, Encoder, Result, TargetFormats, vk};
 use polycave_scene::visibility::{Action, Context, Flattening, Gate, Pane, Rect, Step};
 use polycave_scene::{Instance, Mirror};
 
 use crate::arrangement::{Arrangement, ViewPlan};
-use crate::assets::{GpuBatch, GpuMaterial};
-use crate::features::{Features, SkyKind};
+use crate::assets::GpuBatch;
+use crate::features::Features;
 use crate::lane::{Gating, Lane};
+use crate::output::Outputs;
 use crate::passes::{ViewId, Work, rect_2d};
 use crate::pipelines::{Blend, PipelineKey, Pipelines, Program};
 use crate::settings::Settings;
 use crate::shadow_maps::{self, ShadowMaps};
+use crate::sky::Sky;
 use crate::uniforms::ViewConstants;
 
 /// The stencil value beyond the facet.
@@ -27,26 +29,8 @@ const OUTSIDE: u32 = 0xff;
 const GLASS_BIAS: f32 = 1.0001;
 const NEARER: Option<vk::CompareOp> = Some(vk::CompareOp::GREATER_OR_EQUAL);
 const ALWAYS: Option<vk::CompareOp> = Some(vk::CompareOp::ALWAYS);
-const NO_TESTS: DepthStencil =
+pub(crate) const NO_TESTS: DepthStencil =
     DepthStencil { depth: None, write_depth: false, stencil: None, reference: 0, on_pass: vk::StencilOp::KEEP };
-
-/// A background picture, and how directions find their place in it.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Sky {
-    pub kind: SkyKind,
-    /// From world directions to the picture's.
-    pub turn: Quat,
-    /// For a flat picture: the scale and offset from slopes to coordinates.
-    pub fit: Vec4,
-}
-
-/// A picture laid over one canvas.
-pub(crate) struct Panel<'a> {
-    pub material: &'a GpuMaterial,
-    pub canvas: usize,
-    pub size: Vec2,
-    pub mirrored: bool,
-}
 
 /// Everything that passes read.
 pub(crate) struct Frame<'a> {
@@ -67,7 +51,7 @@ pub(crate) struct Frame<'a> {
     pub point_size: f32,
     pub background: Vec4,
     pub sky: Option<Sky>,
-    pub panel: Option<Panel<'a>>,
+    pub outputs: &'a Outputs<'a>,
     pub draws: AtomicU64,
     pub triangles: AtomicU64,
 }
@@ -92,15 +76,6 @@ impl Frame<'_> {
 
     pub fn view_plan(&self, id: ViewId) -> &ViewPlan {
         &self.arrangement.lanes[id.lane].views[id.view]
-    }
-
-    /// Where the panel goes on a canvas: in the middle, and made smaller if it would not fit.
-    pub fn panel_area(&self, canvas: usize) -> Option<vk::Rect2D> {
-        let panel = self.panel.as_ref().filter(|panel| panel.canvas == canvas)?;
-        let whole = self.arrangement.canvases[canvas].size.rect().extent().as_vec2();
-        let size = (panel.size * (whole / panel.size).min_element().min(1.0)).max(Vec2::ONE).as_uvec2();
-        let corner = (whole.as_uvec2() - size) / 2;
-        Some(rect_2d(polycave_rig::PixelRect { x: corner.x, y: corner.y, width: size.x, height: size.y }))
     }
 
     pub fn mesh_pipeline(&self, batch: &GpuBatch, purpose: Purpose, targets: TargetFormats) -> PipelineKey {
@@ -186,7 +161,7 @@ pub(crate) fn record(frame: &Frame, bound: &mut Bound, work: &Work, encoder: &mu
             None => {}
         },
         Work::ShadowMap(tile) => recorder.shadow_map(tile)?,
-        Work::Panel { area, format } => recorder.panel(area, format)?,
+        Work::Output(ref work) => frame.outputs.record(work, recorder.encoder)?,
     }
     Ok(())
 }
@@ -412,15 +387,6 @@ impl<'a> Recorder<'a, '_> {
         let constants = ViewConstants::new(self.frame.shadows.tiles[tile].clip_from_offset, Vec4::W);
         let tests = DepthStencil { depth: NEARER, write_depth: true, ..NO_TESTS };
         self.meshes(0..lane.script.draws.len() as u32, Purpose::MapCaster, constants, tests)
-    }
-
-    fn panel(&mut self, area: vk::Rect2D, format: vk::Format) -> Result<()> {
-        let Some(panel) = &self.frame.panel else { return Ok(()) };
-        self.confine(area, area);
-        self.targets = TargetFormats { color: Some(format), depth: None, samples: vk::SampleCountFlags::TYPE_1 };
-        self.encoder.set(&self.frame.pipelines.layout, 1, &panel.material.set);
-        let flip = Vec4::splat(if panel.mirrored { -1.0 } else { 1.0 });
-        self.screen(Program::Panel, Blend::Over, ViewConstants::new(Mat4::IDENTITY, flip), NO_TESTS)
     }
 }
 

@@ -3,26 +3,28 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use glam::{DMat4, DVec2, Quat, Vec2, Vec4};
+use glam::{DMat4, Vec4};
 use polycave_gpu::graph::{Access, Graph, Plan, Transients};
-use polycave_gpu::{Acquired, Buffer, Device, Frames, ImageRef, Memory, PassTime, Result, Uploader, vk};
+use polycave_gpu::{Acquired, Buffer, Device, Encoder, Frames, Memory, PassTime, Result, Uploader, vk};
 use polycave_rig::{Eye, Near, Pose, Rig, Size};
 use polycave_scene::visibility::{Context, Pane, Standpoint, View};
-use polycave_scene::{Background, Camera, Material, Shadows, Slot, Snapshot};
+use polycave_scene::{Background, Camera, Material, Shadows, Snapshot};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::arrangement::{Arrangement, ViewPlan};
-use crate::assets::{Assets, GpuMaterial};
-use crate::features::{Features, SkyKind};
+use crate::assets::Assets;
+use crate::features::Features;
 use crate::globals::Globals;
 use crate::lane::{Gating, Lane, Preparation};
 use crate::offscreen::{Offscreen, Picture};
+use crate::output::{Destination, OutputState, OutputWork, Outputs, Phase};
 use crate::passes::{self, Work};
 use crate::pipelines::{Blend, PipelineKey, Pipelines, Program};
-use crate::record::{Bound, Frame, Panel, Purpose, Sky, record};
+use crate::record::{Bound, Frame, Purpose, record};
 use crate::settings::{Fill, Settings};
 use crate::shadow_maps::ShadowMaps;
+use crate::sky::sky;
 use crate::uniforms::FrameUniforms;
 
 /// Everything that varies from frame to frame.
@@ -42,20 +44,6 @@ pub struct FrameInput<'a> {
     pub settings: Settings,
     /// A material whose colour map is laid over the middle of the first canvas.
     pub panel: Option<&'a Arc<Material>>,
-}
-
-/// An image that a frame draws a canvas on.
-#[derive(Clone, Copy, Debug)]
-pub struct Destination {
-    pub(crate) image: ImageRef,
-    /// How it is used between frames.
-    pub(crate) access: Access,
-}
-
-impl From<&Acquired> for Destination {
-    fn from(acquired: &Acquired) -> Self {
-        Self { image: acquired.image, access: Access::Present }
-    }
 }
 
 /// Sums over all views.
@@ -89,7 +77,10 @@ pub struct Renderer {
     shadows: ShadowMaps,
     lanes: Vec<Lane>,
     shadow_lanes: Vec<Lane>,
-    panel: Option<Arc<GpuMaterial>>,
+    output: OutputState,
+    /// Frames that only show a pair, which go in between the slices of the frame that draws the next.
+    showings: Frames,
+    showing: (Graph<OutputWork>, Plan),
     graph: Graph<Work>,
     plan: Plan,
     transients: Transients,
@@ -116,7 +107,9 @@ impl Renderer {
             shadows: ShadowMaps::default(),
             lanes: Vec::new(),
             shadow_lanes: Vec::new(),
-            panel: None,
+            output: OutputState::default(),
+            showings: Frames::new(device),
+            showing: Default::default(),
             graph: Graph::default(),
             plan: Plan::default(),
             transients: Transients::default(),
@@ -139,6 +132,8 @@ impl Renderer {
     }
 
     /// Culls and records the frame, on the current rayon pool. A canvas with no destination is left out.
+    ///
+    /// A deferred arrangement draws only its pairs, for [`Self::show`].
     pub fn record(
         &mut self,
         arrangement: &Arrangement,
@@ -147,7 +142,7 @@ impl Renderer {
     ) -> Result<()> {
         puffin::profile_function!();
         let offered = *self.device.capabilities();
-        let (settings, gating) = self.feasible(input.settings);
+        let (settings, gating) = self.feasible(input.settings, arrangement);
         let context = &Context {
             snapshot: input.snapshot,
             techniques: settings.techniques,
@@ -156,6 +151,7 @@ impl Renderer {
         };
         self.shadows.plan(&self.device, context)?;
         let is_new = self.adopt(input, settings)?;
+        self.output.fit(&self.device, &mut self.assets, &self.pipelines, arrangement, destinations)?;
         let slot = self.frames.slot();
         self.globals.write(slot, &FrameUniforms::new(context, &self.shadows));
         let device = self.device.clone();
@@ -190,14 +186,13 @@ impl Renderer {
             point_size: if offered.large_points { 3.0 } else { 1.0 },
             background: if let Background::Color(color) = background { color.extend(1.0) } else { Vec4::W },
             sky: sky(background, arrangement, input),
-            panel: self.panel.as_deref().zip(input.panel.and_then(|panel| panel.map(Slot::Color))).map(
-                |(material, map)| Panel {
-                    material,
-                    canvas: 0,
-                    size: Vec2::new(map.texture.width as f32, map.texture.height as f32),
-                    mirrored: arrangement.views().next().is_some_and(|view| view.layout.is_mirrored()),
-                },
-            ),
+            outputs: &Outputs {
+                state: &self.output,
+                pipelines: &self.pipelines,
+                arrangement,
+                destinations,
+                phase: None,
+            },
             draws: AtomicU64::new(0),
             triangles: AtomicU64::new(0),
         };
@@ -205,16 +200,17 @@ impl Renderer {
             compile_ahead(&frame, destinations)?;
             self.device.save_pipeline_cache();
         }
-        passes::declare(&mut self.graph, &frame, destinations);
+        passes::declare(&mut self.graph, &frame);
         self.plan.update(&self.graph);
-        let work =
-            |bound: &mut Bound, work: &Work, encoder: &mut polycave_gpu::Encoder| record(&frame, bound, work, encoder);
+        let work = |bound: &mut Bound, work: &Work, encoder: &mut Encoder| record(&frame, bound, work, encoder);
         self.graph.record(&self.plan, &mut self.frames, &mut self.transients, Bound::default, work)?;
 
+        let (draws, triangles) = (frame.draws.into_inner(), frame.triangles.into_inner());
+        self.output.note_drawn(destinations);
         let scripts = || self.lanes.iter().map(|lane| &lane.script);
         self.stats = Stats {
-            draws: frame.draws.into_inner(),
-            triangles: frame.triangles.into_inner(),
+            draws,
+            triangles,
             rooms_drawn: scripts().map(|script| u64::from(script.rooms_drawn)).sum(),
             nested_views: scripts().map(|script| (script.panes.len() - script.views.len()) as u64).sum(),
             shadow_maps: self.shadows.tiles.len() as u64,
@@ -226,6 +222,48 @@ impl Renderer {
     /// Submits the recorded frame. `images` are the swapchain images among its destinations.
     pub fn submit(&mut self, images: &[Acquired]) -> Result<()> {
         self.frames.submit(images)
+    }
+
+    /// Submits one of `slices` equal parts of what is left of a deferred frame.
+    pub fn submit_slice(&mut self, slices: u32) -> Result<()> {
+        self.frames.submit_share(slices as usize)
+    }
+
+    /// Starts a frame that only shows a pair, and returns its slot.
+    pub fn begin_showing(&mut self) -> Result<usize> {
+        self.showings.begin().map(|()| self.showings.slot())
+    }
+
+    /// Records and submits that frame. If `flip`, the pair that was last recorded is wholly submitted, and takes over.
+    pub fn show(
+        &mut self,
+        arrangement: &Arrangement,
+        destinations: &[Option<Destination>],
+        images: &[Acquired],
+        phase: Phase,
+        flip: bool,
+    ) -> Result<()> {
+        puffin::profile_function!();
+        self.output.fit(&self.device, &mut self.assets, &self.pipelines, arrangement, destinations)?;
+        if flip {
+            self.output.flip();
+        }
+        let outputs =
+            Outputs { state: &self.output, pipelines: &self.pipelines, arrangement, destinations, phase: Some(phase) };
+        let (graph, plan) = &mut self.showing;
+        graph.clear();
+        for canvas in 0..arrangement.canvases.len() {
+            outputs.open(graph, canvas).into_iter().for_each(|sheets| outputs.close(graph, canvas, sheets));
+        }
+        plan.update(graph);
+        graph.record(
+            plan,
+            &mut self.showings,
+            &mut Transients::default(),
+            || (),
+            |(), work, encoder| outputs.record(work, encoder),
+        )?;
+        self.showings.submit(images)
     }
 
     /// Waits until the submitted frame has finished.
@@ -253,7 +291,7 @@ impl Renderer {
     /// Reads back an image that a frame has drawn on, waiting for the GPU.
     pub fn read(&mut self, source: &Offscreen) -> Result<Picture> {
         puffin::profile_function!();
-        let Destination { image, access } = source.destination();
+        let Destination { image, access, .. } = source.destination(None);
         let size = Size { width: image.desc.extent.width, height: image.desc.extent.height };
         let mut buffer = Buffer::new(
             &self.device,
@@ -290,12 +328,12 @@ impl Renderer {
     }
 
     /// The settings, less what this GPU cannot do.
-    fn feasible(&self, mut settings: Settings) -> (Settings, Gating) {
+    fn feasible(&self, mut settings: Settings, arrangement: &Arrangement) -> (Settings, Gating) {
         let offered = self.device.capabilities();
         let conditional = settings.conditional_rendering && offered.conditional_rendering;
         settings.techniques.occlusion &= conditional || offered.indirect_count;
         settings.techniques.shadows &= !settings.full_bright;
-        settings.count_primitives &= offered.statistics;
+        settings.count_primitives &= offered.statistics && !arrangement.is_deferred;
         settings.msaa = settings.msaa.min(64);
         settings.fill = if offered.wireframe { settings.fill } else { Fill::Filled };
         (settings, if conditional { Gating::Conditional } else { Gating::Indirect })
@@ -312,9 +350,7 @@ impl Renderer {
         }
         let (background, atlas) = (&snapshot.environment().background, self.shadows.atlas.clone());
         let rebound = self.globals.bind(&mut uploader, assets, frame_set, background, atlas, settings.filter)?;
-        let panel = input.panel.map(|panel| assets.material(&mut uploader, material_set, panel)).transpose()?;
-        let repainted = panel.as_ref().map(Arc::as_ptr) != self.panel.as_ref().map(Arc::as_ptr);
-        self.panel = panel;
+        let repainted = self.output.set_panel(&mut uploader, assets, material_set, input.panel)?;
         if is_new || rebound || repainted {
             assets.drop_unused();
         }
@@ -422,22 +458,4 @@ fn compile_ahead(frame: &Frame, destinations: &[Option<Destination>]) -> Result<
         keys.extend(others.into_iter().flatten().map(|(program, blend)| PipelineKey { program, blend, targets }));
     }
     keys.into_par_iter().try_for_each(|key| frame.pipelines.get(key).map(drop))
-}
-
-fn sky(background: &Background, arrangement: &Arrangement, input: &FrameInput) -> Option<Sky> {
-    let Background::Image(_) = background else {
-        return SkyKind::of(background, false).map(|kind| Sky { kind, turn: Quat::IDENTITY, fit: Vec4::ZERO });
-    };
-    // An elastic facet's shape is known only from its view; any other rig counts whole, wherever it is drawn.
-    let rig = input.rig;
-    let shown = arrangement.views().filter(|_| rig.elastic).flat_map(|view| &view.corners);
-    let corners = shown.chain(rig.facets.iter().filter(|_| !rig.elastic).flat_map(|facet| facet.corners()));
-    let (mut low, mut high, mut frontal) = (DVec2::INFINITY, DVec2::NEG_INFINITY, true);
-    for ray in corners.map(|corner| (corner - rig.head.position).normalize_or_zero()) {
-        frontal &= -ray.z > 0.15;
-        (low, high) = (low.min(ray.truncate() / -ray.z), high.max(ray.truncate() / -ray.z));
-    }
-    let scale = (DVec2::new(1.0, -1.0) / (high - low)).as_vec2();
-    let fit = Vec4::from((scale, -scale * low.with_y(high.y).as_vec2()));
-    SkyKind::of(background, frontal).map(|kind| Sky { kind, turn: input.camera.orientation().inverse(), fit })
 }

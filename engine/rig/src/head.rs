@@ -51,6 +51,15 @@ pub enum Eye {
 }
 
 impl Eye {
+    /// The opposite eye.
+    pub fn other(self) -> Self {
+        match self {
+            Self::Center => Self::Center,
+            Self::Left => Self::Right,
+            Self::Right => Self::Left,
+        }
+    }
+
     /// The name used in files and on the command line.
     pub fn name(self) -> &'static str {
         match self {

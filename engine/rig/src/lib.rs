@@ -7,13 +7,18 @@
 mod facet;
 mod head;
 mod output;
+pub mod pacing;
 mod presets;
 mod projection;
 mod rig;
+mod stereo;
+mod tracking;
 
 pub use facet::{Base, Facet, FacetFault, MAX_CORNERS};
 pub use head::{Eye, Pose, rotation_from_degrees};
-pub use output::{Adjustment, Area, MAX_SIDE, Monitor, Output, PixelRect, Placement, Region, Size};
+pub use output::{Adjustment, Area, Choice, MAX_SIDE, Output, PixelRect, Placement, Region, Size};
 pub use presets::Preset;
 pub use projection::{Layout, Near, Projection};
 pub use rig::{MAX_FACETS, Rig};
+pub use stereo::{Stereo, SyncMarker};
+pub use tracking::{Protocol, Smoothing, Tracked, Tracker};

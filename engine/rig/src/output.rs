@@ -5,6 +5,9 @@ use std::str::FromStr;
 
 use glam::{DVec2, IVec2};
 
+use crate::head::Eye;
+use crate::stereo::{Stereo, SyncMarker};
+
 /// The longest side of an output, in pixels.
 pub const MAX_SIDE: u32 = 16_384;
 
@@ -145,18 +148,20 @@ pub struct Region {
     pub area: Area,
     /// How its picture is adjusted.
     pub adjustment: Adjustment,
+    /// The one eye that it shows, where each eye has a projector of its own.
+    pub eye: Option<Eye>,
 }
 
-/// A monitor, as a rig file names it.
+/// A monitor, display or GPU, as a rig file names it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Monitor {
+pub enum Choice {
     /// Its place in the list that `polycave devices` prints.
     Index(usize),
-    /// The window system's name for it.
+    /// Its name there or, for a GPU, part of its name or its UUID.
     Name(String),
 }
 
-impl fmt::Display for Monitor {
+impl fmt::Display for Choice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Index(index) => write!(f, "{index}"),
@@ -172,18 +177,20 @@ pub enum Placement {
     #[default]
     Automatic,
     /// Covering a monitor.
-    FullScreen(Monitor),
+    FullScreen(Choice),
+    /// On a display that the GPU drives itself, with no window system.
+    Direct(Choice),
     /// In a window.
     Window {
         /// The monitor that `position` is counted from; the desktop's origin if none.
-        monitor: Option<Monitor>,
+        monitor: Option<Choice>,
         /// The top left corner of a borderless window; an ordinary window if none.
         position: Option<IVec2>,
     },
 }
 
 /// One window, monitor, projector or image file.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Output {
     /// Its name in messages, window titles and file names.
     pub name: String,
@@ -193,6 +200,14 @@ pub struct Output {
     pub size: Option<Size>,
     /// Where it goes on the desktop.
     pub placement: Placement,
+    /// How it shows two eyes.
+    pub stereo: Stereo,
+    /// Whether the eyes trade places.
+    pub swap_eyes: bool,
+    /// What marks the eye, where they alternate.
+    pub sync_marker: Option<SyncMarker>,
+    /// The GPU that draws it.
+    pub gpu: Option<Choice>,
     /// The cluster node that draws it.
     pub node: Option<String>,
 }
@@ -200,8 +215,8 @@ pub struct Output {
 impl Output {
     /// An unplaced, front-projected output that shows one facet.
     pub fn single(name: &str, facet: usize) -> Self {
-        let region = Region { facet, area: Area::WHOLE, adjustment: Adjustment::default() };
-        Self { name: name.into(), regions: vec![region], size: None, placement: Placement::Automatic, node: None }
+        let region = Region { facet, area: Area::WHOLE, adjustment: Adjustment::default(), eye: None };
+        Self { name: name.into(), regions: vec![region], ..Self::default() }
     }
 
     /// Its size where nothing else decides: 1280x720 for each region of the smallest size.

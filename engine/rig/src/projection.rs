@@ -58,6 +58,11 @@ impl Layout {
         Self { rect, center: facet.center(), axes, to_device, flat }
     }
 
+    /// The same picture, squeezed into another rectangle.
+    pub fn squeezed_into(self, rect: PixelRect) -> Self {
+        Self { rect, ..self }
+    }
+
     /// The pixels it was fitted to.
     pub fn rect(&self) -> PixelRect {
         self.rect

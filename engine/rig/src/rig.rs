@@ -6,6 +6,7 @@ use crate::facet::{Facet, FacetFault};
 use crate::head::Pose;
 use crate::output::{Output, PixelRect, Region};
 use crate::projection::Near;
+use crate::tracking::Tracker;
 
 /// The most facets, and the most outputs, that a rig may have.
 pub const MAX_FACETS: usize = 1024;
@@ -25,13 +26,23 @@ pub struct Rig {
     pub near: Near,
     /// Whether facets take the shape of their regions, as a window on a desktop does.
     pub elastic: bool,
+    /// What moves the head and the wand.
+    pub trackers: Vec<Tracker>,
 }
 
 impl Rig {
     /// A rig with an unplaced output for each facet, and the head at the origin.
     pub fn new(facets: Vec<Facet>) -> Self {
         let outputs = facets.iter().enumerate().map(|(index, facet)| Output::single(facet.name(), index)).collect();
-        Self { facets, outputs, head: Pose::default(), eye_spacing: 0.064, near: Near::Distance(0.05), elastic: false }
+        Self {
+            facets,
+            outputs,
+            head: Pose::default(),
+            eye_spacing: 0.064,
+            near: Near::Distance(0.05),
+            elastic: false,
+            trackers: Vec::new(),
+        }
     }
 
     /// The facet that a region shows when it covers `rect`.

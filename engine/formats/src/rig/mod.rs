@@ -3,11 +3,12 @@
 mod cave;
 mod document;
 mod outputs;
+mod trackers;
 
 use std::path::{Path, PathBuf};
 
 use glam::DVec3;
-use polycave_rig::{Base, Facet, FacetFault, MAX_FACETS, Near, Pose, Preset, Rig};
+use polycave_rig::{Base, Facet, FacetFault, MAX_FACETS, Near, Preset, Rig, Stereo};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostic, Origin, Result, quoted, suggestion};
@@ -120,6 +121,7 @@ fn from_toml(reader: &Reader, path: &Path) -> Result<Sourced> {
     let (mut document, lines): (RigDoc, _) = toml_file::read(reader, path)?;
     let file = Origin::file(path);
     document.facet.iter_mut().for_each(|facet| facet.locate(&lines));
+    document.tracker.iter_mut().for_each(|tracker| tracker.locate(&lines));
     document.output.iter_mut().for_each(|output| output.locate(&lines));
     document.model.iter_mut().chain(&mut document.preset).for_each(|name| name.locate(&lines));
     let listed = document.facet.into_iter().map(|facet| Listed {
@@ -134,24 +136,26 @@ fn from_toml(reader: &Reader, path: &Path) -> Result<Sourced> {
         (None, Some(model), 0) => from_model(reader, &paths::resolve(paths::folder_of(path), model))
             .map_err(|error| error.named_at(&model.origin))?,
         _ => {
-            return Err(file
-                .says("the facets are given in more than one way", "keep only one of `preset`, `model` and [[facet]]"));
+            return Err(file.says(
+                "the facets are given in more than one way",
+                "keep only one of `preset`, `model` and [[facet]]",
+            ));
         }
     };
     let rig = &mut sourced.rig;
     let head = document.head.unwrap_or_default();
-    rig.head = Pose::from_degrees(
-        head.position.map_or(DVec3::ZERO, |p| p.get()),
-        head.rotation.map_or(DVec3::ZERO, |r| r.get()),
-    );
+    rig.head = document::pose(head.position, head.rotation);
+    rig.trackers = trackers::build(&document.tracker)?;
     rig.eye_spacing = document.eye_spacing.map_or(rig.eye_spacing, |spacing| spacing.0);
     rig.near = if document.clip_at_facet == Some(true) {
         Near::Facet
     } else {
         document.near.map_or(rig.near, |near| Near::Distance(near.0))
     };
+    let stereo = document.stereo.map_or(Stereo::Off, |stereo| stereo.0);
+    rig.outputs.iter_mut().for_each(|output| output.stereo = stereo);
     if !document.output.is_empty() {
-        rig.outputs = outputs::build(reader, &document.output, &rig.facets)?;
+        rig.outputs = outputs::build(reader, &document.output, &rig.facets, stereo)?;
     }
     Ok(sourced)
 }

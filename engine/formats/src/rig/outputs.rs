@@ -1,14 +1,19 @@
 //! Builds outputs from their tables.
 
 use glam::{DVec2, IVec2};
-use polycave_rig::{Adjustment, Area, Facet, MAX_FACETS, Monitor, Output, Placement, Region};
+use polycave_rig::{Adjustment, Area, Choice, Eye, Facet, MAX_FACETS, Output, Placement, Region, Stereo, SyncMarker};
 
-use super::document::{OutputDoc, RegionDoc};
+use super::document::{EyeDoc, MarkerDoc, OutputDoc, RegionDoc};
 use crate::diagnostic::{Origin, Result, quoted, suggestion};
 use crate::reader::Reader;
 use crate::values::{List, Located, NameOrIndex};
 
-pub(super) fn build(reader: &Reader, documents: &[Located<OutputDoc>], facets: &[Facet]) -> Result<Vec<Output>> {
+pub(super) fn build(
+    reader: &Reader,
+    documents: &[Located<OutputDoc>],
+    facets: &[Facet],
+    stereo: Stereo,
+) -> Result<Vec<Output>> {
     let (mut outputs, mut regions): (Vec<Output>, usize) = (Vec::new(), 0);
     for document in documents {
         let here = &document.origin;
@@ -16,7 +21,7 @@ pub(super) fn build(reader: &Reader, documents: &[Located<OutputDoc>], facets: &
         if regions > MAX_FACETS {
             return Err(here.says("the outputs show too many facets", format!("keep them within {MAX_FACETS} in all")));
         }
-        let output = output(document, facets, outputs.len())?;
+        let output = output(document, facets, stereo, outputs.len())?;
         if outputs.iter().any(|other| other.name == output.name) {
             return Err(here.says(format!("two outputs are named {}", quoted(&output.name)), "rename one of them"));
         }
@@ -28,7 +33,7 @@ pub(super) fn build(reader: &Reader, documents: &[Located<OutputDoc>], facets: &
     Ok(outputs)
 }
 
-fn output(document: &Located<OutputDoc>, facets: &[Facet], index: usize) -> Result<Output> {
+fn output(document: &Located<OutputDoc>, facets: &[Facet], stereo: Stereo, index: usize) -> Result<Output> {
     let here = &document.origin;
     if document.facets.is_empty() == document.region.is_empty() {
         return Err(here.says("an output needs either `facets` or [[output.region]] tables", "give it one of the two"));
@@ -36,6 +41,7 @@ fn output(document: &Located<OutputDoc>, facets: &[Facet], index: usize) -> Resu
     let plain = |facet: &NameOrIndex| RegionDoc {
         facet: facet.clone(),
         area: None,
+        eye: None,
         rear: None,
         side: None,
         rotation: None,
@@ -62,10 +68,27 @@ fn output(document: &Located<OutputDoc>, facets: &[Facet], index: usize) -> Resu
             skew: region.skew.or(document.skew).map_or(DVec2::ZERO, |skew| skew.get()),
             rear: region.rear.or(document.rear).unwrap_or(false),
         };
-        Ok(Region { facet: find_facet(&region.facet, facets, here)?, area, adjustment: checked(adjustment, here)? })
+        let eye =
+            region.eye.or(document.eye).map(|eye| if matches!(eye, EyeDoc::Right) { Eye::Right } else { Eye::Left });
+        Ok(Region {
+            facet: find_facet(&region.facet, facets, here)?,
+            area,
+            eye,
+            adjustment: checked(adjustment, here)?,
+        })
     };
     let regions: Vec<Region> = listed.iter().chain(&document.region).enumerate().map(region).collect::<Result<_>>()?;
+    let has_own_eyes = regions.iter().any(|region| region.eye.is_some());
+    if has_own_eyes && document.stereo.is_some_and(|stereo| stereo.0 != Stereo::Off) {
+        return Err(here.says("an output that shows one eye has a stereo mode", "take out `eye` or `stereo`"));
+    }
     Ok(Output {
+        stereo: document.stereo.map_or(if has_own_eyes { Stereo::Off } else { stereo }, |own| own.0),
+        swap_eyes: document.swap_eyes == Some(true),
+        sync_marker: document
+            .sync_marker
+            .map(|marker| if matches!(marker, MarkerDoc::Dlp) { SyncMarker::Dlp } else { SyncMarker::BlueLine }),
+        gpu: document.gpu.as_ref().map(Choice::from),
         name: document.name.clone().unwrap_or_else(|| format!("output-{index}")),
         regions,
         size: document.size.map(|size| size.0),
@@ -102,10 +125,17 @@ pub(super) fn find_facet(facet: &NameOrIndex, facets: &[Facet], origin: &Origin)
 }
 
 fn placement(document: &Located<OutputDoc>) -> Result<Placement> {
-    let monitor = document.monitor.clone().map(|monitor| match monitor {
-        NameOrIndex::Index(index) => Monitor::Index(index),
-        NameOrIndex::Name(name) => Monitor::Name(name),
-    });
+    let monitor = document.monitor.as_ref().map(Choice::from);
+    if let Some(display) = &document.display {
+        let is_alone = monitor.is_none() && document.position.is_none();
+        let refusal = || {
+            document.origin.says(
+                "a direct display has a place on the desktop too",
+                "take out `display`, or `monitor` and `position`",
+            )
+        };
+        return is_alone.then(|| Placement::Direct(display.into())).ok_or_else(refusal);
+    }
     let position = document.position.map(|List(corner)| IVec2::from(corner.map(i32::from)));
     match (monitor, document.fullscreen, position) {
         (_, Some(true), Some(_)) => {

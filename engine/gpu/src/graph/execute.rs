@@ -172,7 +172,7 @@ impl<Work> Run<'_, Work> {
                         .old_layout(from.layout)
                         .new_layout(to.layout)
                         .image(image.raw)
-                        .subresource_range(image.desc.range()),
+                        .subresource_range(image.range()),
                 ),
             }
         }
@@ -194,13 +194,17 @@ impl<Work> Run<'_, Work> {
             let attachment = vk::RenderingAttachmentInfo::default()
                 .image_view(image.view)
                 .image_layout(used.access.scope().layout)
-                .load_op(if load == Load::Keep { vk::AttachmentLoadOp::LOAD } else { vk::AttachmentLoadOp::CLEAR })
+                .load_op(match load {
+                    Load::Keep => vk::AttachmentLoadOp::LOAD,
+                    Load::Replace => vk::AttachmentLoadOp::DONT_CARE,
+                    Load::Clear(_) => vk::AttachmentLoadOp::CLEAR,
+                })
                 .store_op(if wanted_later { vk::AttachmentStoreOp::STORE } else { vk::AttachmentStoreOp::DONT_CARE });
             match used.role {
                 Role::Color(Load::Clear(float32)) => {
                     color = Some(attachment.clear_value(vk::ClearValue { color: vk::ClearColorValue { float32 } }))
                 }
-                Role::Color(Load::Keep) => color = Some(attachment),
+                Role::Color(_) => color = Some(attachment),
                 _ => {
                     (depth, has_stencil) =
                         (Some(attachment), image.desc.range().aspect_mask.contains(vk::ImageAspectFlags::STENCIL))

@@ -51,6 +51,8 @@ pub struct Lane(usize);
 pub enum Load {
     /// What was there.
     Keep,
+    /// Anything: the pass draws on every pixel.
+    Replace,
     /// This linear colour; for depth and stencil, zero.
     Clear([f32; 4]),
 }

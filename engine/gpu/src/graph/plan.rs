@@ -237,7 +237,8 @@ fn replaces_all<Work>(graph: &Graph<Work>, pass: usize, used: &Use) -> bool {
         Backing::Imported(image) => image.desc.extent,
         Backing::Buffer | Backing::Queries => return false,
     };
-    let fills = matches!(used.role, Role::Color(Load::Clear(_)) | Role::Depth(Load::Clear(_)) | Role::Resolve);
+    let fills =
+        matches!(used.role, Role::Color(load) | Role::Depth(load) if load != Load::Keep) || used.role == Role::Resolve;
     fills && graph.passes[pass].area == Some(vk::Rect2D::from(extent))
 }
 

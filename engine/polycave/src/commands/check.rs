@@ -1,0 +1,84 @@
+//! `polycave check`
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::content::Content;
+use crate::error::Result;
+use crate::options::Options;
+
+/// Read and validate files; needs no GPU
+#[derive(Clone, Debug, clap::Parser)]
+pub struct CheckOptions {
+    #[command(flatten)]
+    common: Options,
+}
+
+/// What [`check`] found. It displays as the command's text, and serialises as its JSON.
+#[derive(Clone, Debug, Serialize)]
+pub struct CheckReport {
+    facets: usize,
+    outputs: usize,
+    objects: u64,
+    triangles: u64,
+    lines: u64,
+    points: u64,
+    lights: u64,
+    rooms: usize,
+    portals: usize,
+    bounds: [[f32; 3]; 2],
+    warnings: Vec<String>,
+}
+
+/// Reads and validates a rig and a world, with no GPU.
+pub fn check(options: &CheckOptions) -> Result<CheckReport> {
+    let content = Content::load(&options.common).0?;
+    let (head, Content { rig, world, warnings }) = (content.head(&options.common), content);
+    let mut warnings: Vec<String> = warnings.iter().map(ToString::to_string).collect();
+    for facet in rig.facets.iter().filter(|facet| facet.distance(head.position) <= 1e-4) {
+        warnings.push(format!("the head is on or behind the plane of facet \"{}\", which will be black", facet.name()));
+        log::warn!("{}", warnings[warnings.len() - 1]);
+    }
+    let census = world.census();
+    Ok(CheckReport {
+        facets: rig.facets.len(),
+        outputs: rig.outputs.len(),
+        objects: census.objects,
+        triangles: census.triangles,
+        lines: census.lines,
+        points: census.points,
+        lights: census.lights,
+        rooms: world.rooms().len(),
+        portals: world.portals().len(),
+        bounds: if census.bounds.is_empty() {
+            Default::default()
+        } else {
+            [census.bounds.min.into(), census.bounds.max.into()]
+        },
+        warnings,
+    })
+}
+
+impl fmt::Display for CheckReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self {
+            facets,
+            outputs,
+            objects,
+            triangles,
+            lines,
+            points,
+            lights,
+            rooms,
+            portals,
+            bounds: [low, high],
+            warnings,
+        } = self;
+        writeln!(f, "rig:      facets {facets}, outputs {outputs}")?;
+        writeln!(f, "world:    objects {objects}, lights {lights}, rooms {rooms}, portals {portals}")?;
+        writeln!(f, "geometry: triangles {triangles}, lines {lines}, points {points}")?;
+        writeln!(f, "bounds:   {low:?} to {high:?}")?;
+        write!(f, "warnings: {}", warnings.len())
+    }
+}

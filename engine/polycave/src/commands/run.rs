@@ -1,0 +1,87 @@
+//! `polycave run`
+
+use std::path::PathBuf;
+
+use polycave_gpu::Presentation;
+use polycave_rig::Placement;
+use serde::Serialize;
+
+use crate::content::Content;
+use crate::controls::bindings::Bindings;
+use crate::crew::gpus::Gpus;
+use crate::desktop::Connection;
+use crate::error::Result;
+use crate::live::faults::Injection;
+use crate::live::{Show, Summary};
+use crate::options::{Options, within};
+use crate::profile::Profiler;
+
+/// Show a world live, on the rig's outputs
+#[derive(Clone, Debug, clap::Parser)]
+pub struct RunOptions {
+    /// Stop after this many frames
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub(crate) frames: Option<u64>,
+    /// Run with no display
+    #[arg(long)]
+    pub(crate) headless: bool,
+    /// With --headless: write the last frame here, as `render` would
+    #[arg(long, value_name = "DIR", requires = "headless")]
+    pub(crate) out: Option<PathBuf>,
+    /// default, 3deng, or a key file
+    #[arg(long, value_name = "KEYS", default_value = "default")]
+    keys: PathBuf,
+    /// Do not read files again when they change
+    #[arg(long)]
+    pub(crate) no_reload: bool,
+    /// The refresh rate to assume until one is measured [default: the monitor's, else 60]
+    #[arg(long, value_name = "HZ", value_parser = within(1.0, 100_000.0))]
+    pub(crate) refresh: Option<f64>,
+    /// Record every frame's inputs to a file
+    #[arg(long, value_name = "FILE", conflicts_with = "replay")]
+    pub(crate) record: Option<PathBuf>,
+    /// Draw a recording's frames, and stop at its end
+    #[arg(long, value_name = "FILE")]
+    pub(crate) replay: Option<PathBuf>,
+    /// Log the report every so many frames
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub(crate) report_every: Option<u64>,
+    /// Rehearse a fault at a frame, or at every so many: out-of-date, surface-lost, device-lost, out-of-memory,
+    /// resize or reload
+    #[arg(long, value_name = "FAULT@N|FAULT/N", value_delimiter = ',')]
+    pub(crate) inject: Vec<Injection>,
+    #[command(flatten)]
+    pub(crate) common: Options,
+}
+
+/// How a run went. It serialises as the command's JSON.
+#[derive(Clone, Debug, Serialize)]
+pub struct RunReport(Summary);
+
+/// Shows a world until it is quit, its windows are closed, or the process gets SIGINT or SIGTERM.
+///
+/// Unless it is headless it must be called on the main thread, and uses up the process's one connection to the
+/// window system.
+pub fn run(options: &RunOptions) -> Result<RunReport> {
+    let common = &options.common;
+    let (profiler, bindings) = (Profiler::start(common.profile.as_ref())?, Bindings::load(&options.keys)?);
+    let (content, stamps) = Content::load(common);
+    let content = content?;
+    let has = |direct: bool| {
+        !options.headless
+            && content.rig.outputs.iter().any(|output| matches!(output.placement, Placement::Direct(_)) == direct)
+    };
+    let connection = has(false).then(Connection::open).transpose()?;
+    let presentation = Presentation { desktop: connection.as_ref().and_then(Connection::handle), direct: has(true) };
+    let workers = crate::crew::threads("worker", common.threads.map_or(0, usize::from))?;
+    let summary = Gpus::with(common, presentation, |gpus| {
+        let show = |desktop| {
+            workers.install(|| Show::open(options, gpus, &workers, desktop, content, stamps, bindings)?.perform())
+        };
+        match connection {
+            Some(connection) => connection.serve(|desktop| show(Some(desktop))),
+            None => show(None),
+        }
+    })?;
+    profiler.finish().map(|()| RunReport(summary))
+}

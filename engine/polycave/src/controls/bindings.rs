@@ -1,0 +1,208 @@
+//! Which key does what: the two built-in sets, and key files.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::Path;
+
+use polycave_formats::toml_file::{self, Version};
+use polycave_formats::{Reader, suggestion};
+use serde::Deserialize;
+use toml::Spanned;
+use winit::event::MouseButton;
+use winit::keyboard::NamedKey;
+
+use super::actions::{Action, TABLE};
+use crate::error::Result;
+
+/// A key, by what it types, or a mouse button.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Key {
+    Character(char),
+    Named(NamedKey),
+    Mouse(MouseButton),
+}
+
+#[rustfmt::skip]
+const NAMED: [(&str, Key); 31] = {
+    use NamedKey as N;
+    use Key::{Mouse, Named};
+    [
+        ("up", Named(N::ArrowUp)), ("down", Named(N::ArrowDown)), ("left", Named(N::ArrowLeft)), ("right", Named(N::ArrowRight)),
+        ("space", Named(N::Space)), ("enter", Named(N::Enter)), ("tab", Named(N::Tab)), ("escape", Named(N::Escape)),
+        ("shift", Named(N::Shift)), ("backspace", Named(N::Backspace)), ("insert", Named(N::Insert)), ("delete", Named(N::Delete)),
+        ("home", Named(N::Home)), ("end", Named(N::End)), ("pageup", Named(N::PageUp)), ("pagedown", Named(N::PageDown)),
+        ("f1", Named(N::F1)), ("f2", Named(N::F2)), ("f3", Named(N::F3)), ("f4", Named(N::F4)), ("f5", Named(N::F5)), ("f6", Named(N::F6)),
+        ("f7", Named(N::F7)), ("f8", Named(N::F8)), ("f9", Named(N::F9)), ("f10", Named(N::F10)), ("f11", Named(N::F11)), ("f12", Named(N::F12)),
+        ("mouse-left", Mouse(MouseButton::Left)), ("mouse-middle", Mouse(MouseButton::Middle)), ("mouse-right", Mouse(MouseButton::Right)),
+    ]
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Chord {
+    pub control: bool,
+    pub key: Key,
+}
+
+impl Chord {
+    fn parse(text: &str) -> Option<Self> {
+        let rest = text.get(..5).filter(|start| start.eq_ignore_ascii_case("ctrl+")).map(|_| &text[5..]);
+        let name = rest.unwrap_or(text);
+        let named = || NAMED.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, key)| key);
+        Some(Self { control: rest.is_some(), key: name.parse().ok().map(Key::Character).or_else(named)? })
+    }
+}
+
+impl fmt::Display for Chord {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if self.control { "ctrl+" } else { "" })?;
+        match self.key {
+            Key::Character(character) => write!(f, "{character}"),
+            key => f.write_str(NAMED.iter().find(|(_, known)| *known == key).map_or("", |(name, _)| name)),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+enum Base {
+    #[default]
+    #[serde(rename = "default")]
+    Default,
+    #[serde(rename = "3deng")]
+    Classic,
+}
+
+/// This is a stored format: keys may be added, but never changed or taken away.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct KeyFile {
+    #[serde(rename = "version")]
+    _version: Version,
+    #[serde(default)]
+    base: Base,
+    #[serde(default)]
+    keys: BTreeMap<Spanned<String>, Vec<String>>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Bindings {
+    bound: Vec<(Chord, Action)>,
+    /// Whether the mouse works as in 3Deng: moving it turns, and its outer buttons together go backward.
+    pub is_classic: bool,
+}
+
+impl Bindings {
+    fn built_in(base: Base) -> Self {
+        let bound = TABLE.iter().flat_map(|row| {
+            row.keys[base as usize].split_whitespace().filter_map(Chord::parse).map(|chord| (chord, row.action))
+        });
+        Self { bound: bound.collect(), is_classic: base == Base::Classic }
+    }
+
+    /// `default`, `3deng`, or a key file.
+    pub fn load(choice: &Path) -> Result<Self> {
+        let (file, lines): (KeyFile, _) = match choice.to_str() {
+            Some("default") => return Ok(Self::built_in(Base::Default)),
+            Some("3deng" | "3Deng") => return Ok(Self::built_in(Base::Classic)),
+            _ => toml_file::read(&Reader::default(), choice)?,
+        };
+        let (mut bindings, mut own) = (Self::built_in(file.base), Vec::<(Chord, Action)>::new());
+        for (name, keys) in &file.keys {
+            let (here, name) = (lines.at(name.span().start), name.as_ref());
+            let action = Action::named(name).ok_or_else(|| {
+                here.says(format!("unknown action \"{name}\""), suggestion(name, TABLE.iter().map(|row| row.name)))
+            })?;
+            bindings.bound.retain(|&(_, other)| other != action);
+            for key in keys {
+                let chord = Chord::parse(key).ok_or_else(|| {
+                    here.says(format!("unknown key \"{key}\""), suggestion(key, NAMED.map(|(name, _)| name)))
+                })?;
+                if let Some((_, other)) = own.iter().find(|(taken, _)| *taken == chord) {
+                    return Err(here
+                        .says(format!("\"{key}\" is given to \"{}\" too", other.name()), "give each key one action")
+                        .into());
+                }
+                own.push((chord, action));
+            }
+        }
+        bindings.bound.retain(|(chord, _)| own.iter().all(|(taken, _)| taken != chord));
+        bindings.bound.extend(own);
+        Ok(bindings)
+    }
+
+    /// A capital that does nothing of its own does what its small letter does, so that Shift can hurry.
+    pub fn action(&self, chord: Chord) -> Option<Action> {
+        let small = if let Key::Character(c) = chord.key {
+            Chord { key: Key::Character(c.to_ascii_lowercase()), ..chord }
+        } else {
+            chord
+        };
+        [chord, small]
+            .iter()
+            .find_map(|chord| self.bound.iter().find(|(bound, _)| bound == chord))
+            .map(|&(_, action)| action)
+    }
+
+    fn keys_of(&self, action: Action) -> Vec<String> {
+        self.bound.iter().filter(|&&(_, bound)| bound == action).map(|(chord, _)| chord.to_string()).collect()
+    }
+
+    /// The bound actions, in two columns, for the screen.
+    pub fn help(&self) -> String {
+        let rows =
+            TABLE.iter().map(|row| (self.keys_of(row.action).join(" "), row.help)).filter(|(keys, _)| !keys.is_empty());
+        let entries: Vec<String> = rows.map(|(keys, help)| format!("{keys:>17}  {help:<31}")).collect();
+        let (left, right) = entries.split_at(entries.len().div_ceil(2));
+        left.iter()
+            .enumerate()
+            .map(|(row, entry)| format!("{entry}{}\n", right.get(row).map_or("", String::as_str)))
+            .collect()
+    }
+
+    /// Every action, as a Markdown table with a column for each set of bindings.
+    pub fn table(sets: &[(&str, &Self)]) -> String {
+        let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
+        let heading =
+            ["action", "does"].into_iter().chain(sets.iter().map(|(name, _)| *name)).map(String::from).collect();
+        let row = |row: &super::actions::Row| {
+            let keys = sets.iter().map(|(_, set)| {
+                set.keys_of(row.action).iter().map(|key| format!("`{key}`")).collect::<Vec<_>>().join(" ")
+            });
+            line([format!("`{}`", row.name), row.help.into()].into_iter().chain(keys).collect())
+        };
+        [line(heading), line(vec!["---".into(); 2 + sets.len()])].into_iter().chain(TABLE.iter().map(row)).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_built_in_key_parses_and_has_one_action() {
+        for base in [Base::Default, Base::Classic] {
+            let bindings = Bindings::built_in(base);
+            assert_eq!(
+                bindings.bound.len(),
+                TABLE.iter().map(|row| row.keys[base as usize].split_whitespace().count()).sum::<usize>()
+            );
+            assert!(bindings.bound.iter().all(|&(chord, action)| bindings.action(chord) == Some(action)));
+        }
+    }
+
+    #[test]
+    fn a_key_file_moves_keys_and_names_its_mistakes() {
+        let folder = tempfile::tempdir().unwrap();
+        let load = |text: &str| {
+            std::fs::write(folder.path().join("keys.toml"), text).unwrap();
+            Bindings::load(&folder.path().join("keys.toml"))
+        };
+        let bindings = load("version = 1\n[keys]\nfog = [\"w\", \"Ctrl+F6\"]\n").unwrap();
+        let action = |key: &str| bindings.action(Chord::parse(key).unwrap());
+        assert_eq!(
+            ["w", "ctrl+f6", "f6", "up"].map(action),
+            [Some(Action::Fog), Some(Action::Fog), None, Some(Action::Forward)]
+        );
+        let error = load("version = 1\n[keys]\nforwrd = [\"w\"]\n").unwrap_err().to_string();
+        assert!(error.contains("keys.toml:3") && error.contains("did you mean \"forward\""), "{error}");
+    }
+}

@@ -1,0 +1,118 @@
+//! Everything that moves the stage from one frame to the next: the clock, the user, trackers, or a recording.
+
+use std::time::Instant;
+
+use polycave_formats::{RecordedFrame, Recorder, Replay};
+use polycave_rig::Tracker;
+use winit::event::WindowEvent;
+
+use super::gamepads::Gamepads;
+use super::timing::Gauge;
+use super::trackers::Trackers;
+use crate::commands::run::RunOptions;
+use crate::controls::actions::Action;
+use crate::controls::bindings::Bindings;
+use crate::controls::{Controls, switches};
+use crate::error::Result;
+use crate::stage::{Stage, Vantage};
+
+/// After a longer pause than this many seconds, held keys move the viewer no further.
+const LONGEST_STEP: f64 = 0.25;
+
+pub(super) struct Inputs {
+    pub controls: Controls,
+    /// From a head pose's arrival to the showing of the frame that it was drawn in.
+    pub pose_age: Gauge,
+    trackers: Trackers,
+    gamepads: Gamepads,
+    recorder: Option<Recorder>,
+    /// With the frame that is to be drawn next.
+    replay: Option<(Replay, Option<RecordedFrame>)>,
+    /// The switches thrown since the last frame.
+    thrown: Vec<Action>,
+    /// Those that gamepads ask for.
+    pending: Vec<Action>,
+    last_time: Option<f64>,
+    epoch: Instant,
+}
+
+impl Inputs {
+    pub fn open(options: &RunOptions, bindings: Bindings, epoch: Instant) -> Result<Self> {
+        let primed = |mut replay: Replay| replay.next_frame().map(|first| (replay, first));
+        Ok(Self {
+            controls: Controls::new(bindings),
+            pose_age: Gauge::default(),
+            trackers: Trackers::start(&[], epoch),
+            gamepads: Gamepads::open(),
+            replay: options.replay.as_deref().map(|path| Replay::open(path).and_then(primed)).transpose()?,
+            recorder: options.record.as_deref().map(Recorder::create).transpose()?,
+            thrown: Vec::new(),
+            pending: Vec::new(),
+            last_time: None,
+            epoch,
+        })
+    }
+
+    /// Listens to these trackers from now on. A replay listens to none.
+    pub fn follow(&mut self, trackers: &[Tracker]) {
+        if self.replay.is_none() && !self.trackers.are(trackers) {
+            self.trackers = Trackers::start(trackers, self.epoch);
+        }
+    }
+
+    pub fn has_ended(&self) -> bool {
+        matches!(self.replay, Some((_, None)))
+    }
+
+    /// Takes in an event. An action that is the show's own business comes back.
+    pub fn handle(&mut self, event: &WindowEvent) -> Option<Action> {
+        let action = self.controls.handle(event)?;
+        let is_switch = action > Action::Status;
+        self.pending.extend((is_switch && self.replay.is_none()).then_some(action));
+        (!is_switch).then_some(action)
+    }
+
+    /// Throws the switches for the next frame. This comes before its images are got, which they may change.
+    pub fn throw_switches(&mut self, stage: &mut Stage) {
+        if let Some((_, Some(frame))) = &mut self.replay {
+            self.pending.extend(frame.actions.drain(..).filter_map(|name| Action::named(&name)));
+        }
+        for action in self.pending.drain(..) {
+            switches::apply(action, stage);
+            self.thrown.push(action);
+        }
+    }
+
+    /// Moves the stage on to the moment when the frame will be seen. The head is read last.
+    pub fn advance(&mut self, stage: &mut Stage, display_time: f64) -> Result<()> {
+        puffin::profile_function!();
+        let elapsed = self.last_time.replace(display_time).map_or(0.0, |last| (display_time - last).max(0.0));
+        let actions = self.thrown.drain(..).map(|action| action.name().to_owned()).collect();
+        if let Some((replay, next)) = &mut self.replay {
+            if let Some(frame) = std::mem::replace(next, replay.next_frame()?) {
+                (stage.moment, stage.camera, stage.head, stage.vantage) =
+                    (frame.moment, frame.camera, frame.head, Vantage::FirstPerson);
+            }
+            stage.update();
+            return Ok(());
+        }
+        stage.moment.time += if stage.paused { 0.0 } else { elapsed * stage.clock_rate };
+        stage.update();
+        let pads = self.gamepads.poll(|action| self.pending.push(action));
+        let reading = self.trackers.read(self.epoch.elapsed().as_secs_f64(), display_time);
+        self.controls.steer(stage, elapsed.min(LONGEST_STEP) as f32, pads.and(reading.steering));
+        stage.head = reading.head.unwrap_or(stage.head);
+        reading.head_seen.into_iter().for_each(|seen| self.pose_age.add((display_time - seen).max(0.0)));
+
+        let frame = RecordedFrame { moment: stage.moment, camera: stage.drawn_camera(), head: stage.head, actions };
+        if let Some(Err(error)) = self.recorder.as_mut().map(|recorder| recorder.add(frame)) {
+            log::error!("the recording has stopped, and the show goes on: {error}");
+            self.recorder = None;
+        }
+        Ok(())
+    }
+
+    pub fn finish(&mut self) -> Result<()> {
+        Ok(self.recorder.take().map_or(Ok(()), Recorder::finish)?)
+    }
+}

@@ -1,0 +1,254 @@
+//! The output pass: packs a pair of eyes' pictures onto a canvas, and lays the panel over it. A canvas with
+//! neither is drawn on directly, and has no such pass.
+
+use std::sync::{Arc, LazyLock};
+
+use glam::{Mat4, Vec2, Vec4};
+use polycave_gpu::graph::{self, Access, Graph, Handle, Load};
+use polycave_gpu::{
+    Acquired, Buffer, DescriptorSet, Device, Encoder, Image, ImageDesc, ImageRef, Memory, Result, SetLayout,
+    TargetFormats, Uploader, vk,
+};
+use polycave_rig::{Eye, PixelRect, SyncMarker};
+use polycave_scene::{Material, Slot, Wrap};
+
+use crate::arrangement::{Arrangement, Packed, Sheet};
+use crate::assets::{Assets, GpuMaterial, sampler};
+use crate::passes::{BLACK, rect_2d};
+use crate::pipelines::{Blend, PipelineKey, Pipelines, Program};
+use crate::record::NO_TESTS;
+use crate::settings::Filter;
+use crate::uniforms::ViewConstants;
+
+static LANE: LazyLock<Arc<str>> = LazyLock::new(|| "output".into());
+
+/// An image that a frame draws a canvas on.
+#[derive(Clone, Copy, Debug)]
+pub struct Destination {
+    pub(crate) image: ImageRef,
+    pub(crate) right: Option<ImageRef>,
+    /// How it is used between frames.
+    pub(crate) access: Access,
+}
+
+impl From<&Acquired> for Destination {
+    fn from(acquired: &Acquired) -> Self {
+        Self { image: acquired.image, right: acquired.right, access: Access::Present }
+    }
+}
+
+/// Where alternating stereo stands at one refresh.
+#[derive(Clone, Copy, Debug)]
+pub struct Phase {
+    /// The eye to show.
+    pub eye: Eye,
+    /// The refresh's number.
+    pub refresh: i64,
+}
+
+/// A picture for each eye, and the set that packs them.
+struct Pair {
+    images: [Image; 2],
+    set: DescriptorSet,
+    /// Whether a frame has been recorded that draws it.
+    is_drawn: bool,
+    _uniforms: Buffer,
+}
+
+/// What the output pass keeps from frame to frame.
+#[derive(Default)]
+pub(crate) struct OutputState {
+    /// By canvas: none, the one that a frame draws and packs, or the one being drawn and the one on show.
+    pairs: Vec<Vec<Pair>>,
+    panel: Option<(Arc<GpuMaterial>, Vec2)>,
+}
+
+impl OutputState {
+    /// Makes the pairs suit the canvases.
+    pub fn fit(
+        &mut self,
+        device: &Arc<Device>,
+        assets: &mut Assets,
+        pipelines: &Pipelines,
+        arrangement: &Arrangement,
+        destinations: &[Option<Destination>],
+    ) -> Result<()> {
+        self.pairs.resize_with(destinations.len(), Vec::new);
+        for ((pairs, finishing), destination) in self.pairs.iter_mut().zip(&arrangement.finishing).zip(destinations) {
+            let Some(Destination { image, .. }) = destination else { continue };
+            let desc =
+                ImageDesc { usage: vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::SAMPLED, ..image.desc };
+            let count = usize::from(!finishing.packed.is_empty()) * (1 + usize::from(arrangement.is_deferred));
+            if pairs.len() != count || pairs.iter().any(|pair| pair.images[0].handles().desc != desc) {
+                *pairs = (0..count)
+                    .map(|_| Pair::new(device, assets, &pipelines.material_set, desc))
+                    .collect::<Result<_>>()?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn note_drawn(&mut self, destinations: &[Option<Destination>]) {
+        for (pairs, destination) in self.pairs.iter_mut().zip(destinations) {
+            pairs.first_mut().into_iter().for_each(|pair| pair.is_drawn = destination.is_some());
+        }
+    }
+
+    /// Puts on show each pair that has been drawn.
+    pub fn flip(&mut self) {
+        for pairs in self.pairs.iter_mut().filter(|pairs| pairs.len() == 2 && pairs[0].is_drawn) {
+            pairs.swap(0, 1);
+            pairs[0].is_drawn = false;
+        }
+    }
+
+    /// Sets the panel, and says whether it is another than before.
+    pub fn set_panel(
+        &mut self,
+        uploader: &mut Uploader,
+        assets: &mut Assets,
+        layout: &SetLayout,
+        panel: Option<&Arc<Material>>,
+    ) -> Result<bool> {
+        let before = self.panel.take().map(|(material, _)| material);
+        if let Some((panel, map)) = panel.and_then(|panel| Some((panel, panel.map(Slot::Color)?))) {
+            self.panel = Some((
+                assets.material(uploader, layout, panel)?,
+                Vec2::new(map.texture.width as f32, map.texture.height as f32),
+            ));
+        }
+        Ok(before.as_ref().map(Arc::as_ptr) != self.panel.as_ref().map(|(material, _)| Arc::as_ptr(material)))
+    }
+}
+
+impl Pair {
+    fn new(device: &Arc<Device>, assets: &mut Assets, layout: &SetLayout, desc: ImageDesc) -> Result<Self> {
+        let images = [Image::new(device, desc)?, Image::new(device, desc)?];
+        // The packing shader borrows the materials' layout, and reads only its first two textures.
+        let uniforms = Buffer::new(device, 16, vk::BufferUsageFlags::UNIFORM_BUFFER, Memory::Device)?;
+        let texture = |index: usize| {
+            (images.get(index).unwrap_or(&assets.white).handles(), sampler(Filter::Nearest, [Wrap::Clamp; 2]))
+        };
+        let textures: [_; Slot::ALL.len()] = std::array::from_fn(texture);
+        Ok(Self { set: assets.set(layout, &uniforms, &textures)?, images, is_drawn: false, _uniforms: uniforms })
+    }
+}
+
+/// What an output pass records.
+#[derive(Clone, Debug)]
+pub(crate) enum OutputWork {
+    Clear,
+    Pack { canvas: usize, packed: Packed, format: vk::Format },
+    Panel { area: vk::Rect2D, format: vk::Format },
+}
+
+/// A canvas's images in one graph, by [`Sheet`].
+pub(crate) type Sheets = [Option<(Handle<graph::Image>, ImageDesc)>; 4];
+
+/// The output passes of one graph.
+pub(crate) struct Outputs<'a> {
+    pub state: &'a OutputState,
+    pub pipelines: &'a Pipelines,
+    pub arrangement: &'a Arrangement,
+    pub destinations: &'a [Option<Destination>],
+    /// Given if the graph only shows a pair that earlier frames drew.
+    pub phase: Option<Phase>,
+}
+
+impl Outputs<'_> {
+    /// The pair that this graph draws or shows.
+    fn pair(&self, canvas: usize) -> Option<&Pair> {
+        let pairs = &self.state.pairs[canvas];
+        if self.phase.is_some() { pairs.last().filter(|pair| pair.is_drawn) } else { pairs.first() }
+    }
+
+    /// Brings a canvas's images into the graph, and clears those that nothing will cover.
+    pub fn open<Work: From<OutputWork>>(&self, graph: &mut Graph<Work>, canvas: usize) -> Option<Sheets> {
+        let (destination, pair) = (self.destinations[canvas]?, self.pair(canvas));
+        let (is_showing, lane) = (self.phase.is_some(), graph.lane(LANE.clone()));
+        let reaches_canvas = is_showing || !self.arrangement.is_deferred;
+        Some(Sheet::ALL.map(|sheet| {
+            let (name, image, access) = match sheet {
+                Sheet::Canvas => ("output", reaches_canvas.then_some(destination.image)?, destination.access),
+                Sheet::RightLayer => {
+                    ("output, right layer", destination.right.filter(|_| reaches_canvas)?, destination.access)
+                }
+                Sheet::PairLeft => ("left eye", pair?.images[0].handles(), Access::Sampled),
+                Sheet::PairRight => ("right eye", pair?.images[1].handles(), Access::Sampled),
+            };
+            let is_kept = is_showing && access == Access::Sampled;
+            let mut handle =
+                if is_kept { graph.import_kept(name, image, access) } else { graph.import(name, image, access) };
+            let covered = self.arrangement.finishing[canvas].covered[sheet as usize] && (pair.is_some() || !is_showing);
+            if !is_kept && !covered {
+                graph
+                    .pass(lane, "clear", Some(image.desc.extent.into()), OutputWork::Clear.into())
+                    .color(&mut handle, BLACK);
+            }
+            graph.export(handle, access);
+            Some((handle, image.desc))
+        }))
+    }
+
+    /// Adds the passes that finish a canvas, once its views are drawn.
+    pub fn close<Work: From<OutputWork>>(&self, graph: &mut Graph<Work>, canvas: usize, sheets: Sheets) {
+        let ([mut output, mut right_layer, left, right], lane) = (sheets, graph.lane(LANE.clone()));
+        if let (Some((output, desc)), Some((left, _)), Some((right, _))) = (&mut output, left, right) {
+            for &packed in &self.arrangement.finishing[canvas].packed {
+                let work = OutputWork::Pack { canvas, packed, format: desc.format };
+                let mut pass = graph.pass(lane, "pack eyes", Some(rect_2d(packed.rect)), work.into());
+                pass.read(left, Access::Sampled).read(right, Access::Sampled).color(output, Load::Replace);
+            }
+        }
+        let Some((_, size)) = self.state.panel.as_ref().filter(|_| canvas == 0) else { return };
+        let whole = self.arrangement.canvases[canvas].size.rect().extent().as_vec2();
+        let size = (size * (whole / size).min_element().min(1.0)).max(Vec2::ONE).as_uvec2();
+        let corner = whole.as_uvec2().saturating_sub(size) / 2;
+        let area = rect_2d(PixelRect { x: corner.x, y: corner.y, width: size.x, height: size.y });
+        for (layer, desc) in output.iter_mut().chain(&mut right_layer) {
+            graph
+                .pass(lane, "panel", Some(area), OutputWork::Panel { area, format: desc.format }.into())
+                .color(layer, Load::Keep);
+        }
+    }
+
+    pub fn record(&self, work: &OutputWork, encoder: &mut Encoder) -> Result<()> {
+        let (program, blend, set, area, format, constants) = match *work {
+            OutputWork::Clear => return Ok(()),
+            OutputWork::Pack { canvas, packed: Packed { rect, packing, marker }, format } => {
+                let (Some(pair), Phase { eye, refresh }) =
+                    (self.pair(canvas), self.phase.unwrap_or(Phase { eye: Eye::Left, refresh: 0 }))
+                else {
+                    return Ok(());
+                };
+                let marker = marker.map_or(0.0, |marker| if marker == SyncMarker::BlueLine { 1.0 } else { 2.0 });
+                let extra = Vec4::new(f32::from(eye == Eye::Right), marker, (refresh.rem_euclid(4) / 2) as f32, 0.0);
+                let cut = Vec4::from((rect.origin().as_vec2(), rect.extent().as_vec2()));
+                (
+                    Program::Pack(packing),
+                    Blend::Replace,
+                    &pair.set,
+                    rect_2d(rect),
+                    format,
+                    ViewConstants { cut, ..ViewConstants::new(Mat4::IDENTITY, extra) },
+                )
+            }
+            OutputWork::Panel { area, format } => {
+                let Some((material, _)) = &self.state.panel else { return Ok(()) };
+                let is_mirrored = self.arrangement.views().next().is_some_and(|view| view.layout.is_mirrored());
+                let flip = Vec4::splat(if is_mirrored { -1.0 } else { 1.0 });
+                (Program::Panel, Blend::Over, &material.set, area, format, ViewConstants::new(Mat4::IDENTITY, flip))
+            }
+        };
+        let targets = TargetFormats { color: Some(format), depth: None, samples: vk::SampleCountFlags::TYPE_1 };
+        encoder.pipeline(self.pipelines.get(PipelineKey { program, blend, targets })?);
+        encoder.set(&self.pipelines.layout, 1, set);
+        encoder.push(&self.pipelines.layout, &constants);
+        encoder.viewport(area);
+        encoder.scissor(area);
+        encoder.tests(NO_TESTS);
+        encoder.faces(vk::CullModeFlags::NONE, vk::FrontFace::COUNTER_CLOCKWISE);
+        encoder.draw(0..3);
+        Ok(())
+    }
+}

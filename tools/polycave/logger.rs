@@ -1,0 +1,33 @@
+//! Messages on standard error. `POLYCAVE_LOG` sets the level: off, error, warn, info or debug.
+
+use std::io::Write;
+
+use log::{Level, LevelFilter, Log, Metadata, Record};
+
+struct Logger;
+
+impl Log for Logger {
+    fn enabled(&self, metadata: &Metadata) -> bool {
+        metadata.target().starts_with("polycave") || log::max_level() >= LevelFilter::Debug
+    }
+
+    fn log(&self, record: &Record) {
+        let lead = match record.level() {
+            _ if !self.enabled(record.metadata()) => return,
+            Level::Error => "error: ",
+            Level::Warn => "warning: ",
+            Level::Info | Level::Debug | Level::Trace => "",
+        };
+        // One write, so that lines from several threads do not mix. A closed terminal must not stop a show.
+        let _ = std::io::stderr().write_all(format!("{lead}{}\n", record.args()).as_bytes());
+    }
+
+    fn flush(&self) {}
+}
+
+pub fn install() {
+    let _ = log::set_logger(&Logger);
+    log::set_max_level(
+        std::env::var("POLYCAVE_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(LevelFilter::Info),
+    );
+}
