@@ -2,6 +2,7 @@
 // How much light a caster stops: as alpha on a receiver, and as a share of the texels in a shadow map.
 #include "features.glsl"
 #include "material.glsl"
+#include "paint.glsl"
 
 layout(location = 0) out vec4 result;
 

@@ -1,9 +1,8 @@
 #version 450
-// One colour: `view.extra`.
-#include "view.glsl"
-
+// One colour.
+layout(location = 1) flat in vec4 color;
 layout(location = 0) out vec4 result;
 
 void main() {
-    result = view.extra;
+    result = color;
 }

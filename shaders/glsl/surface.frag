@@ -3,9 +3,11 @@
 //
 // Alpha is not for show: it is what a shadow pass starts from, as the share of light that the surface takes.
 #include "features.glsl"
+#include "srgb.glsl"
 #include "view.glsl"
 #include "frame.glsl"
 #include "material.glsl"
+#include "paint.glsl"
 #include "lighting.glsl"
 
 layout(location = 3) in vec3 position;
@@ -94,5 +96,6 @@ void main() {
         color = mix(HAS(LIGHT_ONLY) ? vec3(0.0) : frame.fog_color.rgb, color, left);
     }
     if (HAS(GAIN)) color *= view.extra.rgb;
+    if (HAS(ENCODES)) color = srgb_from_linear(color);
     result = vec4(color, HAS(BLEND) ? painted.a : 1.0);
 }

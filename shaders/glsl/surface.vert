@@ -21,12 +21,7 @@ void main() {
     gl_ClipDistance[0] = dot(view.cut, placed);
     if (HAS(POINTS)) gl_PointSize = view.extra.w;
     if (NEEDS_POSITION) position = placed.xyz;
-    if (NEEDS_NORMAL) {
-        // The cofactor matrix: the inverse transpose, but for a factor of the determinant.
-        vec3 x = cross(row_y.xyz, row_z.xyz);
-        vec3 turned = in_normal * mat3(x, cross(row_z.xyz, row_x.xyz), cross(row_x.xyz, row_y.xyz));
-        normal = normalize(dot(x, row_x.xyz) < 0.0 ? -turned : turned);
-    }
+    if (NEEDS_NORMAL) normal = placed_normal();
     if (HAS(LIGHT_LIST)) lights = in_lights;
     pass_on_paint();
 }

@@ -15,6 +15,8 @@ shaders! {
     CASTER_VERT = "caster.vert",
     FLAT_FRAG = "flat.frag",
     FLAT_VERT = "flat.vert",
+    MATTE_FRAG = "matte.frag",
+    MATTE_VERT = "matte.vert",
     PACK_FRAG = "pack.frag",
     PANEL_FRAG = "panel.frag",
     SCREEN_VERT = "screen.vert",

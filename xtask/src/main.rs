@@ -39,7 +39,10 @@ fn has_display() -> bool {
 }
 
 fn run(yes: bool, arguments: &[String]) -> Result {
-    packages::install(if has_display() { &[Need::Vulkan, Need::Windows] } else { &[Need::Vulkan] }, yes)?;
+    packages::install(
+        if has_display() { &[Need::Compiler, Need::Vulkan, Need::Windows] } else { &[Need::Compiler, Need::Vulkan] },
+        yes,
+    )?;
     let mut command = cargo();
     command.args(["run", "--release", "--locked", "--package", "polycave-cli", "--"]);
     if has_display() {
@@ -55,7 +58,7 @@ fn run(yes: bool, arguments: &[String]) -> Result {
 }
 
 fn test(yes: bool, arguments: &[String]) -> Result {
-    packages::install(&[Need::Vulkan, Need::Windows, Need::Tests], yes)?;
+    packages::install(&[Need::Compiler, Need::Vulkan, Need::Windows, Need::Tests], yes)?;
     execute(cargo().current_dir(root()).args(["test", "--workspace", "--locked"]).args(arguments))
 }
 

@@ -8,6 +8,7 @@ use crate::{Result, execute};
 /// Something that a task needs from the system.
 #[derive(Clone, Copy)]
 pub enum Need {
+    Compiler,
     Vulkan,
     Windows,
     Tests,
@@ -17,6 +18,7 @@ pub enum Need {
 impl Need {
     fn packages(self) -> &'static [&'static str] {
         match self {
+            Self::Compiler => &["g++"],
             Self::Vulkan => &["libvulkan1", "mesa-vulkan-drivers"],
             Self::Windows => &["libx11-6", "libx11-xcb1", "libxcursor1", "libxi6", "libxkbcommon-x11-0"],
             Self::Tests => &[
@@ -27,7 +29,7 @@ impl Need {
                 "openbox",
                 "xdotool",
             ],
-            Self::Shaderc => &["g++", "libshaderc-dev", "glslang-dev", "spirv-tools"],
+            Self::Shaderc => &["libshaderc-dev", "glslang-dev", "spirv-tools"],
         }
     }
 }

@@ -59,7 +59,7 @@ pub fn check() -> Result {
 
 /// Compiles every shader.
 pub fn build(yes: bool) -> Result {
-    packages::install(&[Need::Shaderc], yes)?;
+    packages::install(&[Need::Compiler, Need::Shaderc], yes)?;
     let mut command = cargo();
     command.current_dir(root()).args(["run", "--quiet", "--locked", "--manifest-path", "xtask/shaders/Cargo.toml"]);
     command.args(["--target-dir", "target/shaderc", "--"]);

@@ -11,6 +11,8 @@ use crate::instance::Instance;
 /// What a GPU offers beyond what polycave needs.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Capabilities {
+    /// It converts to and from sRGB so slowly that shaders do it faster, so sRGB images get a raw view too.
+    pub raw_views: bool,
     /// It can present to windows.
     pub swapchains: bool,
     /// It can wait until a frame is on the display.
@@ -149,6 +151,8 @@ impl Instance {
 
         let limits = properties.limits;
         let capabilities = Capabilities {
+            raw_views: properties.device_type == vk::PhysicalDeviceType::CPU
+                && has(khr::swapchain_mutable_format::NAME),
             swapchains: has(khr::swapchain::NAME),
             present_wait: present_id.present_id == vk::TRUE && present_wait.present_wait == vk::TRUE,
             display_timing: cfg!(unix) && has(google::display_timing::NAME),

@@ -275,6 +275,7 @@ fn open(instance: &Instance, adapter: &Adapter) -> Result<ash::Device> {
     let mut extensions = Vec::new();
     if offered.swapchains && instance.surfaces.is_some() {
         extensions.push(khr::swapchain::NAME.as_ptr());
+        extensions.extend(offered.raw_views.then_some(khr::swapchain_mutable_format::NAME.as_ptr()));
         extensions.extend(offered.display_timing.then_some(google::display_timing::NAME.as_ptr()));
         if offered.present_wait {
             extensions.extend([khr::present_id::NAME.as_ptr(), khr::present_wait::NAME.as_ptr()]);

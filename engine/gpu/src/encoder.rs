@@ -38,6 +38,7 @@ pub struct Encoder<'a> {
     tests: Option<DepthStencil>,
     faces: Option<(vk::CullModeFlags, vk::FrontFace)>,
     scissor: Option<vk::Rect2D>,
+    indices: Option<(vk::Buffer, u64)>,
 }
 
 /// Calls a command of the device on the encoder's buffer.
@@ -59,6 +60,7 @@ impl<'a> Encoder<'a> {
             tests: None,
             faces: None,
             scissor: None,
+            indices: None,
         }
     }
 
@@ -131,7 +133,9 @@ impl<'a> Encoder<'a> {
 
     /// Binds indices.
     pub fn indices(&mut self, buffer: vk::Buffer, offset: u64, kind: vk::IndexType) {
-        record!(self, cmd_bind_index_buffer(buffer, offset, kind));
+        if self.indices.replace((buffer, offset)) != Some((buffer, offset)) {
+            record!(self, cmd_bind_index_buffer(buffer, offset, kind));
+        }
     }
 
     /// Draws vertices in order.

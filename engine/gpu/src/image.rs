@@ -56,11 +56,25 @@ pub(crate) fn aspects(format: vk::Format) -> vk::ImageAspectFlags {
     }
 }
 
+fn unconverted(format: vk::Format) -> Option<vk::Format> {
+    match format {
+        vk::Format::R8G8B8A8_SRGB => Some(vk::Format::R8G8B8A8_UNORM),
+        vk::Format::B8G8R8A8_SRGB => Some(vk::Format::B8G8R8A8_UNORM),
+        _ => None,
+    }
+}
+
+/// The format of an image's raw view, if it gets one.
+pub(crate) fn raw_format(device: &Device, format: vk::Format) -> Option<vk::Format> {
+    unconverted(format).filter(|_| device.capabilities().raw_views)
+}
+
 /// An image's handles, valid until the frame in which its owner is dropped has finished.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ImageRef {
     pub(crate) raw: vk::Image,
     pub(crate) view: vk::ImageView,
+    pub(crate) raw_view: vk::ImageView,
     /// The first of its layers that the view shows.
     pub(crate) layer: u32,
     /// What it is like.
@@ -76,10 +90,28 @@ impl ImageRef {
             .view_type(kind)
             .format(desc.format)
             .subresource_range(desc.range().base_array_layer(layer));
-        // SAFETY: the image has memory, and the view matches its description.
-        let view = unsafe { owned.device.raw.create_image_view(&info, None) }.during("creating an image view")?;
-        owned.add(Object::ImageView(view));
-        Ok(Self { raw, view, layer, desc })
+        let raw_format = raw_format(&owned.device, desc.format);
+        let mut view_as = |format| {
+            // SAFETY: the image has memory, and was made for views of either format.
+            let view = unsafe { owned.device.raw.create_image_view(&info.format(format), None) }
+                .during("creating an image view")?;
+            owned.add(Object::ImageView(view));
+            Ok(view)
+        };
+        Ok(Self {
+            raw,
+            view: view_as(desc.format)?,
+            raw_view: raw_format.map_or(Ok(vk::ImageView::null()), view_as)?,
+            layer,
+            desc,
+        })
+    }
+
+    /// The same sRGB image with no conversion on the way in or out, on a device with
+    /// [`raw_views`](crate::Capabilities::raw_views).
+    pub fn as_raw(self) -> Option<Self> {
+        let format = unconverted(self.desc.format).filter(|_| self.raw_view != vk::ImageView::null())?;
+        Some(Self { view: self.raw_view, desc: ImageDesc { format, ..self.desc }, ..self })
     }
 
     pub(crate) fn range(&self) -> vk::ImageSubresourceRange {
@@ -103,8 +135,17 @@ impl Image {
                 device.adapter().name
             )));
         }
+        let flags = [
+            (desc.is_cube, vk::ImageCreateFlags::CUBE_COMPATIBLE),
+            (raw_format(device, desc.format).is_some(), vk::ImageCreateFlags::MUTABLE_FORMAT),
+        ];
         let info = vk::ImageCreateInfo::default()
-            .flags(if desc.is_cube { vk::ImageCreateFlags::CUBE_COMPATIBLE } else { vk::ImageCreateFlags::empty() })
+            .flags(
+                flags
+                    .into_iter()
+                    .filter(|(wanted, _)| *wanted)
+                    .fold(vk::ImageCreateFlags::empty(), |all, (_, flag)| all | flag),
+            )
             .image_type(vk::ImageType::TYPE_2D)
             .format(desc.format)
             .extent(desc.extent.into())

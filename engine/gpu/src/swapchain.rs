@@ -9,7 +9,7 @@ use crate::device::Device;
 use crate::error::{During, Error, Result};
 use crate::fault::Fault;
 use crate::frame::FRAMES_IN_FLIGHT;
-use crate::image::{ImageDesc, ImageRef};
+use crate::image::{ImageDesc, ImageRef, raw_format};
 use crate::object::{Object, Owned};
 use crate::surface::Surface;
 
@@ -91,7 +91,7 @@ impl Swapchain {
         let alpha = alphas.into_iter().find(|&alpha| limits.supported_composite_alpha.contains(alpha));
         let count = limits.min_image_count.max(FRAMES_IN_FLIGHT as u32 + 1);
         let desc = ImageDesc::new(extent.width, extent.height, format.format, vk::ImageUsageFlags::COLOR_ATTACHMENT);
-        let info = vk::SwapchainCreateInfoKHR::default()
+        let mut info = vk::SwapchainCreateInfoKHR::default()
             .surface(surface.raw)
             .min_image_count(if limits.max_image_count == 0 { count } else { count.min(limits.max_image_count) })
             .image_format(format.format)
@@ -104,6 +104,11 @@ impl Swapchain {
             .present_mode(vk::PresentModeKHR::FIFO)
             .clipped(true)
             .old_swapchain(old.as_ref().map_or(vk::SwapchainKHR::null(), |old| old.raw));
+        let views = [format.format, raw_format(device, format.format).unwrap_or(format.format)];
+        let mut view_formats = vk::ImageFormatListCreateInfo::default().view_formats(&views);
+        if views[0] != views[1] {
+            info = info.flags(vk::SwapchainCreateFlagsKHR::MUTABLE_FORMAT).push_next(&mut view_formats);
+        }
         // SAFETY: every value is within what the surface reported, and the old swapchain is this surface's.
         let raw = unsafe { device.swapchains.create_swapchain(&info, None) }.during("creating a swapchain")?;
         let mut owned = Owned::new(device, Object::Swapchain(raw, surface.clone()));

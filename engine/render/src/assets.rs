@@ -1,5 +1,6 @@
 //! The GPU's copies of meshes, textures and materials: one of each, however many facets and objects use it.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use bytemuck::cast_slice;
@@ -7,7 +8,7 @@ use polycave_gpu::{
     Binding, Buffer, DescriptorSet, Device, Image, ImageDesc, ImageRef, Result, Sampler, SamplerDesc, SetLayout,
     Uploader, vk,
 };
-use polycave_scene::{Batch, Encoding, Map, Material, Mesh, Texture, Topology, Wrap};
+use polycave_scene::{Batch, Encoding, Map, Material, Mesh, Slot, Texture, Topology, Wrap};
 use rustc_hash::FxHashMap;
 
 use crate::features::Features;
@@ -21,10 +22,13 @@ pub(crate) struct GpuMesh {
     pub index_offset: u64,
     pub index_type: vk::IndexType,
     pub topology: Topology,
+    has_detail: bool,
 }
 
 pub(crate) struct GpuMaterial {
     pub set: DescriptorSet,
+    /// Whether its colour map may be read raw.
+    has_raw_texels: bool,
     _uniforms: Buffer,
     _textures: Vec<Arc<Image>>,
 }
@@ -64,6 +68,8 @@ pub(crate) struct Assets {
     device: Arc<Device>,
     /// By the snapshot's batches.
     pub batches: Vec<GpuBatch>,
+    /// Whether any of them is see-through.
+    pub blends: bool,
     /// Stands in for a map that a material lacks.
     pub white: Image,
     filter: Filter,
@@ -78,6 +84,7 @@ impl Assets {
         Ok(Self {
             device: device.clone(),
             batches: Vec::new(),
+            blends: false,
             white: upload_texture(uploader, &Texture::from_fn(1, 1, Encoding::Srgb, |_, _| [255; 4]))?,
             filter: Filter::default(),
             meshes: Copies::default(),
@@ -99,17 +106,22 @@ impl Assets {
         if std::mem::replace(&mut self.filter, filter) != filter {
             self.materials = Copies::default();
         }
-        let adopt = |Batch { mesh, material, .. }: &Batch| {
+        let adopt = |Batch { mesh, material, has_detail, .. }: &Batch| {
+            let (known, copy) = (
+                self.meshes.get(mesh).filter(|copy| copy.has_detail >= *has_detail),
+                self.material(uploader, layout, material)?,
+            );
             Ok(GpuBatch {
-                mesh: self
-                    .meshes
-                    .get(mesh)
-                    .map_or_else(|| upload_mesh(uploader, mesh).map(|copy| self.meshes.insert(mesh, copy)), Ok)?,
-                material: self.material(uploader, layout, material)?,
-                features: Features::of_surface(mesh.data(), material),
+                mesh: known.map_or_else(
+                    || upload_mesh(uploader, mesh, *has_detail).map(|copy| self.meshes.insert(mesh, copy)),
+                    Ok,
+                )?,
+                features: Features::of_surface(mesh, material) | Features::RAW_TEXELS.when(copy.has_raw_texels),
+                material: copy,
             })
         };
         self.batches = batches.iter().map(adopt).collect::<Result<_>>()?;
+        self.blends = self.batches.iter().any(|batch| batch.features.contains(Features::BLEND));
         Ok(())
     }
 
@@ -141,10 +153,17 @@ impl Assets {
             slots.push((image.as_deref().unwrap_or(&self.white).handles(), self.sampler_for(map.as_ref())));
             textures.extend(image);
         }
+        let (color, color_sampler) = slots[Slot::Color as usize];
+        let raw =
+            color.as_raw().filter(|_| material.map(Slot::Color).is_some_and(|map| map.texture.blends_well_undecoded()));
+        slots.push((raw.unwrap_or(color), color_sampler));
         let (uniforms, _) = uploader
             .buffer(vk::BufferUsageFlags::UNIFORM_BUFFER, [bytemuck::bytes_of(&MaterialUniforms::new(material))])?;
         let set = self.set(layout, &uniforms, &slots)?;
-        Ok(self.materials.insert(material, GpuMaterial { set, _uniforms: uniforms, _textures: textures }))
+        Ok(self.materials.insert(
+            material,
+            GpuMaterial { set, has_raw_texels: raw.is_some(), _uniforms: uniforms, _textures: textures },
+        ))
     }
 
     /// A descriptor set, with samplers that are shared by all.
@@ -199,10 +218,15 @@ pub(crate) fn upload_texture(uploader: &mut Uploader, texture: &Texture) -> Resu
     uploader.texture(ImageDesc { levels, is_cube: texture.is_cube, ..desc }, &texture.bytes)
 }
 
-fn upload_mesh(uploader: &mut Uploader, mesh: &Mesh) -> Result<GpuMesh> {
+fn upload_mesh(uploader: &mut Uploader, mesh: &Mesh, has_detail: bool) -> Result<GpuMesh> {
     let data = mesh.data();
+    let indices = if has_detail {
+        Cow::Owned([&data.indices[..], &mesh.detail().indices].concat())
+    } else {
+        Cow::Borrowed(&data.indices[..])
+    };
     let is_short = data.positions.len() < usize::from(u16::MAX);
-    let short: Vec<u16> = if is_short { data.indices.iter().map(|&index| index as u16).collect() } else { Vec::new() };
+    let short: Vec<u16> = if is_short { indices.iter().map(|&index| index as u16).collect() } else { Vec::new() };
     let parts: [&[u8]; 7] = [
         cast_slice(&data.positions),
         cast_slice(&data.normals),
@@ -210,7 +234,7 @@ fn upload_mesh(uploader: &mut Uploader, mesh: &Mesh) -> Result<GpuMesh> {
         cast_slice(&data.uvs[1]),
         cast_slice(&data.colors),
         &[0; 16],
-        if is_short { cast_slice(&short) } else { cast_slice(&data.indices) },
+        if is_short { cast_slice(&short) } else { cast_slice(&indices) },
     ];
     let (buffer, offsets) =
         uploader.buffer(vk::BufferUsageFlags::VERTEX_BUFFER | vk::BufferUsageFlags::INDEX_BUFFER, parts)?;
@@ -224,5 +248,6 @@ fn upload_mesh(uploader: &mut Uploader, mesh: &Mesh) -> Result<GpuMesh> {
         index_offset: offsets[6],
         index_type,
         topology: data.topology,
+        has_detail,
     })
 }

@@ -2,7 +2,7 @@
 
 use glam::{Affine2, Vec3};
 use polycave_scene::visibility::Context;
-use polycave_scene::{Alpha, Background, Material, MeshData, Shading, Shadows, Slot, Topology};
+use polycave_scene::{Alpha, Background, Material, Mesh, Shading, Shadows, Slot, Topology};
 
 use crate::settings::Settings;
 
@@ -39,6 +39,11 @@ bitflags::bitflags! {
         const POINTS = 1 << 23;
         const GAIN = 1 << 24;
         const FLATTENED = 1 << 25;
+        const FACETED = 1 << 26;
+        const RAW_TEXELS = 1 << 27;
+        const ENCODES = 1 << 28;
+        /// It glows through its paint, which the matte shaders cannot do. No shader reads this.
+        const GLOWS = 1 << 29;
     }
 }
 
@@ -55,8 +60,18 @@ impl Features {
         .union(Self::OCCLUSION_MAP)
         .union(Self::REFLECTION_MAP);
 
+    /// What the matte shaders can do.
+    const MATTE: Self = Self::LIT
+        .union(Self::COLOR_MAP)
+        .union(Self::VERTEX_COLORS)
+        .union(Self::FACETED)
+        .union(Self::RAW_TEXELS)
+        .union(Self::ENCODES);
+
     /// What a mesh and material ask for.
-    pub fn of_surface(mesh: &MeshData, material: &Material) -> Self {
+    pub fn of_surface(mesh: &Mesh, material: &Material) -> Self {
+        let (is_faceted, mesh) = (mesh.is_faceted(), mesh.data());
+        let is_painted = material.map(Slot::Color).is_some() || !mesh.colors.is_empty();
         let mut features = match material.shading {
             Shading::Phong { specular, .. } if specular == Vec3::ZERO => Self::LIT,
             Shading::Phong { .. } => Self::LIT | Self::SPECULAR,
@@ -74,6 +89,8 @@ impl Features {
         }
         features
             | Self::VERTEX_COLORS.when(!mesh.colors.is_empty())
+            | Self::FACETED.when(is_faceted)
+            | Self::GLOWS.when(is_painted && material.emission != Vec3::ZERO)
             | Self::TWO_SIDED.when(material.two_sided)
             | Self::CUTOUT.when(matches!(material.alpha, Alpha::Cutout(_)))
             | Self::BLEND.when(material.alpha == Alpha::Blend)
@@ -98,6 +115,16 @@ impl Features {
     /// A surface's features within a frame's. It is lit only if both say so.
     pub fn within(self, frame: Self) -> Self {
         (self | frame) - Self::LIGHTING.when(!(self & frame).contains(Self::LIT))
+    }
+
+    /// The features for the matte shaders, if they will do.
+    pub fn as_matte(self) -> Option<Self> {
+        Self::MATTE.contains(self).then(|| self - Self::RAW_TEXELS.when(!self.contains(Self::ENCODES)))
+    }
+
+    /// The features for the general shaders.
+    pub fn as_general(self) -> Self {
+        self - Self::FACETED - Self::RAW_TEXELS - Self::GLOWS
     }
 
     /// The features for drawing as lines or points, which have no slope for the shader to find a normal from.

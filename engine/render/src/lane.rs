@@ -47,6 +47,7 @@ pub(crate) struct Streamed {
     pub instances: u64,
     pub flat_vertices: u64,
     pub commands: u64,
+    pub indices: u64,
 }
 
 /// A lane's queries for one frame in flight.
@@ -78,7 +79,11 @@ impl Default for Lane {
             views: SmallVec::new(),
             streamed: Streamed::default(),
             queries: Default::default(),
-            stream: StreamBuffer::new(vk::BufferUsageFlags::VERTEX_BUFFER | vk::BufferUsageFlags::INDIRECT_BUFFER),
+            stream: StreamBuffer::new(
+                vk::BufferUsageFlags::VERTEX_BUFFER
+                    | vk::BufferUsageFlags::INDEX_BUFFER
+                    | vk::BufferUsageFlags::INDIRECT_BUFFER,
+            ),
             flat_vertices: Vec::new(),
             commands: Vec::new(),
             results: Vec::new(),
@@ -154,9 +159,15 @@ impl Lane {
                     [d.indices.len() as u32, d.instances.len() as u32, d.indices.start, 0, d.instances.start]
                 }));
         }
-        let parts = [cast_slice(&self.script.instances), cast_slice(&self.flat_vertices), cast_slice(&self.commands)];
-        let (buffer, [instances, flat_vertices, commands]) = self.stream.write(frame.device, frame.slot, parts)?;
-        self.streamed = Streamed { buffer, instances, flat_vertices, commands };
+        let parts = [
+            cast_slice(&self.script.instances),
+            cast_slice(&self.flat_vertices),
+            cast_slice(&self.commands),
+            cast_slice(&self.script.indices),
+        ];
+        let (buffer, [instances, flat_vertices, commands, indices]) =
+            self.stream.write(frame.device, frame.slot, parts)?;
+        self.streamed = Streamed { buffer, instances, flat_vertices, commands, indices };
         Ok(())
     }
 

@@ -15,7 +15,7 @@ use polycave_scene::{Material, Slot, Wrap};
 use crate::arrangement::{Arrangement, Packed, Sheet};
 use crate::assets::{Assets, GpuMaterial, sampler};
 use crate::passes::{BLACK, rect_2d};
-use crate::pipelines::{Blend, PipelineKey, Pipelines, Program};
+use crate::pipelines::{Blend, MATERIAL_TEXTURES, PipelineKey, Pipelines, Program};
 use crate::record::NO_TESTS;
 use crate::settings::Filter;
 use crate::uniforms::ViewConstants;
@@ -29,6 +29,17 @@ pub struct Destination {
     pub(crate) right: Option<ImageRef>,
     /// How it is used between frames.
     pub(crate) access: Access,
+}
+
+impl Destination {
+    /// The same images with no sRGB conversion, if they have such views.
+    pub(crate) fn as_raw(self) -> Option<Self> {
+        Some(Self {
+            image: self.image.as_raw()?,
+            right: self.right.map_or(Some(None), |right| right.as_raw().map(Some))?,
+            ..self
+        })
+    }
 }
 
 impl From<&Acquired> for Destination {
@@ -129,7 +140,7 @@ impl Pair {
         let texture = |index: usize| {
             (images.get(index).unwrap_or(&assets.white).handles(), sampler(Filter::Nearest, [Wrap::Clamp; 2]))
         };
-        let textures: [_; Slot::ALL.len()] = std::array::from_fn(texture);
+        let textures: [_; MATERIAL_TEXTURES] = std::array::from_fn(texture);
         Ok(Self { set: assets.set(layout, &uniforms, &textures)?, images, is_drawn: false, _uniforms: uniforms })
     }
 }

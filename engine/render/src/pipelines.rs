@@ -36,6 +36,9 @@ const MESH_STREAMS: &[VertexStream] = &[
 ];
 const CLIP_SPACE_STREAMS: &[VertexStream] = &[per_vertex(&[(VEC4, 0)])];
 
+/// Each of a material's maps, then the raw view of its colour map.
+pub(crate) const MATERIAL_TEXTURES: usize = Slot::ALL.len() + 1;
+
 /// How a draw's colour meets what is there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Blend {
@@ -54,6 +57,8 @@ pub(crate) enum Blend {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Program {
     Surface(Features, Topology, vk::PolygonMode),
+    /// Filled triangles that need little.
+    Matte(Features),
     /// A mesh's depth and stencil alone.
     Glass,
     Caster(Features),
@@ -61,10 +66,8 @@ pub(crate) enum Program {
     Flat,
     /// One colour on the whole viewport.
     Wash,
-    Sky {
-        kind: SkyKind,
-        tone_mapping: bool,
-    },
+    /// With the frame's tone mapping and encoding.
+    Sky(SkyKind, Features),
     Panel,
     Pack(Packing),
 }
@@ -79,7 +82,7 @@ impl Program {
         let points = topology == Topology::Points || polygon == vk::PolygonMode::POINT;
         let features =
             if topology == Topology::Triangles && fill == Fill::Filled { features } else { features.without_slopes() };
-        Self::Surface(features | Features::POINTS.when(points), topology, polygon)
+        Self::Surface(features.as_general() | Features::POINTS.when(points), topology, polygon)
     }
 }
 
@@ -92,6 +95,7 @@ pub(crate) struct PipelineKey {
 
 struct Shaders {
     surface: [Shader; 2],
+    matte: [Shader; 2],
     caster: [Shader; 2],
     flat: [Shader; 2],
     screen: Shader,
@@ -110,10 +114,11 @@ pub(crate) struct Pipelines {
 
 impl Pipelines {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
-        let (frame_set, material_set) = (SetLayout::new(device, 3)?, SetLayout::new(device, Slot::ALL.len() as u32)?);
+        let (frame_set, material_set) = (SetLayout::new(device, 3)?, SetLayout::new(device, MATERIAL_TEXTURES as u32)?);
         let shader = |spirv| Shader::new(device, spirv);
         let shaders = Shaders {
             surface: [shader(spirv::SURFACE_VERT)?, shader(spirv::SURFACE_FRAG)?],
+            matte: [shader(spirv::MATTE_VERT)?, shader(spirv::MATTE_FRAG)?],
             caster: [shader(spirv::CASTER_VERT)?, shader(spirv::CASTER_FRAG)?],
             flat: [shader(spirv::FLAT_VERT)?, shader(spirv::FLAT_FRAG)?],
             screen: shader(spirv::SCREEN_VERT)?,
@@ -135,17 +140,19 @@ impl Pipelines {
     }
 
     fn compile(&self, PipelineKey { program, blend, targets }: PipelineKey) -> Result<Pipeline> {
-        let Shaders { surface, caster, flat, screen, sky, panel, pack } = &self.shaders;
+        let Shaders { surface, matte, caster, flat, screen, sky, panel, pack } = &self.shaders;
         let (vertex, fragment, streams, specialization) = match program {
             Program::Surface(features, ..) => (&surface[0], Some(&surface[1]), MESH_STREAMS, features.bits()),
+            Program::Matte(features) => (&matte[0], Some(&matte[1]), MESH_STREAMS, features.bits()),
             Program::Glass => (&surface[0], None, MESH_STREAMS, 0),
             Program::Caster(features) => {
                 (&caster[0], (!features.is_empty()).then_some(&caster[1]), MESH_STREAMS, features.bits())
             }
             Program::Flat => (&flat[0], Some(&flat[1]), CLIP_SPACE_STREAMS, 0),
             Program::Wash => (screen, Some(&flat[1]), &[][..], 0),
-            Program::Sky { kind, tone_mapping } => {
-                (screen, Some(sky), &[][..], kind as u32 | u32::from(tone_mapping) << 2)
+            Program::Sky(kind, features) => {
+                let bit = |feature, place: u32| u32::from(features.contains(feature)) << place;
+                (screen, Some(sky), &[][..], kind as u32 | bit(Features::TONE_MAPPING, 2) | bit(Features::ENCODES, 3))
             }
             Program::Pack(packing) => (screen, Some(pack), &[][..], packing as u32),
             Program::Panel => (screen, Some(panel), &[][..], 0),

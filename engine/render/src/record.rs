@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
 use polycave_gpu::{DepthStencil, Encoder, Result, TargetFormats, vk};
 use polycave_scene::visibility::{Action, Context, Flattening, Gate, Pane, Rect, Step};
-use polycave_scene::{Instance, Mirror};
+use polycave_scene::{Instance, Mirror, Topology};
 
 use crate::arrangement::{Arrangement, ViewPlan};
 use crate::assets::GpuBatch;
@@ -18,7 +18,7 @@ use crate::lane::{Gating, Lane};
 use crate::output::Outputs;
 use crate::passes::{ViewId, Work, rect_2d};
 use crate::pipelines::{Blend, PipelineKey, Pipelines, Program};
-use crate::settings::Settings;
+use crate::settings::{Fill, Settings};
 use crate::shadow_maps::{self, ShadowMaps};
 use crate::sky::Sky;
 use crate::uniforms::ViewConstants;
@@ -60,6 +60,8 @@ pub(crate) struct Frame<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
     Surface,
+    /// The same, in a pane that a mirror's or portal's plane cuts.
+    CutSurface,
     /// One light's share of a receiver.
     Light,
     /// A partial mirror's own surface.
@@ -82,9 +84,14 @@ impl Frame<'_> {
         let surface = |more: Features| {
             Program::surface(batch.features.within(self.features) | more, batch.mesh.topology, self.settings.fill)
         };
+        let is_filled = batch.mesh.topology == Topology::Triangles && self.settings.fill == Fill::Filled;
+        let matte = || batch.features.within(self.features).as_matte().filter(|_| is_filled);
         let (program, blend) = match purpose {
-            Purpose::Surface if batch.features.contains(Features::BLEND) => (surface(Features::empty()), Blend::Over),
-            Purpose::Surface => (surface(Features::empty()), Blend::Replace),
+            Purpose::Surface if let Some(features) = matte() => (Program::Matte(features), Blend::Replace),
+            Purpose::Surface | Purpose::CutSurface if batch.features.contains(Features::BLEND) => {
+                (surface(Features::empty()), Blend::Over)
+            }
+            Purpose::Surface | Purpose::CutSurface => (surface(Features::empty()), Blend::Replace),
             Purpose::Light => (surface(Features::LIGHT_ONLY), Blend::AddUnshaded),
             Purpose::Sheen => (surface(Features::GAIN), Blend::Add),
             Purpose::Glass => (Program::Glass, Blend::Nothing),
@@ -95,8 +102,7 @@ impl Frame<'_> {
     }
 
     pub fn sky_program(&self) -> Option<Program> {
-        self.sky
-            .map(|sky| Program::Sky { kind: sky.kind, tone_mapping: self.features.contains(Features::TONE_MAPPING) })
+        self.sky.map(|sky| Program::Sky(sky.kind, self.features & (Features::TONE_MAPPING | Features::ENCODES)))
     }
 }
 
@@ -266,6 +272,10 @@ impl<'a> Recorder<'a, '_> {
             let mesh = &batch.mesh;
             if std::mem::replace(&mut self.bound.mesh, mesh.buffer.raw()) != mesh.buffer.raw() {
                 self.encoder.vertices(1, mesh.buffer.raw(), &mesh.streams);
+            }
+            if draw.is_sifted {
+                self.encoder.indices(lane.streamed.buffer, lane.streamed.indices, vk::IndexType::UINT32);
+            } else {
                 self.encoder.indices(mesh.buffer.raw(), mesh.index_offset, mesh.index_type);
             }
             let front =
@@ -309,12 +319,13 @@ impl<'a> Recorder<'a, '_> {
         let pane = &lane.script.panes[step.pane as usize];
         let constants = ViewConstants::of_pane(pane, self.frame.context.origin, Vec4::W * self.frame.point_size);
         let visible = DepthStencil { depth: NEARER, ..self.within(pane.level) };
+        let surface = if pane.cut.is_some() { Purpose::CutSurface } else { Purpose::Surface };
         self.mirrored = pane.flipped;
         match step.action.clone() {
             Action::Opaque(draws) => {
-                self.meshes(draws, Purpose::Surface, constants, DepthStencil { write_depth: true, ..visible })
+                self.meshes(draws, surface, constants, DepthStencil { write_depth: true, ..visible })
             }
-            Action::Transparent(draws) => self.meshes(draws, Purpose::Surface, constants, visible),
+            Action::Transparent(draws) => self.meshes(draws, surface, constants, visible),
             Action::Probe(probes) => {
                 let Some(pool) = &lane.queries[self.frame.slot].occlusion else { return Ok(()) };
                 self.begin_unculled(Program::Flat, Blend::Nothing, constants, visible)?;
@@ -394,10 +405,12 @@ impl<'a> Recorder<'a, '_> {
 fn culling(features: Features, purpose: Purpose) -> &'static [vk::CullModeFlags] {
     match purpose {
         Purpose::PlanarCaster | Purpose::MapCaster => &[vk::CullModeFlags::NONE],
-        Purpose::Surface if features.contains(Features::TWO_SIDED | Features::BLEND) => {
+        Purpose::Surface | Purpose::CutSurface if features.contains(Features::TWO_SIDED | Features::BLEND) => {
             &[vk::CullModeFlags::FRONT, vk::CullModeFlags::BACK]
         }
-        Purpose::Surface | Purpose::Light if features.contains(Features::TWO_SIDED) => &[vk::CullModeFlags::NONE],
+        Purpose::Surface | Purpose::CutSurface | Purpose::Light if features.contains(Features::TWO_SIDED) => {
+            &[vk::CullModeFlags::NONE]
+        }
         _ => &[vk::CullModeFlags::BACK],
     }
 }

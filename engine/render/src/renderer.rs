@@ -3,12 +3,12 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use glam::{DMat4, Vec4};
+use glam::{DMat4, Vec3};
 use polycave_gpu::graph::{Access, Graph, Plan, Transients};
 use polycave_gpu::{Acquired, Buffer, Device, Encoder, Frames, Memory, PassTime, Result, Uploader, vk};
 use polycave_rig::{Eye, Near, Pose, Rig, Size};
 use polycave_scene::visibility::{Context, Pane, Standpoint, View};
-use polycave_scene::{Background, Camera, Material, Shadows, Snapshot};
+use polycave_scene::{Background, Camera, Material, Shadows, Snapshot, srgb_from_linear};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -147,6 +147,7 @@ impl Renderer {
             snapshot: input.snapshot,
             techniques: settings.techniques,
             origin: input.camera.to_world(input.head.position.as_vec3()).into(),
+            sifts_triangles: self.device.adapter().kind == vk::PhysicalDeviceType::CPU,
             tolerance: input.finest_pixel as f32 / 2.0,
         };
         self.shadows.plan(&self.device, context)?;
@@ -165,6 +166,9 @@ impl Renderer {
         let needs_stencil = input.snapshot.has_windows() || arrangement.views().any(|view| !view.mask.is_empty());
         let samples = (0..=settings.msaa.max(1).ilog2()).rev().map(|power| vk::SampleCountFlags::from_raw(1 << power));
         let background = &input.snapshot.environment().background;
+        let raw = raw_destinations(arrangement, destinations, input, &settings, self.assets.blends);
+        let (encodes, destinations) = (raw.is_some(), raw.as_deref().unwrap_or(destinations));
+        let clear = if let Background::Color(color) = background { *color } else { Vec3::ZERO };
         let frame = Frame {
             arrangement,
             context,
@@ -177,14 +181,14 @@ impl Renderer {
             set: self.globals.set(slot),
             slot,
             gating,
-            features: Features::of_frame(context, &settings),
+            features: Features::of_frame(context, &settings) | Features::ENCODES.when(encodes),
             depth_format: if needs_stencil { offered.depth_stencil } else { vk::Format::D32_SFLOAT },
             samples: samples
                 .into_iter()
                 .find(|&count| offered.samples.contains(count))
                 .unwrap_or(vk::SampleCountFlags::TYPE_1),
             point_size: if offered.large_points { 3.0 } else { 1.0 },
-            background: if let Background::Color(color) = background { color.extend(1.0) } else { Vec4::W },
+            background: if encodes { clear.map(srgb_from_linear) } else { clear }.extend(1.0),
             sky: sky(background, arrangement, input),
             outputs: &Outputs {
                 state: &self.output,
@@ -420,6 +424,28 @@ impl Renderer {
     }
 }
 
+/// Views of the destinations that take sRGB as it comes, where the device has them and nothing in the frame mixes
+/// colours on a target, which must be done in linear light.
+fn raw_destinations(
+    arrangement: &Arrangement,
+    destinations: &[Option<Destination>],
+    input: &FrameInput,
+    settings: &Settings,
+    blends: bool,
+) -> Option<Vec<Option<Destination>>> {
+    let adds_light = settings.techniques.shadows
+        && input.snapshot.lights().iter().any(|placed| placed.light.shadows == Shadows::Planar);
+    let is_finished =
+        input.panel.is_some() || arrangement.finishing.iter().any(|finishing| !finishing.packed.is_empty());
+    let mixes = blends || adds_light || is_finished || settings.msaa > 1 || input.snapshot.has_windows();
+    (!mixes).then(|| {
+        destinations
+            .iter()
+            .map(|destination| destination.map_or(Some(None), |found| found.as_raw().map(Some)))
+            .collect()
+    })?
+}
+
 /// Compiles, in parallel, the pipelines that this world may need, so that turning a corner never waits for one.
 fn compile_ahead(frame: &Frame, destinations: &[Option<Destination>]) -> Result<()> {
     puffin::profile_function!();
@@ -436,6 +462,7 @@ fn compile_ahead(frame: &Frame, destinations: &[Option<Destination>]) -> Result<
             let solid = batch.mesh.topology == polycave_scene::Topology::Triangles;
             let purposes = [
                 (true, Purpose::Surface),
+                (windows, Purpose::CutSurface),
                 (planar && source.receives_shadows, Purpose::Light),
                 (planar && solid, Purpose::PlanarCaster),
                 (mapped && solid, Purpose::MapCaster),

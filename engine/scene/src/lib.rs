@@ -29,7 +29,7 @@ pub use environment::{Background, Environment, Fog, FogCurve, Viewing};
 pub use framing::{frame_model, light_model};
 pub use light::{Cone, Falloff, Light, LightKind, MAX_LIGHTS, Shadows};
 pub use material::{Alpha, Map, Material, Shading, Slot, Wrap};
-pub use mesh::{FlatShape, Mesh, MeshData, NotFlat, Topology};
+pub use mesh::{Detail, FlatShape, Mesh, MeshData, NotFlat, Topology};
 pub use motion::{Moment, Motion};
 pub use navigation::{Camera, Navigation};
 pub use shapes::Shape;

@@ -18,6 +18,13 @@ vec4 placed_position() {
     return vec4(dot(row_x, local), dot(row_y, local), dot(row_z, local), 1.0);
 }
 
+vec3 placed_normal() {
+    // The cofactor matrix: the inverse transpose, but for a factor of the determinant.
+    vec3 x = cross(row_y.xyz, row_z.xyz);
+    vec3 turned = in_normal * mat3(x, cross(row_z.xyz, row_x.xyz), cross(row_x.xyz, row_y.xyz));
+    return normalize(dot(x, row_x.xyz) < 0.0 ? -turned : turned);
+}
+
 void pass_on_paint() {
     if (NEEDS_UV) uv0 = in_uv0;
     if (HAS(SECOND_UV)) uv1 = in_uv1;

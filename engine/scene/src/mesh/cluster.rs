@@ -11,7 +11,7 @@ use crate::bounds::Aabb;
 /// Meshes up to this many primitives stay whole: instancing them gains more than culling their parts.
 const WHOLE: usize = 1024;
 /// The most primitives in a leaf.
-const LEAF: usize = 128;
+const LEAF: usize = 64;
 /// Subtrees above this many primitives are sorted on two threads.
 const PARALLEL: usize = 32_768;
 

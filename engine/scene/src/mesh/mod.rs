@@ -1,15 +1,19 @@
 //! Geometry: vertices, and the tree of clusters that lets a view draw only part of them.
 
 mod cluster;
+mod detail;
 mod flat;
 mod normals;
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use glam::{Affine3A, Vec2, Vec3, Vec3A, Vec4};
 
 use crate::bounds::Aabb;
 pub(crate) use cluster::Cluster;
+pub use detail::Detail;
+pub(crate) use detail::MOST_LEVELS;
 pub use flat::{FlatShape, NotFlat};
 
 /// What a mesh's indices make.
@@ -114,7 +118,7 @@ impl MeshData {
         self.gather(&sources, indices)
     }
 
-    fn triangle(&self, corners: &[u32; 3]) -> [Vec3A; 3] {
+    pub(crate) fn triangle(&self, corners: &[u32; 3]) -> [Vec3A; 3] {
         corners.map(|index| self.positions[index as usize].into())
     }
 }
@@ -136,6 +140,9 @@ pub struct Mesh {
     /// The indices of the mesh in full detail; the others are coarser stand-ins.
     exact: Range<u32>,
     primitives: usize,
+    is_faceted: bool,
+    detail: OnceLock<Detail>,
+    planes: OnceLock<Vec<Vec4>>,
 }
 
 impl Mesh {
@@ -147,12 +154,45 @@ impl Mesh {
         let indices = std::mem::take(&mut data.indices);
         let data = data.select(indices, &mut Vec::new());
         let (exact, primitives) = (0..data.indices.len() as u32, data.indices.len() / data.topology.corners());
-        Self { data, clusters, exact, primitives }
+        Self::with_clusters(data, clusters, exact, primitives)
     }
 
     /// A mesh whose clusters were made elsewhere.
     pub(crate) fn with_clusters(data: MeshData, clusters: Vec<Cluster>, exact: Range<u32>, primitives: usize) -> Self {
-        Self { data, clusters, exact, primitives }
+        let is_level = |corners: &[u32; 3]| {
+            let ([a, b, c], normals) = (data.triangle(corners), corners.map(|index| data.normals[index as usize]));
+            normals.iter().all(|normal| normal.abs_diff_eq(normals[0], 5e-3))
+                || (b - a).normalize_or_zero().cross((c - a).normalize_or_zero()).length() < 1e-4
+        };
+        let is_faceted = data.topology == Topology::Triangles
+            && !data.normals.is_empty()
+            && data.indices.as_chunks().0.iter().all(is_level);
+        Self { data, clusters, exact, primitives, is_faceted, detail: OnceLock::new(), planes: OnceLock::new() }
+    }
+
+    /// Whether each triangle has one normal all over.
+    pub fn is_faceted(&self) -> bool {
+        self.is_faceted
+    }
+
+    /// Its coarser versions, which are made when they are first asked for.
+    pub fn detail(&self) -> &Detail {
+        self.detail.get_or_init(|| Detail::of(self))
+    }
+
+    /// The plane of each triangle among all the indices, for offsets from the middle of the mesh.
+    pub(crate) fn planes(&self) -> &[Vec4] {
+        let plane = |corners: &[u32; 3]| {
+            let [a, b, c] = self.data.triangle(corners);
+            let normal = (b - a).cross(c - a).normalize_or_zero();
+            normal.extend(normal.dot(self.bounds().center() - a))
+        };
+        self.planes.get_or_init(|| self.data.indices.as_chunks().0.iter().map(plane).collect())
+    }
+
+    /// Whether its clusters have coarser versions of their own.
+    pub(crate) fn has_stand_ins(&self) -> bool {
+        self.clusters[0].error > 0.0
     }
 
     /// The vertices, and every index that a draw may use.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use glam::{Affine3A, Vec3};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::aids::AidParts;
@@ -15,6 +16,8 @@ use crate::mesh::{FlatShape, Mesh, MeshData, Topology};
 use crate::motion::Moment;
 use crate::world::{Mirror, Part, Portal, Traits, Visit, World};
 
+/// Coarser versions of a mesh repay the time they take to make once it has this many copies.
+const MANY_COPIES: usize = 8;
 const SCENERY: Traits = Traits { room: None, mirror: None, receives_shadows: false, casts_shadows: false };
 
 struct Builder {
@@ -43,6 +46,12 @@ pub(super) fn snapshot(world: &World, moment: Moment, aids: Aids, revision: u64)
     }
 
     let mut snapshot = builder.snapshot;
+    let mut copies = vec![0; snapshot.batches.len()];
+    snapshot.items.iter().for_each(|item| copies[item.batch as usize] += 1);
+    let simplify = |(batch, copies): (&mut Batch, usize)| {
+        batch.has_detail = copies >= MANY_COPIES && !batch.mesh.detail().indices.is_empty()
+    };
+    snapshot.batches.par_iter_mut().zip(copies).for_each(simplify);
     let outdoors = snapshot.file_items();
     snapshot.bvh = Bvh::new(snapshot.bounds.iter().zip(outdoors).map(|(&bounds, marked)| Volume { bounds, marked }));
     for index in 0..snapshot.windows.len() {
@@ -82,6 +91,7 @@ impl Builder {
             batches.push(Batch {
                 mesh: mesh.clone(),
                 material: material.clone(),
+                has_detail: false,
                 receives_shadows: false,
                 shows_through_mirror: false,
             });
@@ -110,6 +120,7 @@ impl Builder {
             role,
             shell: traits.room,
             flipped: false,
+            scale: 1.0,
             blended: material.alpha == Alpha::Blend,
             clustered: mesh.clusters().len() > 1,
             casts_shadows: traits.casts_shadows && mesh.data().topology == Topology::Triangles,

@@ -31,6 +31,8 @@ pub(crate) use rooms::{RoomSet, Rooms};
 pub struct Batch {
     pub mesh: Arc<Mesh>,
     pub material: Arc<Material>,
+    /// Whether far copies are drawn with the mesh's coarser versions.
+    pub has_detail: bool,
     /// Whether any copy takes planar shadows.
     pub receives_shadows: bool,
     /// Whether any copy is a mirror that shows some of its own surface.
@@ -69,6 +71,8 @@ pub(crate) struct Item {
     /// Whether its mesh has more than one cluster.
     pub clustered: bool,
     pub casts_shadows: bool,
+    /// The most that its transform stretches anything.
+    pub scale: f32,
 }
 
 /// A flat shape as it is in its mesh, and as it is in the world.
@@ -206,6 +210,9 @@ impl Snapshot {
     fn place_item(&mut self, index: u32, transform: &Affine3A) {
         let item = &mut self.items[index as usize];
         let rows = Mat4::from(*transform).transpose();
+        // Gershgorin's bound on the largest singular value; exact unless the transform shears.
+        let gram = transform.matrix3.transpose() * transform.matrix3;
+        item.scale = (gram.x_axis.abs() + gram.y_axis.abs() + gram.z_axis.abs()).max_element().sqrt();
         item.flipped = transform.matrix3.determinant() < 0.0;
         self.instances[index as usize].rows = [rows.x_axis, rows.y_axis, rows.z_axis];
         self.bounds[index as usize] = self.batches[item.batch as usize].mesh.bounds().transformed(transform);

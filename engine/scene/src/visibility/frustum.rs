@@ -66,6 +66,13 @@ impl Frustum {
         overlap
     }
 
+    /// Whether a triangle lies wholly behind one of the planes.
+    #[inline]
+    pub fn excludes(&self, corners: [Vec3A; 3]) -> bool {
+        let [a, b, c] = corners.map(|corner| (corner - self.apex).extend(1.0));
+        self.groups.iter().any(|&group| (group * a).max(group * b).max(group * c).cmplt(Vec4::ZERO).any())
+    }
+
     /// The same volume in an object's own space. `inverse` undoes `transform`.
     pub fn in_object(&self, transform: &Affine3A, inverse: &Affine3A) -> Self {
         let linear = Mat4::from_mat3a(transform.matrix3);

@@ -5,6 +5,7 @@
 //! flooding through portals with a narrowing rectangle. Walking the tree gives a flat list of [`Step`]s, which the
 //! renderer turns into passes.
 
+mod clusters;
 mod draws;
 mod frustum;
 mod pane;
@@ -54,6 +55,9 @@ pub struct Context<'a> {
     /// The viewer's head, in the world. Instances are given relative to it, which keeps them precise, and detail
     /// is chosen from it, so that all facets and eyes agree.
     pub origin: Vec3A,
+    /// Whether large meshes are culled triangle by triangle. That repays its cost only where the rasteriser runs on
+    /// the same processor.
+    pub sifts_triangles: bool,
     /// The angle, in radians, by which a coarser level of detail may stray.
     pub tolerance: f32,
 }
@@ -93,8 +97,10 @@ pub struct View<'a> {
 pub struct Draw {
     /// An index into [`Snapshot::batches`].
     pub batch: u32,
-    /// A run of the mesh's indices.
+    /// A run of the mesh's indices or, if `is_sifted`, of [`Script::indices`].
     pub indices: Range<u32>,
+    /// Whether its triangles were picked one by one.
+    pub is_sifted: bool,
     /// A run of [`Script::instances`].
     pub instances: Range<u32>,
     /// Whether the instances' transforms are reflections.
@@ -172,6 +178,8 @@ pub struct Script {
     pub draws: Vec<Draw>,
     /// What draws place, relative to the frame's origin.
     pub instances: Vec<Instance>,
+    /// The triangles of sifted draws.
+    pub indices: Vec<u32>,
     /// The queries, in the order of their gates.
     pub probes: Vec<Probe>,
     /// Triangles in clip space.
@@ -192,6 +200,7 @@ impl Script {
         self.panes.clear();
         self.draws.clear();
         self.instances.clear();
+        self.indices.clear();
         self.probes.clear();
         self.probe_vertices.clear();
         self.portal_rects.clear();
