@@ -121,7 +121,7 @@ struct Gallery {
 pub fn world() -> World {
     let (plaster, parquet) = (textures::plaster(), textures::boards(Vec3::new(0.7, 0.52, 0.35)));
     let level = |height: f32, pitch: f32, material: Material| {
-        let placement = polycave_scene::placement(Vec3::Y * height, Vec3::X * pitch, Vec3::splat(2.0 * HALF + 0.02));
+        let placement = polycave_scene::placement(Vec3::Y * height, Vec3::X * pitch, Vec3::splat(2.0 * HALF));
         Part { mesh: mesh(projected(Shape::Quad.mesh(3).transformed(&placement), 2.0)), material: material.into() }
     };
     let rings = (0..3).map(|i| {
@@ -161,7 +161,7 @@ pub fn world() -> World {
     gallery.train();
     let mut world = gallery.world;
     world.camera =
-        Camera { position: middle(IVec2::ONE) + Vec3::new(-2.2, 1.7, 2.9), rotation: Vec3::new(0.0, -36.0, 0.0) };
+        Camera { position: middle(IVec2::ONE) + Vec3::new(-1.2, 1.7, 1.6), rotation: Vec3::new(0.0, -40.0, 0.0) };
     world.environment.ambient = color([0.46, 0.45, 0.47]);
     world.environment.tone_mapping = true;
     world
