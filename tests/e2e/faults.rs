@@ -23,7 +23,9 @@ fn lost_surfaces_swapchains_and_devices_come_back_by_themselves() {
 fn alternating_stereo_survives_every_fault_in_mid_pair() {
     let (sandbox, _desktop, _) = stage();
     let faults = "out-of-date/7,resize/11,surface-lost@20,device-lost@61,device-lost@90,reload/31";
-    let report = sandbox.run(&format!("run scene.toml --stereo active --size 96x64 --refresh 200 --frames 150 --inject {faults}")).json();
+    let report = sandbox
+        .run(&format!("run scene.toml --stereo active --size 96x64 --refresh 200 --frames 150 --inject {faults}"))
+        .json();
     assert_eq!((report["frames"].as_u64(), report["gpu_losses"].as_u64()), (Some(150), Some(2)));
 }
 
@@ -52,7 +54,9 @@ fn a_broken_edit_shows_its_error_and_leaves_the_last_good_world() {
     await_view(&desktop, 0, &views[0], &scene, DVec3::ZERO);
     sandbox.write("model-0.obj", "v 0 0 0\nf 1 2 3\n");
     show.await_message("model-0.obj:2: index 2 is out of range");
-    eventually(|| ensure(crate::support::differing(&desktop.monitor(0), &views[0].image, 8) > 5000, "the error is not shown"));
+    eventually(|| {
+        ensure(crate::support::differing(&desktop.monitor(0), &views[0].image, 8) > 5000, "the error is not shown")
+    });
     await_view(&desktop, 1, &views[1], &scene, DVec3::ZERO);
     scene.write(&sandbox);
     await_view(&desktop, 0, &views[0], &scene, DVec3::ZERO);
@@ -68,11 +72,17 @@ fn signals_end_a_run_cleanly_with_its_last_frame_and_report() {
     let sandbox = Sandbox::new();
     let expected = Scene::scattered(&mut fastrand::Rng::with_seed(1), 30).verify(&sandbox, DVec3::ZERO, "");
     for signal in ["INT", "TERM"] {
-        let show = sandbox.start("run scene.toml --headless --size 160x120 --msaa 1 --out frame --inject device-lost@2 --report-every 3");
+        let show = sandbox.start(
+            "run scene.toml --headless --size 160x120 --msaa 1 --out frame --inject device-lost@2 --report-every 3",
+        );
         show.await_message("\"gpu_losses\":1");
         show.signal(signal);
         let outcome = show.wait();
-        assert!(["missed_refreshes", "skew_ms", "pose_age_ms"].iter().all(|key| outcome.out.contains(key)), "{}", outcome.out);
+        assert!(
+            ["missed_refreshes", "skew_ms", "pose_age_ms"].iter().all(|key| outcome.out.contains(key)),
+            "{}",
+            outcome.out
+        );
         assert_eq!(sandbox.frame(outcome).differing(&expected, 0), 0);
     }
 }
@@ -81,5 +91,7 @@ fn signals_end_a_run_cleanly_with_its_last_frame_and_report() {
 fn running_out_of_memory_says_so() {
     let sandbox = Sandbox::new();
     sandbox.toml("scene.toml", "");
-    sandbox.run("run scene.toml --headless --size 32x32 --inject out-of-memory@2").refused(&["out of memory", "fix: lower --size"]);
+    sandbox
+        .run("run scene.toml --headless --size 32x32 --inject out-of-memory@2")
+        .refused(&["out of memory", "fix: lower --size"]);
 }

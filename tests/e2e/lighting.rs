@@ -9,8 +9,16 @@ const HEAD: DVec3 = DVec3::new(0.3, -0.2, 0.4);
 
 fn shiny_boxes(seed: u64) -> Scene {
     let mut scene = Scene::scattered(&mut fastrand::Rng::with_seed(seed), 30);
-    scene.things.iter_mut().for_each(|thing| thing.paint = Paint { specular: DVec3::splat(0.7), emission: DVec3::X * 0.2, ..thing.paint });
-    scene.things.push(Thing::quad([0.0, -3.0, 0.0], [-90.0, 0.0, 0.0], [30.0, 30.0], Paint { specular: DVec3::ONE, ..Paint::matte([0.7; 3]) }));
+    scene
+        .things
+        .iter_mut()
+        .for_each(|thing| thing.paint = Paint { specular: DVec3::splat(0.7), emission: DVec3::X * 0.2, ..thing.paint });
+    scene.things.push(Thing::quad(
+        [0.0, -3.0, 0.0],
+        [-90.0, 0.0, 0.0],
+        [30.0, 30.0],
+        Paint { specular: DVec3::ONE, ..Paint::matte([0.7; 3]) },
+    ));
     scene
 }
 
@@ -23,7 +31,11 @@ fn directional_point_and_spot_lights_add_up() {
         Lamp { ambient: DVec3::new(0.2, 0.0, 0.0), ..Lamp::sun([0.3, -1.0, 0.2], [0.4, 0.4, 0.3]) },
         Lamp::sun([-1.0, 0.2, 0.0], [0.1, 0.3, 0.1]),
         Lamp { quadratic: 0.1, ambient: DVec3::splat(0.2), ..Lamp::point([1.0, 0.5, -1.0], [0.2, 0.5, 0.9]) },
-        Lamp { direction: Some(DVec3::new(-0.3, -1.0, -0.5)), cone: [15.0, 40.0], ..Lamp::point([0.0, 1.0, 0.0], [0.9, 0.6, 0.2]) },
+        Lamp {
+            direction: Some(DVec3::new(-0.3, -1.0, -0.5)),
+            cone: [15.0, 40.0],
+            ..Lamp::point([0.0, 1.0, 0.0], [0.9, 0.6, 0.2])
+        },
     ];
     scene.verify(&Sandbox::new(), HEAD, "--rig cave6");
 }
@@ -31,7 +43,10 @@ fn directional_point_and_spot_lights_add_up() {
 #[test]
 fn a_hundred_lights_each_reach_their_own_range() {
     let (mut scene, mut rng) = (shiny_boxes(2), fastrand::Rng::with_seed(2));
-    let lamp = |_| Lamp { range: Some(2.5), ..Lamp::point(random(&mut rng) * DVec3::new(7.0, 2.0, 7.0), random(&mut rng) * 0.3 + 0.4) };
+    let lamp = |_| Lamp {
+        range: Some(2.5),
+        ..Lamp::point(random(&mut rng) * DVec3::new(7.0, 2.0, 7.0), random(&mut rng) * 0.3 + 0.4)
+    };
     scene.lamps = (0..100).map(lamp).collect();
     scene.verify(&Sandbox::new(), HEAD, "--rig cave4");
 }
@@ -71,7 +86,14 @@ fn the_physical_model_gives_its_worked_values_and_tone_mapping_is_opt_in() {
     let sandbox = Sandbox::new();
     let head_on = |top: &str, material: &str, intensity: f64| {
         let light = format!("[[light]]\ntype = \"directional\"\ndirection = [0, 0, -1]\nintensity = {intensity:?}");
-        sandbox.show(&format!("{top}\n{light}\n[[object]]\nshape = \"quad\"\nposition = [0, 0, -1]\nmaterial = {{ {material} }}"), "").at(0.5, 0.5)
+        sandbox
+            .show(
+                &format!(
+                    "{top}\n{light}\n[[object]]\nshape = \"quad\"\nposition = [0, 0, -1]\nmaterial = {{ {material} }}"
+                ),
+                "",
+            )
+            .at(0.5, 0.5)
     };
     // Head on, a roughness of 1 reflects F/4, and a dielectric diffuses 96% besides: 0.25, and 0.5 · 0.97.
     assert_near(head_on("", "color = [1, 1, 0], metallic = 1, roughness = 1", 1.0), [137, 137, 0], 1);

@@ -42,20 +42,36 @@ fn eyes_with_places_of_their_own_follow_the_rolled_head() {
     ] {
         let frame = with(&format!("--stereo {mode}"));
         assert_eyes(&frame, &scene, &["left", "right"]);
-        assert_eq!([0, 2].map(|corner| frame.views[1].pixels[corner].round().to_array()).as_flattened(), corners, "{mode}");
+        assert_eq!(
+            [0, 2].map(|corner| frame.views[1].pixels[corner].round().to_array()).as_flattened(),
+            corners,
+            "{mode}"
+        );
     }
-    sandbox.toml("passive.toml", "preset = \"cave4\"\n[[output]]\nfacets = [0]\neye = \"left\"\n[[output]]\nfacets = [0]\neye = \"right\"");
+    sandbox.toml(
+        "passive.toml",
+        "preset = \"cave4\"\n[[output]]\nfacets = [0]\neye = \"left\"\n[[output]]\nfacets = [0]\neye = \"right\"",
+    );
     assert_eyes(&sandbox.render(&format!("{common} --rig passive.toml")), &scene, &["left", "right"]);
 }
 
 #[test]
 fn packed_modes_take_each_pixel_from_the_right_eye() {
     let (sandbox, _, common) = stage();
-    let with = |flags: &str| sandbox.render(&format!("{common} --rig icositetrahedron --size 97x81 {flags}")).views.swap_remove(7).image;
+    let with = |flags: &str| {
+        sandbox
+            .render(&format!("{common} --rig icositetrahedron --size 97x81 {flags}"))
+            .views
+            .into_iter()
+            .find(|view| view.name == "facet-7")
+            .unwrap()
+            .image
+    };
     let (left, right) = (with("--eye left"), with("--eye right"));
     assert!(differing(&left, &right, 8) > 100);
     let expect = |mode: &str, tolerance: u8, pack: &dyn Fn(u32, u32, [u8; 3], [u8; 3]) -> [u8; 3]| {
-        let expected = RgbImage::from_fn(97, 81, |x, y| pack(x, y, left.get_pixel(x, y).0, right.get_pixel(x, y).0).into());
+        let expected =
+            RgbImage::from_fn(97, 81, |x, y| pack(x, y, left.get_pixel(x, y).0, right.get_pixel(x, y).0).into());
         assert_eq!(differing(&with(&format!("--stereo {mode}")), &expected, tolerance), 0, "{mode}");
     };
     expect("anaglyph", 2, &|_, _, left, right| [left[0], right[1], right[2]]);
@@ -63,7 +79,9 @@ fn packed_modes_take_each_pixel_from_the_right_eye() {
     expect("column-interleaved", 2, &|x, _, left, right| [left, right][x as usize % 2]);
     expect("checkerboard", 2, &|x, y, left, right| [left, right][(x + y) as usize % 2]);
     expect("anaglyph-dubois", 4, &|_, _, left, right| {
-        let through = |rows: [f64; 9], color: [u8; 3]| DMat3::from_cols_array(&rows).transpose() * linear(DVec3::from(color.map(f64::from)) / 255.0);
+        let through = |rows: [f64; 9], color: [u8; 3]| {
+            DMat3::from_cols_array(&rows).transpose() * linear(DVec3::from(color.map(f64::from)) / 255.0)
+        };
         let red = through([0.437, 0.449, 0.164, -0.062, -0.062, -0.024, -0.048, -0.050, -0.017], left);
         let cyan = through([-0.011, -0.032, -0.007, 0.377, 0.761, 0.009, -0.026, -0.093, 1.234], right);
         encoded(red.max(DVec3::ZERO) + cyan.max(DVec3::ZERO)).round().to_array().map(|channel| channel as u8)

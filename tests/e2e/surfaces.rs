@@ -29,8 +29,16 @@ fn normals_are_flat_unless_a_file_or_scene_smooths_them() {
     let tent = "v -0.5 -0.5 -1.5\nv 0 -0.5 -1\nv 0 0.5 -1\nv -0.5 0.5 -1.5\nv 0.5 -0.5 -1.5\nv 0.5 0.5 -1.5\nf 1 2 3 4\nf 2 5 6 3\n";
     sandbox.write("flat.obj", tent);
     sandbox.write("smooth.obj", format!("s 1\n{tent}"));
-    let ridge = |object: &str, flags: &str| sandbox.show(&format!("{HEAD_ON}\n[[object]]\nmaterial = {{ color = [1, 1, 1] }}\n{object}"), flags).at(0.5, 0.5);
-    for (object, flags) in [("model = \"flat.obj\"", ""), ("model = \"smooth.obj\"\nshading = \"flat\"", ""), ("model = \"smooth.obj\"", "--flat")] {
+    let ridge = |object: &str, flags: &str| {
+        sandbox
+            .show(&format!("{HEAD_ON}\n[[object]]\nmaterial = {{ color = [1, 1, 1] }}\n{object}"), flags)
+            .at(0.5, 0.5)
+    };
+    for (object, flags) in [
+        ("model = \"flat.obj\"", ""),
+        ("model = \"smooth.obj\"\nshading = \"flat\"", ""),
+        ("model = \"smooth.obj\"", "--flat"),
+    ] {
         // The cosine of 45 degrees.
         assert_near(ridge(object, flags), [219; 3], 1);
     }
@@ -44,26 +52,41 @@ fn textures_stand_upright_cut_out_and_glow() {
     let quarters = [[255, 0, 0, 255], [0, 255, 0, 255], [0, 0, 255, 255], [9, 9, 9, 0]];
     sandbox.png("quarters.png", 64, 64, |x, y| quarters[(x / 32 + y / 32 * 2) as usize]);
     let corners = |frame: Frame| [(0.3, 0.25), (0.7, 0.25), (0.3, 0.75), (0.7, 0.75)].map(|(x, y)| frame.at(x, y));
-    let painted = sandbox.show(&format!("{WHITE_AMBIENT}\nbackground = {{ color = [1, 1, 0] }}\n{WALL}\nmaterial = {{ texture = \"quarters.png\" }}"), "");
+    let painted = sandbox.show(
+        &format!(
+            "{WHITE_AMBIENT}\nbackground = {{ color = [1, 1, 0] }}\n{WALL}\nmaterial = {{ texture = \"quarters.png\" }}"
+        ),
+        "",
+    );
     assert_eq!(corners(painted), [[255, 0, 0], [0, 255, 0], [0, 0, 255], [255, 255, 0]]);
     let glowing = sandbox.show(&format!("{WALL}\nmaterial = {{ emission_map = \"quarters.png\" }}"), "");
     assert_eq!(corners(glowing), [[255, 0, 0], [0, 255, 0], [0, 0, 255], [9; 3]]);
 
     let missing = sandbox.show(&format!("{WHITE_AMBIENT}\n{WALL}\nmaterial = {{ texture = \"absent.png\" }}"), "");
-    assert!(missing.messages.contains("absent.png") && count(missing.image(), |pixel| pixel == [255, 0, 255]) > 4000, "{}", missing.messages);
+    assert!(
+        missing.messages.contains("absent.png") && count(missing.image(), |pixel| pixel == [255, 0, 255]) > 4000,
+        "{}",
+        missing.messages
+    );
 }
 
 #[test]
 fn normal_and_bump_maps_tilt_the_light_alike_from_front_and_rear() {
     let sandbox = Sandbox::new();
-    // Both lean 45 degrees toward the top of the picture: the heights rise downward by a 64th of the width a texel.
+    // Both lean 45 degrees toward the top of the picture: the heights rise downward at one in sixteen.
     sandbox.png("normals.png", 4, 4, |_, _| [128, 218, 218]);
-    sandbox.png("heights.png", 64, 256, |_, y| [y as u8; 3]);
+    sandbox.png("heights.png", 1024, 256, |_, y| [y as u8; 3]);
     sandbox.toml("rear.toml", "preset = \"desktop\"\n[[output]]\nfacets = [0]\nrear = true");
-    for (map, rig) in [("normal_map = \"normals.png\"", "desktop"), ("normal_map = \"normals.png\"", "rear.toml"), ("bump_map = \"heights.png\", relief = 100", "desktop")] {
+    for (map, rig) in [
+        ("normal_map = \"normals.png\"", "desktop"),
+        ("normal_map = \"normals.png\"", "rear.toml"),
+        ("bump_map = \"heights.png\", relief = 16", "desktop"),
+    ] {
         let from = |direction: &str| {
             let light = format!("[[light]]\ntype = \"directional\"\ndirection = {direction}");
-            sandbox.show(&format!("{light}\n{WALL}\nmaterial = {{ color = [1, 1, 1], {map} }}"), &format!("--rig {rig}")).at(0.5, 0.5)[0]
+            sandbox
+                .show(&format!("{light}\n{WALL}\nmaterial = {{ color = [1, 1, 1], {map} }}"), &format!("--rig {rig}"))
+                .at(0.5, 0.5)[0]
         };
         let (above, below) = (from("[0, -1, -1]"), from("[0, 1, -1]"));
         assert!(above >= 250 && below < 150, "{map} on {rig}: {above} from above, {below} from below");
@@ -74,7 +97,11 @@ fn normal_and_bump_maps_tilt_the_light_alike_from_front_and_rear() {
 fn a_reflection_map_is_a_mirror_ball_seen_from_plus_z() {
     let sandbox = Sandbox::new();
     sandbox.png("ball.png", 64, 64, |x, y| [(x * 4 + 2) as u8, (y * 4 + 2) as u8, 0]);
-    let turned = |rotation: &str| sandbox.show(&format!("{WALL}\nrotation = {rotation}\nmaterial = {{ reflection_map = \"ball.png\" }}"), "").at(0.5, 0.5);
+    let turned = |rotation: &str| {
+        sandbox
+            .show(&format!("{WALL}\nrotation = {rotation}\nmaterial = {{ reflection_map = \"ball.png\" }}"), "")
+            .at(0.5, 0.5)
+    };
     // A face shows the point of the ball that has its normal: 0.5 + sin(30°) / 2 of the way across, or up.
     assert_near(turned("[0, 30, 0]"), [192, 128, 0], 2);
     assert_near(turned("[-30, 0, 0]"), [128, 64, 0], 2);
@@ -91,19 +118,30 @@ fn each_filter_leaves_its_own_mark() {
     // Far away the stripes average to half the light.
     assert_near(trilinear.at(0.5, 0.56), [188; 3], 2);
     let middle_of = |frame: &Frame, row: u32| (60..100).map(|x| frame.image().get_pixel(x, row)[0]).collect::<Vec<_>>();
-    let contrast = |frame: &Frame, row: u32| middle_of(frame, row).iter().max().unwrap() - middle_of(frame, row).iter().min().unwrap();
+    let contrast = |frame: &Frame, row: u32| {
+        middle_of(frame, row).iter().max().unwrap() - middle_of(frame, row).iter().min().unwrap()
+    };
     // Between levels, bilinear jumps where trilinear fades.
     let fading = |frame: &Frame| (62..120).filter(|&row| (20..100).contains(&contrast(frame, row))).count();
     assert!(fading(&bilinear) == 0 && fading(&trilinear) >= 2, "{} and {}", fading(&bilinear), fading(&trilinear));
-    assert!(contrast(&anisotropic, 74) > 60 && contrast(&trilinear, 74) < 10, "{} and {}", contrast(&anisotropic, 74), contrast(&trilinear, 74));
+    assert!(
+        contrast(&anisotropic, 72) > 60 && contrast(&trilinear, 72) < 10,
+        "{} and {}",
+        contrast(&anisotropic, 72),
+        contrast(&trilinear, 72)
+    );
 }
 
 #[test]
 fn generated_shapes_have_their_silhouettes() {
     let (sandbox, quarter_pi) = (Sandbox::new(), std::f64::consts::FRAC_PI_4);
-    for (shape, area) in [("box", 1.0), ("quad", 1.0), ("disc", quarter_pi), ("cylinder", 1.0), ("cone", 0.5), ("sphere", quarter_pi)] {
-        let body = format!("{WHITE_AMBIENT}\ncamera = {{ fov = 1, position = [0, 0, 100] }}\n[[object]]\nshape = \"{shape}\"");
-        let square_metres = lit(&sandbox.show(&body, "--size 300x300")) as f64 * (200.0 * 0.5f64.to_radians().tan() / 300.0).powi(2);
+    for (shape, area) in
+        [("box", 1.0), ("quad", 1.0), ("disc", quarter_pi), ("cylinder", 1.0), ("cone", 0.5), ("sphere", quarter_pi)]
+    {
+        let body =
+            format!("{WHITE_AMBIENT}\ncamera = {{ fov = 1, position = [0, 0, 100] }}\n[[object]]\nshape = \"{shape}\"");
+        let square_metres =
+            lit(&sandbox.show(&body, "--size 300x300")) as f64 * (200.0 * 0.5f64.to_radians().tan() / 300.0).powi(2);
         assert!((square_metres / area - 1.0).abs() < 0.025, "{shape}: {square_metres}");
     }
 }
@@ -118,7 +156,8 @@ fn children_follow_parents_and_hide_with_them_and_instances_share() {
          [[object]]\nname = \"away\"\nhidden = true\n[[object]]\nparent = \"away\"\nposition = [0, 0, -2]\n{red}\n\
          [[object]]\ninstance_of = \"hand\"\nposition = [1, 0, -4]"
     );
-    let plain = format!("[[object]]\nposition = [-1, 0, -4]\nscale = 0.5\n{red}\n[[object]]\nposition = [1, 0, -4]\n{red}");
+    let plain =
+        format!("[[object]]\nposition = [-1, 0, -4]\nscale = 0.5\n{red}\n[[object]]\nposition = [1, 0, -4]\n{red}");
     let (nested, plain) = (sandbox.show(&nested, ""), sandbox.show(&plain, ""));
     assert_eq!((nested.differing(&plain, 0), nested.stat("draws"), nested.stat("triangles")), (0, 1, 24));
     assert!(lit(&nested) > 800);
@@ -128,13 +167,21 @@ fn children_follow_parents_and_hide_with_them_and_instances_share() {
 fn switches_draw_edges_points_and_aids() {
     let sandbox = Sandbox::new();
     let light = "[[light]]\ntype = \"point\"\nposition = [0, 0.9, 0]\ncolor = [1, 0, 1]";
-    let body = format!("ambient = [0.5, 0.5, 0.5]\ncamera = {{ position = [0.6, 0.4, 3] }}\n{light}\n[[object]]\nshape = \"box\"\nscale = 0.6\nmaterial = {{ color = [1, 1, 0] }}");
+    let body = format!(
+        "ambient = [0.5, 0.5, 0.5]\ncamera = {{ position = [0.6, 0.4, 3] }}\n{light}\n[[object]]\nshape = \"box\"\nscale = 0.6\nmaterial = {{ color = [1, 1, 0] }}"
+    );
     let with = |flag: &str| sandbox.show(&body, flag);
     let colored = |flag: &str, color: [u8; 3]| count(with(flag).image(), |pixel| pixel == color);
-    let [filled, wireframe, points] = ["filled", "wireframe", "points"].map(|fill| lit(&with(&format!("--fill {fill}"))));
+    let [filled, wireframe, points] =
+        ["filled", "wireframe", "points"].map(|fill| lit(&with(&format!("--fill {fill}"))));
     assert!(filled > 2 * wireframe && wireframe > 2 * points && points >= 7, "{filled}, {wireframe}, {points}");
     assert_eq!(colored("--full-bright", [255, 255, 0]), filled);
-    for (flag, color) in [("--normals", [0, 255, 255]), ("--light-markers", [255, 0, 255]), ("--axes", [255, 0, 0]), ("--axes", [0, 255, 0])] {
+    for (flag, color) in [
+        ("--normals", [0, 255, 255]),
+        ("--light-markers", [255, 0, 255]),
+        ("--axes", [255, 0, 0]),
+        ("--axes", [0, 255, 0]),
+    ] {
         assert!(colored(flag, color) > 4, "{flag}");
     }
 }
@@ -146,7 +193,11 @@ fn near_and_far_cut_by_distance_and_pause_stops_the_clock() {
     let ring = std::f64::consts::PI * (1.1f64.powi(2) - 1.02f64.powi(2)) * (120.0 / 1.1547f64).powi(2);
     assert!((lit(&frame) as f64 / ring - 1.0).abs() < 0.02);
 
-    let bench = |flags: &str| sandbox.frame(sandbox.run(&format!("bench --demo mirror-room --size 96x64 --msaa 1 --frames 20 --out frame {flags}")));
+    let bench = |flags: &str| {
+        sandbox.frame(
+            sandbox.run(&format!("bench --demo mirror-room --size 96x64 --msaa 1 --frames 20 --out frame {flags}")),
+        )
+    };
     let still = sandbox.render("--demo mirror-room --size 96x64");
     assert!(bench("--pause").differing(&still, 0) == 0 && bench("").differing(&still, 0) > 100);
 }

@@ -11,7 +11,10 @@ use crate::support::{Sandbox, ensure, eventually};
 use crate::windows::{THREE_WALLS, await_view, monitor_views, stage};
 
 fn message(sender: i32, kind: i32, payload: &[u8]) -> Vec<u8> {
-    let mut bytes: Vec<u8> = [24 + payload.len() as i32, 1_700_000_001, 250_000, sender, kind, 0].into_iter().flat_map(i32::to_be_bytes).collect();
+    let mut bytes: Vec<u8> = [24 + payload.len() as i32, 1_700_000_001, 250_000, sender, kind, 0]
+        .into_iter()
+        .flat_map(i32::to_be_bytes)
+        .collect();
     bytes.extend(payload);
     bytes.resize(bytes.len().next_multiple_of(8), 0xee);
     bytes
@@ -31,16 +34,22 @@ fn greet(server: &TcpListener) -> std::net::TcpStream {
     let (mut client, mut cookie) = (eventually(|| server.accept().map_err(|error| error.to_string())).0, [0; 24]);
     client.set_nodelay(true).and(client.read_exact(&mut cookie)).unwrap();
     assert!(cookie.starts_with(b"vrpn: ver. 07."));
-    let name = |id, kind, text: &str| message(id, kind, &[&(text.len() as u32 + 1).to_be_bytes(), text.as_bytes(), &[0]].concat());
-    let types = [(4, "vrpn_Tracker Pos_Quat"), (18, "vrpn_Button Change"), (22, "vrpn_Analog Channel")].map(|(id, text)| name(id, -2, text));
-    client.write_all(&[cookie.to_vec(), name(1, -1, "Tracker0"), name(3, -1, "Wand0"), types.concat()].concat()).unwrap();
+    let name = |id, kind, text: &str| {
+        message(id, kind, &[&(text.len() as u32 + 1).to_be_bytes(), text.as_bytes(), &[0]].concat())
+    };
+    let types = [(4, "vrpn_Tracker Pos_Quat"), (18, "vrpn_Button Change"), (22, "vrpn_Analog Channel")]
+        .map(|(id, text)| name(id, -2, text));
+    client
+        .write_all(&[cookie.to_vec(), name(1, -1, "Tracker0"), name(3, -1, "Wand0"), types.concat()].concat())
+        .unwrap();
     client
 }
 
 /// Sends datagrams to a port that was free, again and again until the result is dropped.
 fn repeat(datagrams: Vec<Vec<u8>>) -> (u16, Arc<()>) {
     let (socket, alive) = (UdpSocket::bind("127.0.0.1:0").unwrap(), Arc::new(()));
-    let (port, watcher) = (UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port(), Arc::downgrade(&alive));
+    let (port, watcher) =
+        (UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port(), Arc::downgrade(&alive));
     std::thread::spawn(move || {
         while watcher.strong_count() > 0 {
             datagrams.iter().for_each(|datagram| _ = socket.send_to(datagram, ("127.0.0.1", port)));
@@ -55,7 +64,8 @@ fn repeat(datagrams: Vec<Vec<u8>>) -> (u16, Arc<()>) {
 fn await_frame(sandbox: &Sandbox, test: impl Fn(&dyn Fn(&str) -> DVec3) -> bool) {
     eventually(|| {
         let text = std::fs::read_to_string(sandbox.path("run.jsonl.part")).unwrap_or_default();
-        let last: serde_json::Value = text.lines().skip(1).filter_map(|line| serde_json::from_str(line).ok()).last().ok_or("no frames")?;
+        let last: serde_json::Value =
+            text.lines().skip(1).filter_map(|line| serde_json::from_str(line).ok()).last().ok_or("no frames")?;
         ensure(test(&|key| DVec3::from(std::array::from_fn::<_, 3, _>(|i| last[key][i].as_f64().unwrap()))), &last)
     });
 }
@@ -71,7 +81,10 @@ fn a_vrpn_tracker_moves_the_live_picture_through_garbage_and_reconnection() {
 
     // This quaternion turns by the angle whose sine is 0.96 and cosine 0.28. It comes a few bytes at a time.
     let mut client = greet(&server);
-    for piece in [pose(0, [9.0, 9.0, 9.0, 0.0, 0.0, 0.0, 1.0]), pose(1, [0.25, 1.75, -0.5, 0.0, 0.6, 0.0, 0.8])].concat().chunks(13) {
+    for piece in [pose(0, [9.0, 9.0, 9.0, 0.0, 0.0, 0.0, 1.0]), pose(1, [0.25, 1.75, -0.5, 0.0, 0.6, 0.0, 0.8])]
+        .concat()
+        .chunks(13)
+    {
         client.write_all(piece).unwrap();
         std::thread::sleep(Duration::from_millis(2));
     }
@@ -83,7 +96,9 @@ fn a_vrpn_tracker_moves_the_live_picture_through_garbage_and_reconnection() {
     await_view(&desktop, 0, &views[0], &scene, first);
     let mut client = greet(&server);
     client.write_all(&pose(1, [-0.6, 1.2, 0.5, 0.0, 0.0, 0.0, 1.0])).unwrap();
-    (0..3).for_each(|monitor| await_view(&desktop, monitor, &views[monitor as usize], &scene, DVec3::new(-0.6, -0.3, 0.4)));
+    (0..3).for_each(|monitor| {
+        await_view(&desktop, monitor, &views[monitor as usize], &scene, DVec3::new(-0.6, -0.3, 0.4))
+    });
     show.stop().ok();
 }
 
@@ -94,7 +109,11 @@ fn a_vrpn_wand_flies_where_it_points() {
     sandbox.toml("rig.toml", &format!("preset = \"cave4\"\n[[tracker]]\ntype = \"vrpn\"\naddress = \"Tracker0@{}\"\nwand = 0\ncontrols = \"Wand0\"", server.local_addr().unwrap()));
     let (show, mut client) = (sandbox.start(HEADLESS), greet(&server));
     let half = 0.5f64.sqrt();
-    client.write_all(&[pose(0, [0.0, 0.0, 0.0, 0.0, half, 0.0, half]), message(3, 18, &[0, 0, 0, 0, 0, 0, 0, 1])].concat()).unwrap();
+    client
+        .write_all(
+            &[pose(0, [0.0, 0.0, 0.0, 0.0, half, 0.0, half]), message(3, 18, &[0, 0, 0, 0, 0, 0, 0, 1])].concat(),
+        )
+        .unwrap();
     await_frame(&sandbox, |get| get("camera").x < -0.2 && get("camera").z.abs() < 1e-3 && get("head") == DVec3::ZERO);
     client.write_all(&message(3, 22, &doubles(&[2.0, 0.5, -0.25]))).unwrap();
     await_frame(&sandbox, |get| get("camera_rotation").y < -2.0);
@@ -106,12 +125,20 @@ fn dtrack_and_opentrack_place_the_head_among_garbage() {
     let noise = vec![vec![0xff; 60_000], b"6d 1 [0 1".to_vec(), Vec::new(), vec![0xff; 48]];
     let dtrack = b"fr 1\r\n6d 1 [0 1.000][300 400 1200 0 0 0][1 0 0 0 1 0 0 0 1]\r\n6df2 1 1 [0 1 6 2][0 0 0][1 0 0 0 1 0 0 0 1][0 0 1]\r\n".to_vec();
     let opentrack = [30.0f64, 120.0, -40.0, 0.0, 0.0, 0.0].iter().flat_map(|value| value.to_le_bytes()).collect();
-    for (keys, datagram, flies) in [("type = \"dtrack\"\nhead = 0\nwand = 0\naxes = [\"x\", \"z\", \"-y\"]", dtrack, true), ("type = \"opentrack\"", opentrack, false)] {
+    for (keys, datagram, flies) in [
+        ("type = \"dtrack\"\nhead = 0\nwand = 0\naxes = [\"x\", \"z\", \"-y\"]", dtrack, true),
+        ("type = \"opentrack\"", opentrack, false),
+    ] {
         let (sandbox, (port, _sender)) = (Sandbox::new(), repeat([noise.clone(), vec![datagram]].concat()));
         sandbox.toml("scene.toml", "");
-        sandbox.toml("rig.toml", &format!("preset = \"cave4\"\n[[tracker]]\n{keys}\naddress = \"{port}\"\nprediction = 0.02"));
+        sandbox.toml(
+            "rig.toml",
+            &format!("preset = \"cave4\"\n[[tracker]]\n{keys}\naddress = \"{port}\"\nprediction = 0.02"),
+        );
         let show = sandbox.start(HEADLESS);
-        await_frame(&sandbox, |get| get("head").abs_diff_eq(DVec3::new(0.3, 1.2, -0.4), 1e-6) && (get("camera").z < -0.1) == flies);
+        await_frame(&sandbox, |get| {
+            get("head").abs_diff_eq(DVec3::new(0.3, 1.2, -0.4), 1e-6) && (get("camera").z < -0.1) == flies
+        });
         assert!(show.stop().json()["pose_age_ms"]["max"].as_f64() > Some(0.0));
     }
 }

@@ -20,7 +20,7 @@ impl Need {
         match self {
             Self::Compiler => &["g++"],
             Self::Vulkan => &["libvulkan1", "mesa-vulkan-drivers"],
-            Self::Windows => &["libx11-6", "libx11-xcb1", "libxcursor1", "libxi6", "libxkbcommon-x11-0"],
+            Self::Windows => &["libx11-6", "libx11-xcb1", "libxcursor1", "libxi6", "libxkbcommon-x11-0", "libxrandr2"],
             Self::Tests => &[
                 "vulkan-validationlayers",
                 "xserver-xorg-core",

@@ -38,7 +38,7 @@ pub struct Encoder<'a> {
     tests: Option<DepthStencil>,
     faces: Option<(vk::CullModeFlags, vk::FrontFace)>,
     scissor: Option<vk::Rect2D>,
-    indices: Option<(vk::Buffer, u64)>,
+    indices: Option<vk::Buffer>,
 }
 
 /// Calls a command of the device on the encoder's buffer.
@@ -132,9 +132,10 @@ impl<'a> Encoder<'a> {
     }
 
     /// Binds indices.
-    pub fn indices(&mut self, buffer: vk::Buffer, offset: u64, kind: vk::IndexType) {
-        if self.indices.replace((buffer, offset)) != Some((buffer, offset)) {
-            record!(self, cmd_bind_index_buffer(buffer, offset, kind));
+    /// They must start the buffer: some drivers ignore an offset in indirect draws.
+    pub fn indices(&mut self, buffer: vk::Buffer, kind: vk::IndexType) {
+        if self.indices.replace(buffer) != Some(buffer) {
+            record!(self, cmd_bind_index_buffer(buffer, 0, kind));
         }
     }
 

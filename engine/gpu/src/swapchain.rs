@@ -33,6 +33,8 @@ pub struct Acquired {
     pub right: Option<ImageRef>,
     /// The window has changed, and a new swapchain would suit it better.
     pub is_suboptimal: bool,
+    /// No image was free at first, so this one has just left the display.
+    pub was_awaited: bool,
     swapchain: vk::SwapchainKHR,
     index: u32,
     pub(crate) available: vk::Semaphore,
@@ -138,10 +140,12 @@ impl Swapchain {
         puffin::profile_function!();
         let (device, available) = (&self.owned.device, self.available[slot]);
         // SAFETY: the slot's last frame, which waited on this semaphore, has finished.
-        let acquire = |()| unsafe {
+        let acquire = |timeout: Duration| unsafe {
             device.swapchains.acquire_next_image(self.raw, timeout.as_nanos() as u64, available, vk::Fence::null())
         };
-        match device.injected([Fault::OutOfDate, Fault::SurfaceLost]).and_then(acquire) {
+        let at_once = device.injected([Fault::OutOfDate, Fault::SurfaceLost]).and_then(|()| acquire(Duration::ZERO));
+        let was_awaited = matches!(at_once, Err(vk::Result::TIMEOUT | vk::Result::NOT_READY)) && !timeout.is_zero();
+        match if was_awaited { acquire(timeout) } else { at_once } {
             Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => Ok(Acquisition::OutOfDate),
             Err(vk::Result::TIMEOUT | vk::Result::NOT_READY) => Ok(Acquisition::TimedOut),
             other => other.during("acquiring an image").map(|(index, is_suboptimal)| {
@@ -150,6 +154,7 @@ impl Swapchain {
                     image,
                     right,
                     is_suboptimal,
+                    was_awaited,
                     swapchain: self.raw,
                     index,
                     available,

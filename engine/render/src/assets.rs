@@ -19,7 +19,6 @@ pub(crate) struct GpuMesh {
     pub buffer: Buffer,
     /// The offset and stride of each vertex stream. An absent one reads the same zeros for every vertex.
     pub streams: [[u64; 2]; 5],
-    pub index_offset: u64,
     pub index_type: vk::IndexType,
     pub topology: Topology,
     has_detail: bool,
@@ -228,24 +227,23 @@ fn upload_mesh(uploader: &mut Uploader, mesh: &Mesh, has_detail: bool) -> Result
     let is_short = data.positions.len() < usize::from(u16::MAX);
     let short: Vec<u16> = if is_short { indices.iter().map(|&index| index as u16).collect() } else { Vec::new() };
     let parts: [&[u8]; 7] = [
+        if is_short { cast_slice(&short) } else { cast_slice(&indices) },
         cast_slice(&data.positions),
         cast_slice(&data.normals),
         cast_slice(&data.uvs[0]),
         cast_slice(&data.uvs[1]),
         cast_slice(&data.colors),
         &[0; 16],
-        if is_short { cast_slice(&short) } else { cast_slice(&indices) },
     ];
     let (buffer, offsets) =
         uploader.buffer(vk::BufferUsageFlags::VERTEX_BUFFER | vk::BufferUsageFlags::INDEX_BUFFER, parts)?;
     let stream = |i: usize| {
-        if parts[i].is_empty() { [offsets[5], 0] } else { [offsets[i], (parts[i].len() / data.positions.len()) as u64] }
+        if parts[i].is_empty() { [offsets[6], 0] } else { [offsets[i], (parts[i].len() / data.positions.len()) as u64] }
     };
     let index_type = if is_short { vk::IndexType::UINT16 } else { vk::IndexType::UINT32 };
     Ok(GpuMesh {
         buffer,
-        streams: std::array::from_fn(stream),
-        index_offset: offsets[6],
+        streams: std::array::from_fn(|i| stream(i + 1)),
         index_type,
         topology: data.topology,
         has_detail,

@@ -40,14 +40,13 @@ pub(crate) struct LaneView {
     pub portal_rects: Range<u32>,
 }
 
-/// Where a lane's data lies in its stream buffer.
+/// Where a lane's data lies in its stream buffer. Its indices come first.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Streamed {
     pub buffer: vk::Buffer,
     pub instances: u64,
     pub flat_vertices: u64,
     pub commands: u64,
-    pub indices: u64,
 }
 
 /// A lane's queries for one frame in flight.
@@ -160,14 +159,13 @@ impl Lane {
                 }));
         }
         let parts = [
+            cast_slice(&self.script.indices),
             cast_slice(&self.script.instances),
             cast_slice(&self.flat_vertices),
             cast_slice(&self.commands),
-            cast_slice(&self.script.indices),
         ];
-        let (buffer, [instances, flat_vertices, commands, indices]) =
-            self.stream.write(frame.device, frame.slot, parts)?;
-        self.streamed = Streamed { buffer, instances, flat_vertices, commands, indices };
+        let (buffer, [_, instances, flat_vertices, commands]) = self.stream.write(frame.device, frame.slot, parts)?;
+        self.streamed = Streamed { buffer, instances, flat_vertices, commands };
         Ok(())
     }
 

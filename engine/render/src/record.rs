@@ -274,9 +274,9 @@ impl<'a> Recorder<'a, '_> {
                 self.encoder.vertices(1, mesh.buffer.raw(), &mesh.streams);
             }
             if draw.is_sifted {
-                self.encoder.indices(lane.streamed.buffer, lane.streamed.indices, vk::IndexType::UINT32);
+                self.encoder.indices(lane.streamed.buffer, vk::IndexType::UINT32);
             } else {
-                self.encoder.indices(mesh.buffer.raw(), mesh.index_offset, mesh.index_type);
+                self.encoder.indices(mesh.buffer.raw(), mesh.index_type);
             }
             let front =
                 if self.mirrored == draw.flipped { vk::FrontFace::COUNTER_CLOCKWISE } else { vk::FrontFace::CLOCKWISE };

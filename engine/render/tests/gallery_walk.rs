@@ -17,17 +17,26 @@ fn a_walk_with_jumps_and_doors_is_the_same_with_and_without_them() {
 
     let mut rig = Preset::Cave6.rig();
     let first = rig.outputs[0].regions[0].clone();
-    rig.outputs[0].regions = (0..6).map(|facet| Region { facet, area: Area::cell(facet, 3, 2), ..first.clone() }).collect();
-    let (arrangement, image) = (Arrangement::new(&rig, vec![Canvas::single(0, size)], false), Offscreen::new(&device, size).unwrap());
+    rig.outputs[0].regions =
+        (0..6).map(|facet| Region { facet, area: Area::cell(facet, 3, 2), ..first.clone() }).collect();
+    let (arrangement, image) =
+        (Arrangement::new(&rig, vec![Canvas::single(0, size)], false), Offscreen::new(&device, size).unwrap());
     let plain = Techniques { culling: false, portals: false, occlusion: false, ..Techniques::default() };
-    let ways = [Settings { techniques: plain, ..Settings::default() }, Settings::default(), Settings { conditional_rendering: false, ..Settings::default() }];
+    let ways = [
+        Settings { techniques: plain, ..Settings::default() },
+        Settings::default(),
+        Settings { conditional_rendering: false, ..Settings::default() },
+    ];
     let mut renderers = ways.map(|settings| (Renderer::new(&device).unwrap(), settings));
 
     let (mut world, mut snapshot, mut rng) = (Demo::Gallery.world(), Snapshot::default(), fastrand::Rng::with_seed(12));
     let (mut camera, mut triangles, mut skipped) = (world.camera, [0; 3], 0);
     for frame in 0..80 {
         if frame % 5 == 4 {
-            camera = Camera { position: Vec3::new(rng.f32() * 33.0 - 4.5, 0.4 + rng.f32() * 3.0, rng.f32() * 25.0 - 4.5), rotation: Vec3::new(rng.f32(), rng.f32() * 9.0, rng.f32()) * 40.0 };
+            camera = Camera {
+                position: Vec3::new(rng.f32() * 33.0 - 4.5, 0.4 + rng.f32() * 3.0, rng.f32() * 25.0 - 4.5),
+                rotation: Vec3::new(rng.f32(), rng.f32() * 9.0, rng.f32()) * 40.0,
+            };
         }
         if frame % 16 == 9 {
             // Stand in a doorway, and shut some other.
@@ -38,7 +47,15 @@ fn a_walk_with_jumps_and_doors_is_the_same_with_and_without_them() {
         snapshot.update(&mut world, Moment::at(f64::from(frame) * 0.7), Aids::default());
         let pictures: [Picture; 3] = std::array::from_fn(|way| {
             let (renderer, settings) = &mut renderers[way];
-            let input = FrameInput { rig: &rig, snapshot: &snapshot, camera, head: rig.head, finest_pixel: 0.01, settings: *settings, panel: None };
+            let input = FrameInput {
+                rig: &rig,
+                snapshot: &snapshot,
+                camera,
+                head: rig.head,
+                finest_pixel: 0.01,
+                settings: *settings,
+                panel: None,
+            };
             renderer.begin().unwrap();
             renderer.record(&arrangement, &[Some(image.destination(None))], &input).unwrap();
             renderer.submit(&[]).and_then(|()| renderer.finish()).unwrap();

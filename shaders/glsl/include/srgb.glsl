@@ -7,7 +7,7 @@ vec3 linear_from_srgb(vec3 c) {
 
 vec3 srgb_from_linear(vec3 c) {
     vec3 root = sqrt(c);
-    vec3 curve = ((0.216969 * root - 0.540583) * root + 1.357470) * root - 0.031960;
+    vec3 curve = ((((0.517334 * root - 1.623734) * root + 2.031650) * root - 1.402777) * root + 1.517962) * root - 0.040111;
     return mix(curve, 12.92 * c, lessThan(c, vec3(0.0031308)));
 }
 

@@ -54,24 +54,50 @@ impl Desktop {
     pub fn start(sandbox: &mut Sandbox) -> Self {
         sandbox.write("xorg.conf", CONFIGURATION);
         // Debian's `Xorg` is a wrapper that keeps ordinary users from choosing a configuration.
-        let program = ["/usr/lib/xorg/Xorg", "/usr/libexec/Xorg"].into_iter().find(|path| std::path::Path::new(path).exists()).unwrap_or("Xorg");
+        let program = ["/usr/lib/xorg/Xorg", "/usr/libexec/Xorg"]
+            .into_iter()
+            .find(|path| std::path::Path::new(path).exists())
+            .unwrap_or("Xorg");
         let mut command = Command::new(program);
-        command.args(["-displayfd", "1", "-nolisten", "tcp", "-noreset", "-config"]).arg(sandbox.path("xorg.conf")).arg("-logfile").arg(sandbox.path("xorg.log"));
-        let mut server = Process(command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("no X server: run `cargo xtask test`"));
-        let number = std::io::BufReader::new(server.0.stdout.take().unwrap()).lines().next().expect("the X server did not start").unwrap();
+        command
+            .args(["-displayfd", "1", "-nolisten", "tcp", "-noreset", "-config"])
+            .arg(sandbox.path("xorg.conf"))
+            .arg("-logfile")
+            .arg(sandbox.path("xorg.log"));
+        let mut server = Process(
+            command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("no X server: run `cargo xtask test`"),
+        );
+        let number = std::io::BufReader::new(server.0.stdout.take().unwrap())
+            .lines()
+            .next()
+            .expect("the X server did not start")
+            .unwrap();
         let display = format!(":{number}");
         sandbox.variables.push(("DISPLAY", display.clone()));
-        let mut desktop = Self { connection: x11rb::connect(Some(&display)).unwrap().0, display, _manager: None, _server: server };
+        let mut desktop =
+            Self { connection: x11rb::connect(Some(&display)).unwrap().0, display, _manager: None, _server: server };
 
         desktop.tool("xrandr", "--newmode sixty 25.2 640 656 752 800 480 490 492 525");
         for index in 0..3 {
             desktop.tool("xrandr", &format!("--addmode DUMMY{index} sixty"));
             desktop.plug(index);
         }
-        let manager = Command::new("openbox").env("DISPLAY", &desktop.display).env("HOME", sandbox.path("")).stderr(Stdio::null()).spawn();
+        let manager = Command::new("openbox")
+            .env("DISPLAY", &desktop.display)
+            .env("HOME", sandbox.path(""))
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn();
         desktop._manager = Some(Process(manager.unwrap()));
         eventually(|| {
-            let list = desktop.connection.get_property(false, desktop.root(), desktop.atom("_NET_CLIENT_LIST"), AtomEnum::ANY, 0, 1);
+            let list = desktop.connection.get_property(
+                false,
+                desktop.root(),
+                desktop.atom("_NET_CLIENT_LIST"),
+                AtomEnum::ANY,
+                0,
+                1,
+            );
             ensure(list.unwrap().reply().unwrap().type_ != 0, "no window manager")
         });
         desktop
@@ -87,8 +113,13 @@ impl Desktop {
 
     #[track_caller]
     pub fn tool(&self, program: &str, arguments: &str) -> String {
-        let output = Command::new(program).args(arguments.split_whitespace()).env("DISPLAY", &self.display).output().unwrap();
-        assert!(output.status.success() || arguments.starts_with("search"), "{program} {arguments}: {}", String::from_utf8_lossy(&output.stderr));
+        let output =
+            Command::new(program).args(arguments.split_whitespace()).env("DISPLAY", &self.display).output().unwrap();
+        assert!(
+            output.status.success() || arguments.starts_with("search"),
+            "{program} {arguments}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
         String::from_utf8(output.stdout).unwrap()
     }
 
@@ -98,7 +129,10 @@ impl Desktop {
 
     /// The visible windows whose titles match a pattern.
     pub fn windows(&self, title: &str) -> Vec<u32> {
-        self.tool("xdotool", &format!("search --onlyvisible --name {title}")).lines().map(|id| id.parse().unwrap()).collect()
+        self.tool("xdotool", &format!("search --onlyvisible --name {title}"))
+            .lines()
+            .map(|id| id.parse().unwrap())
+            .collect()
     }
 
     /// Waits for a window, and gives it the keyboard.
@@ -115,15 +149,24 @@ impl Desktop {
 
     /// Does what a click on the close button does.
     pub fn close(&self, window: u32) {
-        let message = ClientMessageEvent::new(32, window, self.atom("WM_PROTOCOLS"), [self.atom("WM_DELETE_WINDOW"), 0, 0, 0, 0]);
+        let message =
+            ClientMessageEvent::new(32, window, self.atom("WM_PROTOCOLS"), [self.atom("WM_DELETE_WINDOW"), 0, 0, 0, 0]);
         self.connection.send_event(false, window, EventMask::NO_EVENT, message).unwrap().check().unwrap();
     }
 
     /// A rectangle of the screen.
     pub fn grab(&self, x: i16, y: i16, width: u32, height: u32) -> RgbImage {
-        let reply = self.connection.get_image(ImageFormat::Z_PIXMAP, self.root(), x, y, width as u16, height as u16, u32::MAX).unwrap().reply();
-        let rgb = |data: Vec<u8>| data.as_chunks().0.iter().flat_map(|&[blue, green, red, _]| [red, green, blue]).collect();
-        reply.ok().and_then(|reply| RgbImage::from_raw(width, height, rgb(reply.data))).unwrap_or_else(|| RgbImage::new(width, height))
+        let reply = self
+            .connection
+            .get_image(ImageFormat::Z_PIXMAP, self.root(), x, y, width as u16, height as u16, u32::MAX)
+            .unwrap()
+            .reply();
+        let rgb =
+            |data: Vec<u8>| data.as_chunks().0.iter().flat_map(|&[blue, green, red, _]| [red, green, blue]).collect();
+        reply
+            .ok()
+            .and_then(|reply| RgbImage::from_raw(width, height, rgb(reply.data)))
+            .unwrap_or_else(|| RgbImage::new(width, height))
     }
 
     pub fn monitor(&self, index: u32) -> RgbImage {

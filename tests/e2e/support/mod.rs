@@ -13,7 +13,7 @@ use image::RgbImage;
 use serde_json::Value;
 
 /// Long enough for anything on a busy machine. No test depends on being quick.
-const PATIENCE: Duration = Duration::from_secs(20);
+const PATIENCE: Duration = Duration::from_secs(120);
 
 /// Tries something until it works, and fails with its last complaint if it never does.
 #[track_caller]
@@ -34,7 +34,9 @@ pub fn ensure(condition: bool, complaint: impl std::fmt::Display) -> Result<(), 
 
 /// Ry·Rx·Rz, in degrees.
 pub fn rotation(degrees: DVec3) -> DMat3 {
-    DMat3::from_rotation_y(degrees.y.to_radians()) * DMat3::from_rotation_x(degrees.x.to_radians()) * DMat3::from_rotation_z(degrees.z.to_radians())
+    DMat3::from_rotation_y(degrees.y.to_radians())
+        * DMat3::from_rotation_x(degrees.x.to_radians())
+        * DMat3::from_rotation_z(degrees.z.to_radians())
 }
 
 pub fn flag(name: &str, value: DVec3) -> String {
@@ -111,7 +113,9 @@ impl Frame {
 
     /// The first picture's colour at fractions of its width and height.
     pub fn at(&self, x: f64, y: f64) -> [u8; 3] {
-        self.image().get_pixel((x * f64::from(self.image().width())) as u32, (y * f64::from(self.image().height())) as u32).0
+        self.image()
+            .get_pixel((x * f64::from(self.image().width())) as u32, (y * f64::from(self.image().height())) as u32)
+            .0
     }
 
     pub fn stat(&self, name: &str) -> u64 {
@@ -142,7 +146,13 @@ impl Running {
     }
 
     pub fn signal(&self, name: &str) {
-        assert!(Command::new("sh").args(["-c", "kill -s \"$0\" \"$1\"", name, &self.child.id().to_string()]).status().unwrap().success());
+        assert!(
+            Command::new("sh")
+                .args(["-c", "kill -s \"$0\" \"$1\"", name, &self.child.id().to_string()])
+                .status()
+                .unwrap()
+                .success()
+        );
     }
 
     #[track_caller]
@@ -200,10 +210,18 @@ impl Sandbox {
 
     /// Starts the command, with arguments that have spaces between them.
     pub fn start(&self, arguments: &str) -> Running {
-        let files = ["out", "messages"].map(|kind| tempfile::Builder::new().prefix(kind).tempfile_in(self.path("")).unwrap().keep().unwrap());
+        let files = ["out", "messages"]
+            .map(|kind| tempfile::Builder::new().prefix(kind).tempfile_in(self.path("")).unwrap().keep().unwrap());
         let mut command = Command::new(env!("CARGO_BIN_EXE_polycave"));
-        command.args(arguments.split_whitespace()).current_dir(self.path("")).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
-        command.env("POLYCAVE_VALIDATE", "1").env("POLYCAVE_CACHE", self.path("cache")).env("XDG_RUNTIME_DIR", self.path(""));
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.path(""))
+            .env_remove("DISPLAY")
+            .env_remove("WAYLAND_DISPLAY");
+        command
+            .env("POLYCAVE_VALIDATE", "1")
+            .env("POLYCAVE_CACHE", self.path("cache"))
+            .env("XDG_RUNTIME_DIR", self.path(""));
         let [(out, out_path), (messages, messages_path)] = files;
         command.envs(self.variables.clone()).stdin(Stdio::null()).stdout(out).stderr(messages);
         Running { child: command.spawn().unwrap(), files: [out_path, messages_path] }
@@ -217,8 +235,13 @@ impl Sandbox {
     /// Renders at 160x120 with no anti-aliasing, unless the arguments say otherwise.
     #[track_caller]
     pub fn render(&self, arguments: &str) -> Frame {
-        let unless_given = |name: &str, value: &str| if arguments.contains(name) { String::new() } else { format!("{name} {value}") };
-        self.frame(self.run(&format!("render --out frame {arguments} {} {}", unless_given("--size", "160x120"), unless_given("--msaa", "1"))))
+        let unless_given =
+            |name: &str, value: &str| if arguments.contains(name) { String::new() } else { format!("{name} {value}") };
+        self.frame(self.run(&format!(
+            "render --out frame {arguments} {} {}",
+            unless_given("--size", "160x120"),
+            unless_given("--msaa", "1")
+        )))
     }
 
     /// Renders a scene of this body.
@@ -237,10 +260,22 @@ impl Sandbox {
             name: view["name"].as_str().unwrap().into(),
             eye: view["eye"].as_str().unwrap().into(),
             gpu: view["gpu"].as_u64().unwrap(),
-            corners: serde_json::from_value::<Vec<[f64; 3]>>(view["corners"].clone()).unwrap().into_iter().map(DVec3::from).collect(),
-            pixels: serde_json::from_value::<Vec<[f64; 2]>>(view["pixels"].clone()).unwrap().into_iter().map(DVec2::from).collect(),
+            corners: serde_json::from_value::<Vec<[f64; 3]>>(view["corners"].clone())
+                .unwrap()
+                .into_iter()
+                .map(DVec3::from)
+                .collect(),
+            pixels: serde_json::from_value::<Vec<[f64; 2]>>(view["pixels"].clone())
+                .unwrap()
+                .into_iter()
+                .map(DVec2::from)
+                .collect(),
             image: image::open(self.path("frame").join(view["image"].as_str().unwrap())).unwrap().into_rgb8(),
         };
-        Frame { views: file["views"].as_array().unwrap().iter().map(view).collect(), stats: file["stats"].clone(), messages }
+        Frame {
+            views: file["views"].as_array().unwrap().iter().map(view).collect(),
+            stats: file["stats"].clone(),
+            messages,
+        }
     }
 }

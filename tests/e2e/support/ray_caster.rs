@@ -14,7 +14,10 @@ pub fn linear(color: DVec3) -> DVec3 {
 
 /// A linear colour as sRGB, from 0 to 255.
 pub fn encoded(color: DVec3) -> DVec3 {
-    color.clamp(DVec3::ZERO, DVec3::ONE).map(|c| if c <= 0.003_130_8 { c * 12.92 } else { 1.055 * c.powf(1.0 / 2.4) - 0.055 }) * 255.0
+    color
+        .clamp(DVec3::ZERO, DVec3::ONE)
+        .map(|c| if c <= 0.003_130_8 { c * 12.92 } else { 1.055 * c.powf(1.0 / 2.4) - 0.055 })
+        * 255.0
 }
 
 enum Kind<'a> {
@@ -37,7 +40,9 @@ impl<'a> Face<'a> {
     fn meet(&self, origin: DVec3, ray: DVec3) -> Option<f64> {
         let distance = (self.corners[0] - origin).dot(self.normal) / ray.dot(self.normal);
         let (point, next) = (origin + ray * distance, self.corners.iter().cycle().skip(1));
-        (distance > 1e-7 && self.corners.iter().zip(next).all(|(&a, &b)| (b - a).cross(point - a).dot(self.normal) >= -1e-12)).then_some(distance)
+        (distance > 1e-7
+            && self.corners.iter().zip(next).all(|(&a, &b)| (b - a).cross(point - a).dot(self.normal) >= -1e-12))
+        .then_some(distance)
     }
 }
 
@@ -50,18 +55,26 @@ impl<'a> RayCaster<'a> {
     pub fn new(scene: &'a Scene) -> Self {
         let mut faces = Vec::new();
         for (thing, face) in scene.things.iter().flat_map(|thing| thing.faces.iter().map(move |face| (thing, face))) {
-            let mut face = Face::new(face.iter().map(|&corner| thing.transform().transform_point3(corner)).collect(), Kind::Solid(thing));
+            let mut face = Face::new(
+                face.iter().map(|&corner| thing.transform().transform_point3(corner)).collect(),
+                Kind::Solid(thing),
+            );
             if thing.scale.element_product() < 0.0 {
                 face.corners.reverse();
                 face.normal = -face.normal;
             }
             faces.push(face);
         }
-        for (polygon, (position, turn)) in scene.portals.iter().filter_map(|portal| Some((&portal.polygon, portal.exit?))) {
+        for (polygon, (position, turn)) in
+            scene.portals.iter().filter_map(|portal| Some((&portal.polygon, portal.exit?)))
+        {
             let middle = polygon.iter().sum::<DVec3>() / polygon.len() as f64;
             let warp = DAffine3::from_mat3_translation(rotation(turn), position) * DAffine3::from_translation(-middle);
             faces.push(Face::new(polygon.clone(), Kind::Warp(warp)));
-            faces.push(Face::new(polygon.iter().rev().map(|&corner| warp.transform_point3(corner)).collect(), Kind::Warp(warp.inverse())));
+            faces.push(Face::new(
+                polygon.iter().rev().map(|&corner| warp.transform_point3(corner)).collect(),
+                Kind::Warp(warp.inverse()),
+            ));
         }
         Self { scene, faces }
     }
@@ -70,13 +83,19 @@ impl<'a> RayCaster<'a> {
     fn trace(&self, origin: DVec3, ray: DVec3, travelled: f64, depth: u32) -> Option<DVec3> {
         let fronts = self.faces.iter().filter(|face| face.normal.dot(ray) < 0.0);
         // Glass wins over a wall that it is flush with.
-        let rank = |(face, distance): &(&Face, f64)| distance - if matches!(face.kind, Kind::Solid(Thing { mirror: None, .. })) { 0.0 } else { 1e-9 };
-        let Some((face, distance)) = fronts.filter_map(|face| Some((face, face.meet(origin, ray)?))).min_by(|a, b| rank(a).total_cmp(&rank(b))) else {
+        let rank = |(face, distance): &(&Face, f64)| {
+            distance - if matches!(face.kind, Kind::Solid(Thing { mirror: None, .. })) { 0.0 } else { 1e-9 }
+        };
+        let Some((face, distance)) =
+            fronts.filter_map(|face| Some((face, face.meet(origin, ray)?))).min_by(|a, b| rank(a).total_cmp(&rank(b)))
+        else {
             return Some(linear(self.scene.background));
         };
         let (point, travelled) = (origin + ray * distance, travelled + distance);
         let thing = match face.kind {
-            Kind::Warp(warp) => return self.trace(warp.transform_point3(point), warp.matrix3 * ray, travelled, depth.checked_sub(1)?),
+            Kind::Warp(warp) => {
+                return self.trace(warp.transform_point3(point), warp.matrix3 * ray, travelled, depth.checked_sub(1)?);
+            }
             Kind::Solid(thing) => thing,
         };
         let left = self.scene.fog.map_or(1.0, |fog| match fog {
@@ -86,7 +105,9 @@ impl<'a> RayCaster<'a> {
         });
         let own = linear(FOG_COLOR).lerp(self.shade(face, thing, point, -ray), left).min(DVec3::ONE);
         Some(match thing.mirror {
-            Some((tint, strength)) if depth > 0 => own.lerp(linear(tint) * self.trace(point, ray.reflect(face.normal), travelled, depth - 1)?, strength),
+            Some((tint, strength)) if depth > 0 => {
+                own.lerp(linear(tint) * self.trace(point, ray.reflect(face.normal), travelled, depth - 1)?, strength)
+            }
             _ if thing.paint.opacity < 1.0 => self.trace(point, ray, travelled, depth)?.lerp(own, thing.paint.opacity),
             _ => own,
         })
@@ -95,23 +116,44 @@ impl<'a> RayCaster<'a> {
     fn shade(&self, face: &Face, thing: &Thing, point: DVec3, toward_eye: DVec3) -> DVec3 {
         let (paint, corners) = (&thing.paint, &face.corners);
         let along = |to: DVec3| (point - corners[0]).dot(to - corners[0]) / to.distance_squared(corners[0]);
-        let texture = if paint.is_textured { linear(gradient(DVec2::new(along(corners[1]), 1.0 - along(corners[3])))) } else { DVec3::ONE };
+        let texture = if paint.is_textured {
+            linear(gradient(DVec2::new(along(corners[1]), 1.0 - along(corners[3]))))
+        } else {
+            DVec3::ONE
+        };
         let color = linear(paint.color) * texture;
         let from_lamp = |lamp: &Lamp| {
-            let offset = lamp.position.map_or_else(|| -lamp.direction.unwrap().normalize() * 1e6, |position| position - point);
+            let offset =
+                lamp.position.map_or_else(|| -lamp.direction.unwrap().normalize() * 100.0, |position| position - point);
             let (toward, distance) = (offset.normalize(), offset.length());
             let [inner, outer] = lamp.cone.map(|angle| angle.to_radians().cos());
-            let cone = lamp.position.and(lamp.direction).map_or(1.0, |axis| ((axis.normalize().dot(-toward) - outer) / (inner - outer)).clamp(0.0, 1.0));
+            let cone = lamp
+                .position
+                .and(lamp.direction)
+                .map_or(1.0, |axis| ((axis.normalize().dot(-toward) - outer) / (inner - outer)).clamp(0.0, 1.0));
             let window = lamp.range.map_or(1.0, |range| (1.0 - (distance / range).powi(4)).max(0.0));
             let strength = (cone * window).powi(2) / (1.0 + lamp.quadratic * distance * distance);
             let facing = face.normal.dot(toward).max(0.0);
-            let highlight = if facing > 0.0 { face.normal.dot((toward + toward_eye).normalize()).max(0.0).powf(paint.shininess) } else { 0.0 };
+            let highlight = if facing > 0.0 {
+                face.normal.dot((toward + toward_eye).normalize()).max(0.0).powf(paint.shininess)
+            } else {
+                0.0
+            };
             let is_shaded = lamp.shadows == Some("map") || (lamp.shadows.is_some() && thing.receives);
-            let blockers = self.faces.iter().filter(|other| is_shaded && other.meet(point, offset).is_some_and(|share| share < 1.0));
-            let let_through = blockers.map(|other| if let Kind::Solid(blocker) = other.kind { 1.0 - blocker.paint.opacity } else { 1.0 }).fold(1.0, f64::min);
-            (linear(lamp.color) * (color * facing + linear(paint.specular) * highlight) * let_through + linear(lamp.ambient) * color) * strength
+            let blockers = self
+                .faces
+                .iter()
+                .filter(|other| is_shaded && other.meet(point, offset).is_some_and(|share| share < 1.0));
+            let let_through = blockers
+                .map(|other| if let Kind::Solid(blocker) = other.kind { 1.0 - blocker.paint.opacity } else { 1.0 })
+                .fold(1.0, f64::min);
+            (linear(lamp.color) * (color * facing + linear(paint.specular) * highlight) * let_through
+                + linear(lamp.ambient) * color)
+                * strength
         };
-        linear(paint.emission) + color * linear(self.scene.ambient) + self.scene.lamps.iter().map(from_lamp).sum::<DVec3>()
+        linear(paint.emission)
+            + color * linear(self.scene.ambient)
+            + self.scene.lamps.iter().map(from_lamp).sum::<DVec3>()
     }
 
     /// What an eye in rig space sees at a point of a view's picture, from 0 to 255.
@@ -123,20 +165,34 @@ impl<'a> RayCaster<'a> {
         }
         let weights = DMat2::from_cols(pixels[1] - pixels[0], pixels[2] - pixels[0]).inverse() * (at - pixels[0]);
         let on_facet = corners[0] + (corners[1] - corners[0]) * weights.x + (corners[2] - corners[0]) * weights.y;
-        self.trace(turn * eye + self.scene.position, turn * (on_facet - eye).normalize(), 0.0, self.scene.mirror_depth).map(encoded)
+        self.trace(turn * eye + self.scene.position, turn * (on_facet - eye).normalize(), 0.0, self.scene.mirror_depth)
+            .map(encoded)
     }
 
     /// Judges about one pixel in `stride` of those `within` a range of columns and rows. One that an edge passes
     /// within `slack` pixels of may show either side. Up to `allowed` of them may be wrong.
-    pub fn judge(&self, view: &View, eye: DVec3, Judging { stride, slack, allowed, only_inside }: Judging) -> Result<(), String> {
+    pub fn judge(
+        &self,
+        view: &View,
+        eye: DVec3,
+        Judging { stride, slack, allowed, only_inside }: Judging,
+    ) -> Result<(), String> {
         let (mut judged, mut wrong) = (0, Vec::new());
-        let (low, high) = view.pixels.iter().fold((DVec2::MAX, DVec2::MIN), |(low, high), &pixel| (low.min(pixel), high.max(pixel)));
+        let (low, high) =
+            view.pixels.iter().fold((DVec2::MAX, DVec2::MIN), |(low, high), &pixel| (low.min(pixel), high.max(pixel)));
         for (x, y, found) in view.image.enumerate_pixels().step_by(stride) {
             let (at, found) = (DVec2::new(x.into(), y.into()) + 0.5, DVec3::from(found.0.map(f64::from)));
-            let Some(expected) = self.pixel(view, eye, at).filter(|_| !only_inside || (at.cmpgt(low) & at.cmplt(high)).all()) else { continue };
+            let Some(expected) =
+                self.pixel(view, eye, at).filter(|_| !only_inside || (at.cmpgt(low) & at.cmplt(high)).all())
+            else {
+                continue;
+            };
             let is_edge = || {
                 let around = [DVec2::ONE, DVec2::NEG_ONE, DVec2::new(1.0, -1.0), DVec2::new(-1.0, 1.0)];
-                around.iter().any(|&corner| self.pixel(view, eye, at + corner * slack).is_none_or(|other| !other.abs_diff_eq(expected, 2.0 * TOLERANCE)))
+                around.iter().any(|&corner| {
+                    self.pixel(view, eye, at + corner * slack)
+                        .is_none_or(|other| !other.abs_diff_eq(expected, 2.0 * TOLERANCE))
+                })
             };
             judged += 1;
             if !found.abs_diff_eq(expected, TOLERANCE) && !is_edge() {
@@ -144,7 +200,10 @@ impl<'a> RayCaster<'a> {
             }
         }
         ensure(judged > 100, format!("only {judged} pixels of {} could be judged", view.name))?;
-        ensure(wrong.len() as f64 <= allowed * f64::from(judged), format!("{}: {} of {judged} wrong, such as {:?}", view.name, wrong.len(), &wrong[..wrong.len().min(3)]))
+        ensure(
+            wrong.len() as f64 <= allowed * f64::from(judged),
+            format!("{}: {} of {judged} wrong, such as {:?}", view.name, wrong.len(), &wrong[..wrong.len().min(3)]),
+        )
     }
 }
 
@@ -169,7 +228,8 @@ impl Scene {
     #[track_caller]
     pub fn verify_as(&self, sandbox: &Sandbox, head: DVec3, arguments: &str, judging: Judging) -> Frame {
         self.write(sandbox);
-        let (frame, caster) = (sandbox.render(&format!("scene.toml {} {arguments}", super::flag("head", head))), RayCaster::new(self));
+        let (frame, caster) =
+            (sandbox.render(&format!("scene.toml {} {arguments}", super::flag("head", head))), RayCaster::new(self));
         assert_eq!(frame.views.iter().try_for_each(|view| caster.judge(view, head, judging)), Ok(()), "{arguments}");
         frame
     }

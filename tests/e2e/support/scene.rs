@@ -20,7 +20,14 @@ pub struct Paint {
 
 impl Paint {
     pub fn matte(color: impl Into<DVec3>) -> Self {
-        Self { color: color.into(), emission: DVec3::ZERO, specular: DVec3::ZERO, shininess: 20.0, opacity: 1.0, is_textured: false }
+        Self {
+            color: color.into(),
+            emission: DVec3::ZERO,
+            specular: DVec3::ZERO,
+            shininess: 20.0,
+            opacity: 1.0,
+            is_textured: false,
+        }
     }
 
     pub fn glowing(color: impl Into<DVec3>) -> Self {
@@ -50,19 +57,45 @@ pub struct Thing {
 
 impl Thing {
     pub fn of(faces: Vec<Vec<DVec3>>, paint: Paint) -> Self {
-        Self { faces, position: DVec3::ZERO, rotation: DVec3::ZERO, scale: DVec3::ONE, paint, mirror: None, receives: false, room: None }
+        Self {
+            faces,
+            position: DVec3::ZERO,
+            rotation: DVec3::ZERO,
+            scale: DVec3::ONE,
+            paint,
+            mirror: None,
+            receives: false,
+            room: None,
+        }
     }
 
     /// A rectangle that faces +Z before it is turned.
-    pub fn quad(position: impl Into<DVec3>, rotation: impl Into<DVec3>, [width, height]: [f64; 2], paint: Paint) -> Self {
+    pub fn quad(
+        position: impl Into<DVec3>,
+        rotation: impl Into<DVec3>,
+        [width, height]: [f64; 2],
+        paint: Paint,
+    ) -> Self {
         let face = [[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]].map(|corner| DVec2::from(corner).extend(0.0));
-        Self { position: position.into(), rotation: rotation.into(), scale: DVec3::new(width, height, 1.0), ..Self::of(vec![face.into()], paint) }
+        Self {
+            position: position.into(),
+            rotation: rotation.into(),
+            scale: DVec3::new(width, height, 1.0),
+            ..Self::of(vec![face.into()], paint)
+        }
     }
 
-    pub fn block(position: impl Into<DVec3>, rotation: impl Into<DVec3>, scale: impl Into<DVec3>, paint: Paint) -> Self {
+    pub fn block(
+        position: impl Into<DVec3>,
+        rotation: impl Into<DVec3>,
+        scale: impl Into<DVec3>,
+        paint: Paint,
+    ) -> Self {
         let face = |axis: usize, sign: f64| {
             let (normal, u) = (DVec3::AXES[axis] * sign, DVec3::AXES[(axis + 1) % 3]);
-            [-u - normal.cross(u), u - normal.cross(u), u + normal.cross(u), normal.cross(u) - u].map(|corner| (normal + corner) / 2.0).into()
+            [-u - normal.cross(u), u - normal.cross(u), u + normal.cross(u), normal.cross(u) - u]
+                .map(|corner| (normal + corner) / 2.0)
+                .into()
         };
         let faces = (0..3).flat_map(|axis| [face(axis, -1.0), face(axis, 1.0)]).collect();
         Self { position: position.into(), rotation: rotation.into(), scale: scale.into(), ..Self::of(faces, paint) }
@@ -145,7 +178,17 @@ fn list(vector: DVec3) -> String {
 impl Scene {
     pub fn new(things: Vec<Thing>, lamps: Vec<Lamp>) -> Self {
         let (ambient, background) = (DVec3::splat(0.3), DVec3::new(0.1, 0.2, 0.5));
-        Self { things, lamps, portals: Vec::new(), ambient, background, fog: None, mirror_depth: 3, position: DVec3::ZERO, rotation: DVec3::ZERO }
+        Self {
+            things,
+            lamps,
+            portals: Vec::new(),
+            ambient,
+            background,
+            fog: None,
+            mirror_depth: 3,
+            position: DVec3::ZERO,
+            rotation: DVec3::ZERO,
+        }
     }
 
     /// Lit boxes all around the origin, under a sun.
@@ -159,8 +202,15 @@ impl Scene {
 
     /// Writes `scene.toml`, and what it names.
     pub fn write(&self, sandbox: &Sandbox) {
-        let mut text = format!("ambient = {}\nbackground = {{ color = {} }}\n", list(self.ambient), list(self.background));
-        let _ = writeln!(text, "mirror_depth = {}\ncamera = {{ position = {}, rotation = {} }}", self.mirror_depth, list(self.position), list(self.rotation));
+        let mut text =
+            format!("ambient = {}\nbackground = {{ color = {} }}\n", list(self.ambient), list(self.background));
+        let _ = writeln!(
+            text,
+            "mirror_depth = {}\ncamera = {{ position = {}, rotation = {} }}",
+            self.mirror_depth,
+            list(self.position),
+            list(self.rotation)
+        );
         if let Some(fog) = self.fog {
             let curve = match fog {
                 Fog::Linear(start, end) => format!("type = \"linear\", start = {start:?}, end = {end:?}"),
@@ -180,11 +230,18 @@ impl Scene {
             text += &thing_table(thing, model);
         }
         for Portal { rooms, polygon, exit } in &self.portals {
-            let _ = writeln!(text, "[[portal]]\npolygon = [{}]", polygon.iter().copied().map(list).collect::<Vec<_>>().join(", "));
+            let _ = writeln!(
+                text,
+                "[[portal]]\npolygon = [{}]",
+                polygon.iter().copied().map(list).collect::<Vec<_>>().join(", ")
+            );
             rooms.iter().for_each(|rooms| _ = writeln!(text, "rooms = {rooms:?}"));
-            exit.iter().for_each(|&(position, rotation)| _ = writeln!(text, "exit = {{ position = {}, rotation = {} }}", list(position), list(rotation)));
+            exit.iter().for_each(|&(position, rotation)| {
+                _ = writeln!(text, "exit = {{ position = {}, rotation = {} }}", list(position), list(rotation))
+            });
         }
-        let texel = |x, y| (gradient((DVec2::new(x, y) + 0.5) / 256.0) * 255.0).round().to_array().map(|channel| channel as u8);
+        let texel =
+            |x, y| (gradient((DVec2::new(x, y) + 0.5) / 256.0) * 255.0).round().to_array().map(|channel| channel as u8);
         if self.things.iter().any(|thing| thing.paint.is_textured) {
             sandbox.png("gradient.png", 256, 256, |x, y| texel(f64::from(x), f64::from(y)));
         }
@@ -197,14 +254,23 @@ pub fn obj(faces: &[Vec<DVec3>]) -> String {
     let mut text = String::from("vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\n");
     for face in faces {
         face.iter().for_each(|corner| _ = writeln!(text, "v {} {} {}", corner.x, corner.y, corner.z));
-        let _ = writeln!(text, "f{}", (0..face.len()).map(|i| format!(" -{}/{}", face.len() - i, i % 4 + 1)).collect::<String>());
+        let _ = writeln!(
+            text,
+            "f{}",
+            (0..face.len()).map(|i| format!(" -{}/{}", face.len() - i, i % 4 + 1)).collect::<String>()
+        );
     }
     text
 }
 
 fn lamp_table(lamp: &Lamp) -> String {
     let kind = lamp.position.map_or("directional", |_| lamp.direction.map_or("point", |_| "spot"));
-    let mut text = format!("[[light]]\ntype = \"{kind}\"\ncolor = {}\nambient = {}\nattenuation = [1, 0, {:?}]\n", list(lamp.color), list(lamp.ambient), lamp.quadratic);
+    let mut text = format!(
+        "[[light]]\ntype = \"{kind}\"\ncolor = {}\nambient = {}\nattenuation = [1, 0, {:?}]\n",
+        list(lamp.color),
+        list(lamp.ambient),
+        lamp.quadratic
+    );
     text.extend(lamp.position.map(|position| format!("position = {}\n", list(position))));
     text.extend(lamp.direction.map(|direction| format!("direction = {}\n", list(direction))));
     text.extend((kind == "spot").then(|| format!("inner_angle = {:?}\nangle = {:?}\n", lamp.cone[0], lamp.cone[1])));
@@ -216,10 +282,22 @@ fn lamp_table(lamp: &Lamp) -> String {
 fn thing_table(thing: &Thing, model: usize) -> String {
     let mut text = thing.room.as_ref().map_or("[[object]]\n".into(), |name| format!("[[room]]\nname = \"{name}\"\n"));
     let Paint { color, emission, specular, shininess, opacity, is_textured } = thing.paint;
-    let _ = writeln!(text, "model = \"model-{model}.obj\"\nposition = {}\nrotation = {}\nscale = {}", list(thing.position), list(thing.rotation), list(thing.scale));
-    let (colors, texture) = ([color, emission, specular].map(list), if is_textured { ", texture = \"gradient.png\"" } else { "" });
+    let _ = writeln!(
+        text,
+        "model = \"model-{model}.obj\"\nposition = {}\nrotation = {}\nscale = {}",
+        list(thing.position),
+        list(thing.rotation),
+        list(thing.scale)
+    );
+    let (colors, texture) =
+        ([color, emission, specular].map(list), if is_textured { ", texture = \"gradient.png\"" } else { "" });
     let [color, emission, specular] = colors;
-    let _ = writeln!(text, "material = {{ color = {color}, emission = {emission}, specular = {specular}, shininess = {shininess:?}, opacity = {opacity:?}{texture} }}");
-    text.extend(thing.mirror.map(|(tint, strength)| format!("mirror = {{ tint = {}, strength = {strength:?} }}\n", list(tint))));
+    let _ = writeln!(
+        text,
+        "material = {{ color = {color}, emission = {emission}, specular = {specular}, shininess = {shininess:?}, opacity = {opacity:?}{texture} }}"
+    );
+    text.extend(
+        thing.mirror.map(|(tint, strength)| format!("mirror = {{ tint = {}, strength = {strength:?} }}\n", list(tint))),
+    );
     text + if thing.receives { "receives_shadows = true\n" } else { "" }
 }

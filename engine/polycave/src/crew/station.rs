@@ -20,8 +20,8 @@ const RETRY: Duration = Duration::from_secs(1);
 /// What a station has seen of the display's timing in this frame.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Observations {
-    /// The time spent getting swapchain images, and the length of the queue that a wait for one implies.
-    pub acquiring: Option<(Duration, usize)>,
+    /// Whether any swapchain image had to be waited for, and the length of the queue that such a wait implies.
+    pub acquiring: Option<(bool, usize)>,
     /// When each screen was seen to show the frame that was waited for.
     pub shown: Vec<Instant>,
     /// When the last frame was handed over.
@@ -144,7 +144,6 @@ impl Station {
         let slot = if alternates { renderer.begin_showing() } else { renderer.begin() }?;
         self.timeline.report(self.gpu.index, &renderer.take_pass_times());
 
-        let start = Instant::now();
         self.destinations.clear();
         for screen in &mut self.screens {
             let has_layers = !alternates && screen.is_active(stage.rig());
@@ -156,9 +155,9 @@ impl Station {
             .filter(|screen| screen.acquired.is_some())
             .find_map(Screen::swapchain)
             .map(|chain| chain.image_count() - 1);
-        self.observations.acquiring = queue.map(|queue| (start.elapsed(), queue));
         self.acquired.clear();
         self.acquired.extend(self.screens.iter().filter_map(|screen| screen.acquired));
+        self.observations.acquiring = queue.map(|queue| (self.acquired.iter().any(|image| image.was_awaited), queue));
 
         let wanted = Some((stage.revision(), alternates));
         if self.arranged_for != wanted

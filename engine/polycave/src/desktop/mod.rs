@@ -72,6 +72,11 @@ impl Connection {
             }
         }
 
+        if !polycave_gpu::hear_monitor_changes(&self.0) {
+            log::warn!(
+                "monitors that come and go will not be noticed\n  fix: install libXrandr (libxrandr2 on Debian)"
+            );
+        }
         let (sender, events) = channel();
         let desktop = Desktop { courier: Courier(self.0.create_proxy()), events };
         std::thread::scope(|scope| {

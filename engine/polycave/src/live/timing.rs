@@ -128,10 +128,8 @@ impl Timing {
     pub fn plan(&mut self, crew: &mut Crew) -> Tick {
         let (now, frame) = (self.now(), self.last.map_or(1, |(tick, _)| tick.frame + 1));
         self.is_idle = !crew.stations().any(|station| station.is_drawing());
-        if let Some((waiting, queue)) =
-            crew.stations().filter_map(|station| station.observations.acquiring.take()).max()
+        if let Some((waited, queue)) = crew.stations().filter_map(|station| station.observations.acquiring.take()).max()
         {
-            let waited = waiting.as_secs_f64() > Pressure::WAIT;
             // Present wait keeps the queue short, so its frames never wait here. If they race, it is not working.
             self.pressure.note(waited, self.last.map_or(1.0, |(_, then)| (now - then) / self.pacer.period()));
             if waited && self.source() == Source::BackPressure {

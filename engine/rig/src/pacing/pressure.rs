@@ -23,9 +23,6 @@ pub struct Pressure {
 }
 
 impl Pressure {
-    /// A wait for an image is taken for the display's doing if it is longer than this, in seconds.
-    pub const WAIT: f64 = 3e-4;
-
     /// What has been found so far.
     pub fn throttle(&self) -> Throttle {
         self.throttle
