@@ -25,7 +25,7 @@ impl Size {
         if [width, height].iter().all(|side| (1..=MAX_SIDE).contains(side)) {
             Ok(Self { width, height })
         } else {
-            Err(format!("{width}x{height} is out of range: each side must be 1 to {MAX_SIDE} pixels"))
+            Err(format!("{width}x{height} is out of range; make each side 1 to {MAX_SIDE} pixels"))
         }
     }
 

@@ -5,6 +5,8 @@ mod aids;
 mod build;
 mod lights;
 mod rooms;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 use std::sync::Arc;
