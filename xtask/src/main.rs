@@ -13,9 +13,14 @@ cargo xtask TASK [--yes] [-- ARGUMENTS]
 
   run       build polycave and show the built-in scene on the 24-facet rig, or pass ARGUMENTS to `polycave run`
   test      run every test; ARGUMENTS go to `cargo test`
+  bench     time the workloads against OpenSceneGraph; ARGUMENTS are further models, or --help
+  soak      run 100,000 frames with faults, and fail if memory or Vulkan objects grow
+  setup     only install what building and testing need
   shaders   compile shaders/glsl to shaders/spirv; with --check, only fail if that is stale
 
 Each task first installs the system packages that it lacks. --yes does so without asking.";
+
+const TESTING: [Need; 4] = [Need::Compiler, Need::Vulkan, Need::Windows, Need::Tests];
 
 type Result<T = ()> = std::result::Result<T, String>;
 
@@ -58,8 +63,23 @@ fn run(yes: bool, arguments: &[String]) -> Result {
 }
 
 fn test(yes: bool, arguments: &[String]) -> Result {
-    packages::install(&[Need::Compiler, Need::Vulkan, Need::Windows, Need::Tests], yes)?;
+    packages::install(&TESTING, yes)?;
     execute(cargo().current_dir(root()).args(["test", "--workspace", "--locked"]).args(arguments))
+}
+
+/// Runs one of the tasks in profiling/, on a virtual display if there is no other.
+fn measure(task: &str, needs: &[Need], yes: bool, arguments: &[String]) -> Result {
+    let display = (!has_display()).then_some(Need::VirtualDisplay);
+    packages::install(&[&[Need::Compiler, Need::Vulkan, Need::Windows], needs, display.as_slice()].concat(), yes)?;
+    let target = std::env::var_os("CARGO_TARGET_DIR").map_or(root().join("target"), Into::into);
+    let build = ["build", "--release", "--locked", "--package", "polycave-cli", "--package", "polycave-profiling"];
+    execute(cargo().args(build).arg("--target-dir").arg(&target))?;
+    let program = target.join("release/polycave-profiling");
+    let mut command = Command::new(if has_display() { program.as_path() } else { Path::new("xvfb-run") });
+    if !has_display() {
+        command.arg("--auto-servernum").arg(&program);
+    }
+    execute(command.arg(task).args(arguments))
 }
 
 fn main() -> ExitCode {
@@ -70,6 +90,9 @@ fn main() -> ExitCode {
     let result = match own.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["run"] => run(yes, &passed),
         ["test"] => test(yes, &passed),
+        ["bench"] => measure("bench", &[Need::Peer], yes, &passed),
+        ["soak"] => measure("soak", &[], yes, &passed),
+        ["setup"] => packages::install(&TESTING, yes),
         ["shaders"] => shaders::build(yes),
         ["shaders", "--check"] => shaders::check(),
         [] | ["help" | "--help" | "-h"] => {

@@ -13,6 +13,8 @@ pub enum Need {
     Windows,
     Tests,
     Shaderc,
+    Peer,
+    VirtualDisplay,
 }
 
 impl Need {
@@ -29,6 +31,8 @@ impl Need {
                 "openbox",
                 "xdotool",
             ],
+            Self::Peer => &["libopenscenegraph-dev", "libgl1-mesa-dri"],
+            Self::VirtualDisplay => &["xvfb", "xauth"],
             Self::Shaderc => &["libshaderc-dev", "glslang-dev", "spirv-tools"],
         }
     }

@@ -59,7 +59,11 @@ impl Folder {
     /// Loads files that have spaces between their names. Gives the warnings too, or else the error.
     fn load(&self, names: &str) -> Result<(Loaded, String), String> {
         let (rigs, files): (Vec<_>, Vec<_>) = names.split(' ').partition(|name| name.starts_with("rig"));
-        let inputs = Inputs { files: files.iter().map(|name| self.path(name)).collect(), rig: rigs.first().map(|name| self.path(name)), head: None };
+        let inputs = Inputs {
+            files: files.iter().map(|name| self.path(name)).collect(),
+            rig: rigs.first().map(|name| self.path(name)),
+            head: None,
+        };
         let reader = Reader::default();
         let loaded = inputs.load(&reader).map_err(|error| error.to_string())?;
         Ok((loaded, reader.warnings().iter().map(|warning| format!("{warning}\n")).collect()))

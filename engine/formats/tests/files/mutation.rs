@@ -5,11 +5,14 @@ use polycave_scene::{Aids, Moment, Snapshot};
 use crate::{Folder, SAMPLES};
 
 const ROUNDS: usize = 400;
-const NUMBERS: [&str; 12] = ["0", "-1", "1", "2", "7", "0.5", "1e-40", "1e11", "1e39", "nan", "4294967295", "18446744073709551616"];
+const NUMBERS: [&str; 12] =
+    ["0", "-1", "1", "2", "7", "0.5", "1e-40", "1e11", "1e39", "nan", "4294967295", "18446744073709551616"];
 
 fn mutate(rng: &mut fastrand::Rng, bytes: &mut Vec<u8>) {
     let Some(at) = rng.choice(0..bytes.len()) else { return };
-    let until = |from: usize, ends: fn(&u8) -> bool| bytes[from..].iter().position(ends).map_or(bytes.len(), |offset| from + offset);
+    let until = |from: usize, ends: fn(&u8) -> bool| {
+        bytes[from..].iter().position(ends).map_or(bytes.len(), |offset| from + offset)
+    };
     let (line, digit) = (until(at, |byte| *byte == b'\n'), until(at, u8::is_ascii_digit));
     let line = line..until((line + 1).min(bytes.len()), |byte| *byte == b'\n');
     let number = digit..until(digit, |byte| !byte.is_ascii_digit() && *byte != b'.');
@@ -41,8 +44,15 @@ fn no_mutation_panics_or_gives_a_world_that_is_not_finite() {
                     Snapshot::default().update(&mut world, Moment::at(0.0), Aids::default());
                     for (node, transform) in world.placed() {
                         for data in node.parts.iter().map(|part| part.mesh.data()) {
-                            assert!(transform.is_finite() && data.positions.iter().chain(&data.normals).all(|vector| vector.is_finite()), "{shown}");
-                            assert!(data.indices.iter().all(|&index| (index as usize) < data.positions.len()), "{shown}");
+                            assert!(
+                                transform.is_finite()
+                                    && data.positions.iter().chain(&data.normals).all(|vector| vector.is_finite()),
+                                "{shown}"
+                            );
+                            assert!(
+                                data.indices.iter().all(|&index| (index as usize) < data.positions.len()),
+                                "{shown}"
+                            );
                         }
                     }
                 }

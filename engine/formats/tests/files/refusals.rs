@@ -50,7 +50,8 @@ fn one_slip_in_a_sample_is_named() {
     let unnamed = slips.into_iter().filter_map(|(sample, from, to, words)| {
         let entry = SAMPLES.iter().find(|(name, _)| *name == sample).unwrap().1;
         let error = Folder::new().edit(sample, from, to).load(entry).err().unwrap_or_default();
-        (!words.iter().chain(&["fix: "]).all(|word| error.contains(word))).then(|| format!("{to}: expected {words:?} in: {error}\n"))
+        (!words.iter().chain(&["fix: "]).all(|word| error.contains(word)))
+            .then(|| format!("{to}: expected {words:?} in: {error}\n"))
     });
     assert_eq!(unnamed.collect::<String>(), "");
 }
@@ -62,8 +63,16 @@ fn small_files_cannot_ask_for_huge_things() {
         folder.write(&format!("{level}.sce"), format!("import {0}.sce\nimport {0}.sce\n", level + 1));
     }
     assert_refused(folder.write("30.sce", ""), "0.sce", &["too many scenes"]);
-    assert_refused(folder.write("deep.toml", format!("version = 1\nambient = {}", "[".repeat(100_000))), "deep.toml", &["deep.toml:2"]);
-    assert_refused(folder.write("deep.gltf", format!("{{\"extras\": {}", "[".repeat(100_000))), "deep.gltf", &["deep.gltf"]);
+    assert_refused(
+        folder.write("deep.toml", format!("version = 1\nambient = {}", "[".repeat(100_000))),
+        "deep.toml",
+        &["deep.toml:2"],
+    );
+    assert_refused(
+        folder.write("deep.gltf", format!("{{\"extras\": {}", "[".repeat(100_000))),
+        "deep.gltf",
+        &["deep.gltf"],
+    );
     assert_refused(folder.write("hills.pgm", "P5\n60000 60000\n255\n"), "yard.sce", &["hills.pgm"]);
     assert_refused(folder.write("many.sce", "light\n".repeat(129)), "many.sce", &["many.sce:129", "128"]);
     assert_refused(folder.write("cut.glb", b"glTF\x02\0\0\0\xff\xff\0\0"), "cut.glb", &["cut short"]);
@@ -71,7 +80,11 @@ fn small_files_cannot_ask_for_huge_things() {
 
 #[test]
 fn a_chain_of_parents_may_be_any_length() {
-    let links: String = (1..20_000).rev().map(|i| format!("[[object]]\nname = \"{i}\"\nparent = \"{}\"\nposition = [1, 0, 0]\n", i - 1)).collect();
-    let world = Folder::new().write("chain.toml", format!("version = 1\n{links}[[object]]\nname = \"0\"")).world("chain.toml");
+    let links: String = (1..20_000)
+        .rev()
+        .map(|i| format!("[[object]]\nname = \"{i}\"\nparent = \"{}\"\nposition = [1, 0, 0]\n", i - 1))
+        .collect();
+    let world =
+        Folder::new().write("chain.toml", format!("version = 1\n{links}[[object]]\nname = \"0\"")).world("chain.toml");
     assert_eq!(world.placed().map(|(_, transform)| transform.translation.x).fold(0.0, f32::max), 19_999.0);
 }

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Vec3};
 
-use crate::{Aids, Falloff, Light, LightKind, Material, Mesh, Moment, Node, Part, Shadows, Shape, Snapshot, World, placement};
+use crate::{
+    Aids, Falloff, Light, LightKind, Material, Mesh, Moment, Node, Part, Shadows, Shape, Snapshot, World, placement,
+};
 
 #[test]
 fn moving_objects_and_lights_is_the_same_as_building_afresh() {
@@ -12,14 +14,30 @@ fn moving_objects_and_lights_is_the_same_as_building_afresh() {
     let part = Part { mesh: Arc::new(Mesh::new(Shape::Box.mesh(4))), material: Arc::new(Material::default()) };
     let (mut world, mut ids) = (World::default(), Vec::new());
     for x in [-4.0, 0.0, 4.0] {
-        let mut walls = Node { parts: vec![part.clone()], transform: placement(Vec3::X * x, Vec3::ZERO, Vec3::splat(-4.0)), ..Node::default() };
+        let mut walls = Node {
+            parts: vec![part.clone()],
+            transform: placement(Vec3::X * x, Vec3::ZERO, Vec3::splat(-4.0)),
+            ..Node::default()
+        };
         walls.traits.room = Some(world.add_room(x.to_string()));
         world.spawn(None, walls);
     }
     let falloff = Falloff { constant: 1.0, linear: 0.0, quadratic: 0.0, range: Some(2.0) };
-    let light = Light { kind: LightKind::Point, ambient: Vec3::ZERO, diffuse: Vec3::ONE, specular: Vec3::ONE, falloff, shadows: Shadows::Off, flicker: 0.0 };
+    let light = Light {
+        kind: LightKind::Point,
+        ambient: Vec3::ZERO,
+        diffuse: Vec3::ONE,
+        specular: Vec3::ONE,
+        falloff,
+        shadows: Shadows::Off,
+        flicker: 0.0,
+    };
     for index in 0..90 {
-        let node = if index % 10 == 9 { Node::lamp(light, Vec3::ZERO, Vec3::NEG_Z) } else { Node { parts: vec![part.clone()], ..Node::default() } };
+        let node = if index % 10 == 9 {
+            Node::lamp(light, Vec3::ZERO, Vec3::NEG_Z)
+        } else {
+            Node { parts: vec![part.clone()], ..Node::default() }
+        };
         ids.push(world.spawn(rng.choice(ids.clone()).filter(|_| index % 3 == 0), node));
     }
     let mut followed = Snapshot::default();
@@ -27,13 +45,23 @@ fn moving_objects_and_lights_is_the_same_as_building_afresh() {
     for _ in 0..40 {
         for _ in 0..6 {
             let spot = (Vec3::new(rng.f32(), rng.f32(), rng.f32()) - 0.5) * Vec3::new(14.0, 3.0, 3.0);
-            world.set_transform(ids[rng.usize(..ids.len())], Affine3A::from_translation(spot) * Affine3A::from_rotation_y(rng.f32()));
+            world.set_transform(
+                ids[rng.usize(..ids.len())],
+                Affine3A::from_translation(spot) * Affine3A::from_rotation_y(rng.f32()),
+            );
         }
         let mut fresh = Snapshot::default();
-        [&mut followed, &mut fresh].into_iter().for_each(|snapshot| snapshot.update(&mut world, Moment::at(0.0), Aids::default()));
+        [&mut followed, &mut fresh]
+            .into_iter()
+            .for_each(|snapshot| snapshot.update(&mut world, Moment::at(0.0), Aids::default()));
         let state = |snapshot: &Snapshot| {
-            let instances: Vec<_> = snapshot.instances.iter().map(|instance| (instance.rows, instance.lights)).collect();
-            (instances, snapshot.bounds.clone(), (0..snapshot.items.len() as u32).map(|item| snapshot.rooms.homes(item).to_vec()).collect::<Vec<_>>())
+            let instances: Vec<_> =
+                snapshot.instances.iter().map(|instance| (instance.rows, instance.lights)).collect();
+            (
+                instances,
+                snapshot.bounds.clone(),
+                (0..snapshot.items.len() as u32).map(|item| snapshot.rooms.homes(item).to_vec()).collect::<Vec<_>>(),
+            )
         };
         assert_eq!(state(&followed), state(&fresh));
     }

@@ -1,0 +1,79 @@
+//! Measures a built `polycave` command. `cargo xtask bench` and `cargo xtask soak` build one and run this.
+
+mod loading;
+mod moving;
+mod peer;
+mod product;
+mod race;
+mod report;
+mod scaling;
+mod soak;
+mod workloads;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, ValueEnum};
+
+use product::Product;
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Part {
+    /// Frame times against OpenSceneGraph
+    Race,
+    /// How cost grows with objects, rooms, facets, eyes and threads
+    Scaling,
+    /// Load time and memory
+    Loading,
+}
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Time the workloads, and write a table and a chart
+    Bench {
+        /// Further workloads: each model is seen from the middle of its bounds
+        models: Vec<PathBuf>,
+        /// The parts to run
+        #[arg(long, value_delimiter = ',', default_value = "race,scaling,loading")]
+        only: Vec<Part>,
+        /// The folder for the results
+        #[arg(long, default_value = "target/bench")]
+        out: PathBuf,
+    },
+    /// Run a show through resizes, reloads and faults, and fail if memory or Vulkan objects grow
+    Soak {
+        /// How long it lasts
+        #[arg(long, default_value = "100000", value_parser = clap::value_parser!(u64).range(10_000..))]
+        frames: u64,
+    },
+}
+
+fn bench(models: &[PathBuf], parts: &[Part], out: PathBuf) -> Result {
+    let product = Product::new(&out.join("workloads"))?;
+    let mut page = format!("# Benchmark\n\n{}\n", product.machine()?);
+    if parts.contains(&Part::Race) {
+        let heats = race::run(&product, models)?;
+        std::fs::write(out.join("race.svg"), report::chart(&heats))?;
+        page += &format!("\n## Against OpenSceneGraph\n\n{}\n![Frame times](race.svg)\n", report::race_table(&heats));
+    }
+    if parts.contains(&Part::Scaling) {
+        page += &format!("\n## Scaling\n\n{}", report::table(&scaling::run(&product)?));
+    }
+    if parts.contains(&Part::Loading) {
+        page += &format!("\n## Loading\n\n{}", report::table(&loading::run(&product, models)?));
+    }
+    std::fs::write(out.join("results.md"), &page)?;
+    println!("{page}\nWritten to {}", out.join("results.md").display());
+    Ok(())
+}
+
+fn main() -> ExitCode {
+    let result = match Task::parse() {
+        Task::Bench { models, only, out } => bench(&models, &only, out),
+        Task::Soak { frames } => Product::new("target/soak".as_ref()).and_then(|product| soak::run(&product, frames)),
+    };
+    result.map_err(|error| eprintln!("error: {error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}

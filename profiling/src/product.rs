@@ -1,0 +1,95 @@
+//! The command under test, and the folder that it works in.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use crate::Result;
+
+/// Runs of each thing that is compared. They are taken in turns, so that a busy moment hurts all alike.
+pub const ROUNDS: usize = 5;
+
+#[derive(Clone, Copy, Deserialize)]
+pub struct Spread {
+    pub median: f64,
+}
+
+/// What `polycave bench` prints.
+#[derive(Clone, Deserialize)]
+pub struct Timed {
+    pub frame_ms: Spread,
+    pub cpu_ms: Spread,
+    pub first_frame_ms: f64,
+    pub vulkan_objects_created: u64,
+    pub threads: usize,
+    pub gpus: Vec<String>,
+}
+
+pub struct Product {
+    binary: PathBuf,
+    pub folder: PathBuf,
+}
+
+impl Product {
+    /// The `polycave` that lies beside this program.
+    pub fn new(folder: &Path) -> Result<Self> {
+        std::fs::create_dir_all(folder)?;
+        let binary =
+            std::env::current_exe()?.with_file_name("polycave").with_extension(std::env::consts::EXE_EXTENSION);
+        Ok(Self { binary, folder: folder.canonicalize()? })
+    }
+
+    /// The command, with arguments that have spaces between them.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(&self.binary);
+        command.current_dir(&self.folder).args(arguments.split_whitespace()).stdin(Stdio::null());
+        command
+    }
+
+    pub fn json<T: DeserializeOwned>(&self, arguments: &str) -> Result<T> {
+        Ok(serde_json::from_str(&output(&mut self.command(arguments))?)?)
+    }
+
+    pub fn bench(&self, arguments: &str) -> Result<Timed> {
+        self.json(&format!("bench --msaa 1 {arguments}"))
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> Result {
+        Ok(std::fs::write(self.folder.join(name), contents)?)
+    }
+
+    pub fn machine(&self) -> Result<String> {
+        let Timed { gpus, threads, .. } = self.bench("--frames 1 --size 16x16")?;
+        let processors = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+        let name = processors
+            .lines()
+            .find_map(|line| line.strip_prefix("model name")?.split_once(": "))
+            .map_or("a processor", |(_, name)| name);
+        Ok(format!("{}, on {threads} threads of {name}.", gpus.join(" and ")))
+    }
+}
+
+/// What a command prints, or its messages as an error.
+pub fn output(command: &mut Command) -> Result<String> {
+    let name = command.get_program().to_string_lossy().into_owned();
+    let done = command.output().map_err(|error| format!("{name} could not be run: {error}"))?;
+    if !done.status.success() {
+        return Err(format!("{name} failed ({}):\n{}", done.status, String::from_utf8_lossy(&done.stderr)).into());
+    }
+    Ok(String::from_utf8(done.stdout)?)
+}
+
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied().unwrap_or(f64::NAN)
+}
+
+/// One of a running process's memory figures on Linux, in megabytes: `VmRSS` now, or `VmHWM` at the most.
+pub fn megabytes(process: u32, figure: &str) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let kilobytes = status.lines().find_map(|line| line.strip_prefix(figure))?.split_whitespace().nth(1)?;
+    Some(kilobytes.parse::<f64>().ok()? * 1024.0 / 1e6)
+}
