@@ -15,7 +15,7 @@ fn cost(product: &Product, arguments: &str) -> Result<String> {
     let (mut times, mut peaks) = (Vec::new(), Vec::new());
     for _ in 0..ROUNDS {
         let (start, mut peak) = (Instant::now(), f64::NAN);
-        let mut child = product.command(arguments).stdout(Stdio::null()).spawn()?;
+        let mut child = product.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
         while child.try_wait()?.is_none() {
             peak = megabytes(child.id(), "VmHWM").unwrap_or(peak);
             std::thread::sleep(Duration::from_millis(2));

@@ -35,7 +35,9 @@ fn every_flag_is_documented() {
 #[test]
 fn every_whole_example_loads() {
     let (sandbox, mut loaded) = (Sandbox::new(), 0);
-    for model in ["table.obj", "hall.obj", "lab.obj"] { sandbox.write(model, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"); }
+    for model in ["table.obj", "hall.obj", "lab.obj"] {
+        sandbox.write(model, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+    }
     for name in [
         "README.md",
         "docs/rigs.md",

@@ -22,9 +22,9 @@ pub(crate) fn decode(bytes: Vec<u8>, origin: &Origin) -> Result<String> {
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => encoding_rs::UTF_16LE.decode(&bytes).0.into_owned(),
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => encoding_rs::UTF_16BE.decode(&bytes).0.into_owned(),
         _ => String::from_utf8(bytes).unwrap_or_else(|error| {
-            let bytes = error.as_bytes();
-            let body = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
-            encoding_rs::WINDOWS_1252.decode_without_bom_handling(body).0.into_owned()
+            // A file that two editors have saved may hold both.
+            let legacy = |bytes| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
+            error.as_bytes().utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
         }),
     };
     // Old programs pad files with zeros, or end them with Ctrl-Z.

@@ -107,6 +107,10 @@ fn explain(error: &toml::de::Error, text: &str, lines: &Lines) -> Diagnostic {
         "write paths with forward slashes, or between single quotes".into()
     } else if line.contains('\u{a0}') {
         "replace the no-break space with an ordinary one".into()
+    } else if problem.contains("invalid type: string")
+        && line.split('"').nth(1).is_some_and(|text| text.parse::<f64>().is_ok())
+    {
+        "write the number without quotes".into()
     } else if own_fix.is_empty() {
         format!("correct {}", quoted(line.trim()))
     } else {

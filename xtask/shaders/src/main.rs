@@ -15,7 +15,10 @@ fn include(name: &str, from: &str, depth: usize) -> Result<ResolvedInclude, Stri
     }
     let folder = Path::new(from).parent().unwrap_or(Path::new("."));
     let read = |path: std::path::PathBuf| {
-        Some(ResolvedInclude { content: std::fs::read_to_string(&path).ok()?, resolved_name: path.display().to_string() })
+        Some(ResolvedInclude {
+            content: std::fs::read_to_string(&path).ok()?,
+            resolved_name: path.display().to_string(),
+        })
     };
     let found = read(folder.join(name)).or_else(|| read(folder.join("include").join(name)));
     found.ok_or_else(|| format!("it is in neither {0} nor {0}/include", folder.display()))
@@ -33,15 +36,17 @@ fn compile(compiler: &Compiler, source: &str, output: &str) -> Result<(), Box<dy
     options.set_warnings_as_errors();
     options.set_include_callback(|name, _, from, depth| include(name, from, depth));
     let text = std::fs::read_to_string(source).map_err(|error| format!("{source}: {error}"))?;
-    let spirv = compiler.compile_into_spirv(&text, kind, source, "main", Some(&options)).map_err(|error| match error {
-        shaderc::Error::CompilationError(_, messages) => messages.trim_end().to_owned(),
-        other => format!("{source}: {other}"),
-    })?;
+    let spirv =
+        compiler.compile_into_spirv(&text, kind, source, "main", Some(&options)).map_err(|error| match error {
+            shaderc::Error::CompilationError(_, messages) => messages.trim_end().to_owned(),
+            other => format!("{source}: {other}"),
+        })?;
     Ok(std::fs::write(output, spirv.as_binary_u8()).map_err(|error| format!("{output}: {error}"))?)
 }
 
 fn main() -> Result<ExitCode, shaderc::Error> {
     let (compiler, arguments) = (Compiler::new()?, std::env::args().skip(1).collect::<Vec<_>>());
-    let failures = arguments.as_chunks().0.iter().filter_map(|[source, output]| compile(&compiler, source, output).err());
+    let failures =
+        arguments.as_chunks().0.iter().filter_map(|[source, output]| compile(&compiler, source, output).err());
     Ok(if failures.inspect(|error| eprintln!("{error}")).count() == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

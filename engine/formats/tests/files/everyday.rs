@@ -24,7 +24,7 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 
 #[test]
 fn encodings_line_ends_and_tabs_change_nothing() {
-    let ways: [fn(&str) -> Vec<u8>; 7] = [
+    let ways: [fn(&str) -> Vec<u8>; 8] = [
         |text| format!("\u{feff}{text}").into(),
         |text| utf16(text, u16::to_le_bytes),
         |text| utf16(text, u16::to_be_bytes),
@@ -32,6 +32,7 @@ fn encodings_line_ends_and_tabs_change_nothing() {
         |text| text.replace('\n', "\r\n").into(),
         |text| text.replace('\n', " \n\n").replace(' ', "\t").into(),
         |text| text.trim_end().into(),
+        |text| if text.starts_with('{') { text.into() } else { [text.as_bytes(), b"# caf\xe9"].concat() },
     ];
     for (sample, entry) in SAMPLES {
         let folder = Folder::new();

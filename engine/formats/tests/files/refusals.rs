@@ -31,6 +31,7 @@ fn one_slip_in_a_sample_is_named() {
         ("walls.obj", "f 2 5 6 3", "f 3 6 5 2", ["walls.obj:10", "\"right\""]),
         ("rig-v1.toml", "swap_eyes", "swap_eye", ["rig-v1.toml:26", "did you mean \"swap_eyes\""]),
         ("rig-v1.toml", "version = 1", "version = 2", ["rig-v1.toml", "version 2"]),
+        ("rig-v1.toml", "near = 0.1", "near = \"0.1\"", ["rig-v1.toml:4", "without quotes"]),
         ("rig-v1.toml", "near = 0.1", "near = 0,1", ["rig-v1.toml:4", "decimal comma"]),
         ("rig-v1.toml", "[1.5, 1.5, 0.5]", "[1.7, 1.5, 0.5]", ["\"right\"", " mm"]),
         ("scene-v1.toml", "segments = 8", "segments = 8000000", ["scene-v1.toml:38", "1024"]),
