@@ -20,8 +20,7 @@ use crate::stage::Stage;
 
 /// Loads the files, opens the GPUs with no display, and runs `work` on the first of the recording threads.
 fn offscreen<T: Send>(options: &Options, work: impl FnOnce(&mut Stage, &mut Crew) -> Result<T> + Send) -> Result<T> {
-    let (profiler, workers) =
-        (Profiler::start(options.profile.as_ref())?, crew::threads("worker", options.threads.map_or(0, usize::from))?);
+    let (profiler, workers) = (Profiler::start(options.profile.as_ref())?, crew::Workers::new(options.threads)?);
     let mut stage = Stage::new(Content::load(options).0?, options);
     let result = Gpus::with(options, Presentation::default(), |gpus| {
         workers.install(|| {

@@ -73,7 +73,7 @@ pub fn run(options: &RunOptions) -> Result<RunReport> {
     };
     let connection = has(false).then(Connection::open).transpose()?;
     let presentation = Presentation { desktop: connection.as_ref().and_then(Connection::handle), direct: has(true) };
-    let workers = crate::crew::threads("worker", common.threads.map_or(0, usize::from))?;
+    let workers = crate::crew::Workers::new(common.threads)?;
     let summary = Gpus::with(common, presentation, |gpus| {
         let show = |desktop| {
             workers.install(|| Show::open(options, gpus, &workers, desktop, content, stamps, bindings)?.perform())

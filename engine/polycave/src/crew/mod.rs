@@ -4,45 +4,44 @@
 pub(crate) mod gpus;
 pub(crate) mod screen;
 pub(crate) mod station;
+mod workers;
 
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 use polycave_rig::Rig;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::ThreadPool;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::pictures::StatsEntry;
 use crate::stage::Stage;
 use gpus::Gpus;
 use screen::Screen;
 use station::Station;
-
-/// A pool of named threads; of one for each core if `count` is 0.
-pub(crate) fn threads(name: &'static str, count: usize) -> Result<Arc<ThreadPool>> {
-    let pool = ThreadPoolBuilder::new().num_threads(count).thread_name(move |index| format!("{name} {index}")).build();
-    pool.map(Arc::new).map_err(|error| Error::new(format!("threads cannot be started: {error}"), "lower --threads"))
-}
+pub(crate) use workers::Workers;
 
 pub(crate) struct Crew {
     stations: Vec<Mutex<Station>>,
     /// A thread for each station. A lone station runs on the caller's.
-    own_threads: Option<Arc<ThreadPool>>,
+    own_threads: Option<ThreadPool>,
 }
 
 impl Crew {
     /// Gives each screen to a GPU, and opens those that got any. They cull and record on `workers`.
-    pub fn new(gpus: &Gpus, rig: &Rig, screens: Vec<Screen>, workers: &Arc<ThreadPool>) -> Result<Self> {
+    pub fn new(gpus: &Gpus, rig: &Rig, screens: Vec<Screen>, workers: &Arc<Workers>) -> Result<Self> {
         let stations = gpus
             .share_out(rig, screens)?
             .into_iter()
             .map(|(gpu, screens)| Station::new(gpus, gpu, screens, workers).map(Mutex::new));
         let stations: Vec<_> = stations.collect::<Result<_>>()?;
-        Ok(Self { own_threads: (stations.len() > 1).then(|| threads("gpu", stations.len())).transpose()?, stations })
+        Ok(Self {
+            own_threads: (stations.len() > 1).then(|| workers::pool("gpu", stations.len())).transpose()?,
+            stations,
+        })
     }
 
     /// A crew that draws every output to an image.
-    pub fn offscreen(gpus: &Gpus, rig: &Rig, workers: &Arc<ThreadPool>) -> Result<Self> {
+    pub fn offscreen(gpus: &Gpus, rig: &Rig, workers: &Arc<Workers>) -> Result<Self> {
         let screens =
             rig.outputs.iter().enumerate().map(|(index, output)| Screen::offscreen(index, output.size_or_default()));
         Self::new(gpus, rig, screens.collect(), workers)

@@ -4,10 +4,10 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use crate::crew::Workers;
 use polycave_gpu::{Acquired, Adapter, Error, Result};
 use polycave_render::{Arrangement, Destination, FrameInput, Phase, Picture, Renderer};
 use polycave_rig::Rig;
-use rayon::ThreadPool;
 
 use super::gpus::Gpus;
 use super::screen::Screen;
@@ -37,7 +37,7 @@ pub(crate) struct Station {
     pub losses: u64,
     gpus: Gpus,
     gpu: Adapter,
-    workers: Arc<ThreadPool>,
+    workers: Arc<Workers>,
     renderer: Option<Renderer>,
     reopen_at: Instant,
     arrangement: Arrangement,
@@ -51,12 +51,7 @@ pub(crate) struct Station {
 }
 
 impl Station {
-    pub(super) fn new(
-        gpus: &Gpus,
-        gpu: Adapter,
-        screens: Vec<Screen>,
-        workers: &Arc<ThreadPool>,
-    ) -> crate::Result<Self> {
+    pub(super) fn new(gpus: &Gpus, gpu: Adapter, screens: Vec<Screen>, workers: &Arc<Workers>) -> crate::Result<Self> {
         Ok(Self {
             screens,
             observations: Observations::default(),
@@ -180,7 +175,7 @@ impl Station {
         let Some(renderer) = &mut self.renderer else { return Ok(()) };
         // The panel belongs on one screen only.
         let input = FrameInput { panel: input.panel.filter(|_| self.screens[0].outputs.contains(&0)), ..*input };
-        self.workers.install(|| renderer.record(&self.arrangement, &self.destinations, &input))
+        self.workers.sprint(|| renderer.record(&self.arrangement, &self.destinations, &input))
     }
 
     pub fn submit(&mut self) -> Result<()> {

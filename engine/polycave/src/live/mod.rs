@@ -13,11 +13,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use crate::crew::Workers;
 use polycave_formats::Stamps;
 use polycave_render::Phase;
 use polycave_rig::Rig;
 use polycave_rig::pacing::Tick;
-use rayon::ThreadPool;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::commands::run::RunOptions;
@@ -66,7 +66,7 @@ impl Drop for Stop {
 pub(crate) struct Show<'a> {
     options: &'a RunOptions,
     gpus: &'a Gpus,
-    workers: &'a Arc<ThreadPool>,
+    workers: &'a Arc<Workers>,
     stage: Stage,
     crew: Crew,
     venue: Venue,
@@ -86,7 +86,7 @@ pub(crate) struct Show<'a> {
 fn set_up(
     options: &RunOptions,
     gpus: &Gpus,
-    workers: &Arc<ThreadPool>,
+    workers: &Arc<Workers>,
     desktop: Option<&Desktop>,
     rig: &Rig,
 ) -> Result<(Venue, Crew)> {
@@ -116,7 +116,7 @@ impl<'a> Show<'a> {
     pub fn open(
         options: &'a RunOptions,
         gpus: &'a Gpus,
-        workers: &'a Arc<ThreadPool>,
+        workers: &'a Arc<Workers>,
         desktop: Option<Desktop>,
         content: Content,
         stamps: Stamps,
