@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 
 use crate::Result;
 
-/// Runs of each thing that is compared. They are taken in turns, so that a busy moment hurts all alike.
+/// Runs of each thing that is compared. They are taken in turns, and the best counts, since a busy machine only ever adds time.
 pub const ROUNDS: usize = 5;
 
 #[derive(Clone, Copy, Deserialize)]
@@ -79,6 +79,10 @@ pub fn output(command: &mut Command) -> Result<String> {
         return Err(format!("{name} failed ({}):\n{}", done.status, String::from_utf8_lossy(&done.stderr)).into());
     }
     Ok(String::from_utf8(done.stdout)?)
+}
+
+pub fn best(times: impl IntoIterator<Item = f64>) -> f64 {
+    times.into_iter().fold(f64::NAN, f64::min)
 }
 
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {

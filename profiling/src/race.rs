@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use polycave_rig::{Preset, Size};
 
 use crate::peer::{Frame, Peer, SETUPS};
-use crate::product::{Product, median};
+use crate::product::{Product, best};
 use crate::{Result, workloads};
 
-const FRAMES: u32 = 16;
+const FRAMES: u32 = 12;
 const SPIN: u32 = 7;
 const ROUNDS: usize = 3;
 const RIGS: [(Preset, Size); 2] =
@@ -47,7 +47,7 @@ pub fn run(product: &Product, models: &[PathBuf]) -> Result<Vec<Heat>> {
         let setup = tried.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(SETUPS[0], |(_, setup)| setup);
         let round = |_| Ok([product.bench(&arguments)?.frame_ms.median, peer.time(setup)?]);
         let rounds = (0..ROUNDS).map(round).collect::<Result<Vec<_>>>()?;
-        let [ours, theirs] = [0, 1].map(|side| median(rounds.iter().map(|round| round[side])));
+        let [ours, theirs] = [0, 1].map(|side| best(rounds.iter().map(|round| round[side])));
         heats.push(Heat { name, ours, peer: theirs, setup, likeness: peer.likeness(&frame)? });
     }
     Ok(heats)

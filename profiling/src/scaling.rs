@@ -1,6 +1,6 @@
 //! How the cost of a frame grows.
 
-use crate::product::{Product, ROUNDS, Timed, median};
+use crate::product::{Product, ROUNDS, Timed, best};
 use crate::report::Figure;
 use crate::{Result, moving, workloads};
 
@@ -53,7 +53,7 @@ pub fn run(product: &Product) -> Result<Vec<Figure>> {
         eprintln!("{what}");
         let rounds =
             (0..ROUNDS).map(|_| Ok([product.bench(&first)?, product.bench(&second)?])).collect::<Result<Vec<_>>>()?;
-        let [first, second] = [0, 1].map(|side| median(rounds.iter().map(|round| measure(&round[side]))));
+        let [first, second] = [0, 1].map(|side| best(rounds.iter().map(|round| measure(&round[side]))));
         figures.push(Figure {
             what: what.into(),
             result: format!("{first:.2} ms, {second:.2} ms: {:.2} times", second / first),

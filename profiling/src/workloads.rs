@@ -175,7 +175,8 @@ pub fn maze(product: &Product, name: &str, side: i32) -> Result<Workload> {
     maze.written(product)
 }
 
-/// A user's model, seen from the middle of its bounds. It is converted, so that the peer can read any format.
+/// A user's model, seen from the middle of its bounds. It is converted, so that the peer can read any format,
+/// and keeps only the colours and colour maps that the peer draws too.
 pub fn of_model(product: &Product, path: &Path) -> Result<Workload> {
     #[derive(serde::Deserialize)]
     struct Checked {
@@ -186,6 +187,13 @@ pub fn of_model(product: &Product, path: &Path) -> Result<Workload> {
     let (name, source) = (format!("model-{name}"), std::path::absolute(path)?);
     let model = format!("{name}.obj");
     output(product.command(&format!("convert --out {model}")).arg(source))?;
+    let library = format!("{name}.mtl");
+    let is_plain = |line: &&str| ["newmtl ", "Kd ", "map_Kd "].iter().any(|keyword| line.starts_with(keyword));
+    let materials = std::fs::read_to_string(product.folder.join(&library))?;
+    let plain = |line: &str| {
+        line.strip_prefix("Kd").map_or(format!("{line}\n"), |color| format!("{line}\nKa{color}\nblend 0\n"))
+    };
+    product.write(&library, materials.lines().filter(is_plain).map(plain).collect::<String>())?;
     let [low, high] = product.json::<Checked>(&format!("check --json {model}"))?.bounds.map(Vec3::from);
     Workload { name, camera: low.midpoint(high), placed: vec![Placed::as_it_is(model)], ..Workload::default() }
         .written(product)

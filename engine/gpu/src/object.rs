@@ -47,10 +47,14 @@ impl Owned {
         self.objects.push(object);
     }
 
-    /// The mapped memory among the objects, if any.
+    /// The mapped memory among the objects, if there is any that needs no flushing.
     pub fn mapped(&mut self) -> Option<&mut [u8]> {
         self.objects.iter_mut().find_map(|object| match object {
-            Object::Memory(allocation) => allocation.mapped_slice_mut(),
+            Object::Memory(allocation)
+                if allocation.memory_properties().contains(vk::MemoryPropertyFlags::HOST_COHERENT) =>
+            {
+                allocation.mapped_slice_mut()
+            }
             _ => None,
         })
     }

@@ -45,11 +45,17 @@ impl Uploader {
         parts: [&[u8]; N],
     ) -> Result<(Buffer, [u64; N])> {
         let size = parts.iter().map(|part| part.len().next_multiple_of(16)).sum();
-        let buffer = Buffer::new(&self.device, size, usage | vk::BufferUsageFlags::TRANSFER_DST, Memory::Device)?;
+        let mut buffer = Buffer::new(&self.device, size, usage | vk::BufferUsageFlags::TRANSFER_DST, Memory::Device)?;
+        // Where the GPU shares the host's memory, a large mesh is spared its second copy.
+        let is_direct = size > PIECE && !buffer.bytes().is_empty();
         let (mut offsets, mut next) = ([0; N], 0);
         for (part, offset) in parts.into_iter().zip(&mut offsets) {
             *offset = next;
             for (piece, dst_offset) in part.chunks(PIECE).zip((next..).step_by(PIECE)) {
+                if is_direct {
+                    buffer.bytes()[dst_offset as usize..][..piece.len()].copy_from_slice(piece);
+                    continue;
+                }
                 let (from, src_offset) = self.stage(piece)?;
                 let region = vk::BufferCopy { src_offset, dst_offset, size: piece.len() as u64 };
                 self.jobs.push(Job::Buffer { from, to: buffer.raw(), region });
