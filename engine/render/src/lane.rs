@@ -136,7 +136,12 @@ impl Lane {
             }
         }
         if frame.settings.count_primitives {
-            QueryPool::prepare(&mut queries.primitives, frame.device, vk::QueryType::PIPELINE_STATISTICS, 1)?;
+            QueryPool::prepare(
+                &mut queries.primitives,
+                frame.device,
+                vk::QueryType::PIPELINE_STATISTICS,
+                plan.views.len() as u32,
+            )?;
         }
         self.upload(frame)
     }

@@ -37,6 +37,7 @@ pub(crate) enum Work {
     },
     Count {
         lane: usize,
+        view: u32,
         starts: bool,
     },
     ShadowMap(usize),
@@ -56,11 +57,11 @@ pub(crate) fn rect_2d(PixelRect { x, y, width, height }: PixelRect) -> vk::Rect2
 static SHADOW_LANE: LazyLock<Arc<str>> = LazyLock::new(|| "shadow map".into());
 
 /// The resources that a lane's passes hand on to one another.
-struct LaneResources {
+struct LaneResources<'a> {
     lane: graph::Lane,
     atlas: Option<Handle<graph::Image>>,
-    queries: Handle<graph::Queries>,
-    flags: Handle<graph::Buffer>,
+    queries: &'a mut Handle<graph::Queries>,
+    flags: &'a mut Handle<graph::Buffer>,
 }
 
 pub(crate) fn declare(graph: &mut Graph<Work>, frame: &Frame) {
@@ -95,47 +96,43 @@ fn declare_lane(
     sheets: &mut Sheets,
     atlas: Option<Handle<graph::Image>>,
 ) {
-    let lane = graph.lane(plan.name.clone());
-    let mut resources = LaneResources { lane, atlas, queries: graph.queries("queries"), flags: graph.buffer("gates") };
-    let mut counter = frame.settings.count_primitives.then(|| graph.queries("primitives"));
-    let mut count = |graph: &mut Graph<Work>, starts: bool| {
-        if let Some(counter) = &mut counter {
-            graph
-                .pass(lane, "count primitives", None, Work::Count { lane: index, starts })
-                .write(counter, Access::Query);
-            graph.export(*counter, Access::Query);
-        }
-    };
-    count(graph, true);
+    let (mut queries, mut flags) = (graph.queries("queries"), graph.buffer("gates"));
     for (view, ViewPlan { sheet, .. }) in plan.views.iter().enumerate() {
-        // A pair that is drawn between refreshes is cut at command buffers, so each eye gets its own.
-        if frame.arrangement.is_deferred && view > 0 {
-            resources.lane = graph.lane(plan.name.clone());
-        }
+        // Each eye has its own command buffer: a pair that is drawn between refreshes is cut between those.
+        let lane = graph.lane(plan.name.clone());
+        let mut counter = frame.settings.count_primitives.then(|| graph.queries("primitives"));
+        let mut count = |graph: &mut Graph<Work>, starts: bool| {
+            if let Some(counter) = &mut counter {
+                let work = Work::Count { lane: index, view: view as u32, starts };
+                graph.pass(lane, "count primitives", None, work).write(counter, Access::Query);
+                graph.export(*counter, Access::Query);
+            }
+        };
+        count(graph, true);
         if let Some((output, desc)) = &mut sheets[*sheet as usize] {
+            let id = ViewId { lane: index, view, targets: frame.targets(desc.format) };
             declare_view(
                 graph,
                 frame,
-                ViewId { lane: index, view, targets: frame.targets(desc.format) },
-                &mut resources,
+                id,
+                LaneResources { lane, atlas, queries: &mut queries, flags: &mut flags },
                 output,
                 *desc,
             );
         }
+        count(graph, false);
     }
-    count(graph, false);
 }
 
 fn declare_view(
     graph: &mut Graph<Work>,
     frame: &Frame,
     id: ViewId,
-    resources: &mut LaneResources,
+    LaneResources { lane, atlas, queries, flags }: LaneResources,
     output: &mut Handle<graph::Image>,
     desc: ImageDesc,
 ) {
-    let LaneResources { lane, atlas, queries, flags } = resources;
-    let (state, lane) = (&frame.lanes[id.lane], *lane);
+    let state = &frame.lanes[id.lane];
     let (view, area) = (&state.views[id.view], Some(rect_2d(frame.view_plan(id).layout.rect())));
     let Some(steps) = view.steps.clone() else {
         graph.pass(lane, "blank", area, Work::Nothing).color(output, BLACK);
@@ -165,7 +162,7 @@ fn declare_view(
         };
         let mut pass = graph.pass(lane, name, area, Work::Step(id, index));
         pass.color(&mut color, Load::Keep).depth(&mut depth, Load::Keep);
-        if let Some(atlas) = *atlas {
+        if let Some(atlas) = atlas {
             pass.read(atlas, Access::Sampled);
         }
         if step.gate.is_some() {

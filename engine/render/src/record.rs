@@ -161,9 +161,9 @@ pub(crate) fn record(frame: &Frame, bound: &mut Bound, work: &Work, encoder: &mu
                 recorder.encoder.copy_queries(pool, gates.clone(), flags.raw());
             }
         }
-        Work::Count { lane, starts } => match &queries(lane).primitives {
-            Some(pool) if starts => recorder.encoder.begin_query(pool, 0),
-            Some(pool) => recorder.encoder.end_query(pool, 0),
+        Work::Count { lane, view, starts } => match &queries(lane).primitives {
+            Some(pool) if starts => recorder.encoder.begin_query(pool, view),
+            Some(pool) => recorder.encoder.end_query(pool, view),
             None => {}
         },
         Work::ShadowMap(tile) => recorder.shadow_map(tile)?,
