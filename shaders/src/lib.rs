@@ -23,4 +23,6 @@ shaders! {
     SKY_FRAG = "sky.frag",
     SURFACE_FRAG = "surface.frag",
     SURFACE_VERT = "surface.vert",
+    WARP_FRAG = "warp.frag",
+    WARP_VERT = "warp.vert",
 }

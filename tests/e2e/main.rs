@@ -1,7 +1,9 @@
 //! End-to-end tests, through the command. Everything that draws runs under the validation layer.
 
 mod backgrounds;
+mod calibration;
 mod command;
+mod console;
 mod convert;
 mod facets;
 mod faults;

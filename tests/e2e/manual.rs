@@ -19,7 +19,7 @@ fn the_table_of_keys_is_the_commands_own() {
 #[test]
 fn every_flag_is_documented() {
     let (sandbox, manual) = (Sandbox::new(), page("docs/commands.md"));
-    for command in ["run", "render", "bench", "check", "convert", "keys"] {
+    for command in ["run", "render", "bench", "check", "convert", "keys", "simulate", "init"] {
         let help = sandbox.run(&format!("{command} -h")).ok().out;
         let flags = help.lines().filter_map(|line| {
             line.split([' ', ',']).filter(|word| !word.is_empty()).take(2).find(|word| word.starts_with("--"))
@@ -46,6 +46,7 @@ fn every_whole_example_loads() {
         "docs/stereo.md",
         "docs/tracking.md",
         "docs/keys.md",
+        "docs/calibration.md",
     ] {
         for example in page(name)
             .split("```toml\n")
@@ -54,7 +55,8 @@ fn every_whole_example_loads() {
             .filter(|text| text.contains("version = 1"))
         {
             sandbox.write("example.toml", example);
-            let is_rig = example.contains("[[facet]]") || example.contains("preset =");
+            let is_rig =
+                example.contains("[[facet]]") || example.contains("preset =") || example.contains("[[screen]]");
             let command = if example.contains("[keys]") {
                 "keys --keys"
             } else if is_rig {

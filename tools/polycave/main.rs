@@ -26,6 +26,8 @@ enum Command {
         #[command(flatten)]
         options: polycave::CheckOptions,
     },
+    Simulate(polycave::SimulateOptions),
+    Init(polycave::InitOptions),
     Convert(polycave::ConvertOptions),
     /// List GPUs, monitors and what each supports
     Devices,
@@ -56,6 +58,8 @@ fn execute(command: Command) -> Result<String, Box<dyn std::error::Error>> {
         Command::Check { json: true, options } => serde_json::to_string(&polycave::check(&options)?)?,
         Command::Check { json: false, options } => polycave::check(&options)?.to_string(),
         Command::Convert(options) => listed(polycave::convert(&options)?),
+        Command::Simulate(options) => listed(polycave::simulate(&options)?),
+        Command::Init(options) => listed(vec![polycave::init(&options)?]),
         Command::Devices => polycave::devices()?.to_string(),
         Command::Keys(options) => polycave::keys(&options)?,
     })

@@ -16,7 +16,7 @@ pub fn convert(reader: &Reader, inputs: &Inputs, output: &Path) -> Result<Vec<Pa
     let (caves, mut others) = inputs.sorted();
     let is_rig = |file: &mut PathBuf| {
         let ending = paths::extension(file);
-        ending.is_empty() || (ending == "toml" && toml_file::is_rig(reader, file))
+        ["", "json", "xml", "mpcdi"].contains(&ending.as_str()) || (ending == "toml" && toml_file::is_rig(reader, file))
     };
     let named = inputs.rig.clone().or_else(|| others.extract_if(.., is_rig).next());
     let refuse = |problem: &str, fix: &str| Err(Origin::file(output).says(problem, fix));
@@ -25,7 +25,7 @@ pub fn convert(reader: &Reader, inputs: &Inputs, output: &Path) -> Result<Vec<Pa
     let is_model = |file: &PathBuf| scene::MODEL_EXTENSIONS.contains(&paths::extension(file).as_str());
 
     match (paths::extension(output).as_str(), rig::read(reader, named.as_deref(), &caves, None)?, &others[..]) {
-        ("toml", Some(rig), []) => check().and_then(|written| rig::write(&rig, output).map(|()| written)),
+        ("toml", Some(rig), []) => check().and_then(|_| rig::write(&rig, output)),
         (_, Some(_), [_, ..]) => refuse("a rig and a scene do not go in one file", "convert them one at a time"),
         (_, None, []) => refuse("there is nothing to convert", "name a rig, a scene or a model"),
         ("toml", None, files) if files.iter().all(is_model) => {

@@ -29,3 +29,4 @@ pub use inputs::{Inputs, Loaded};
 pub use paths::{FileNames, write_atomically};
 pub use reader::{Reader, Stamps};
 pub use recording::{RecordedFrame, Recorder, Replay};
+pub use rig::save_calibration;

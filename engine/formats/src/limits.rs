@@ -23,3 +23,11 @@ pub const NUMBER: f64 = 1e12;
 pub const SEGMENTS: u32 = 1024;
 /// Warnings kept from one load.
 pub const WARNINGS: usize = 200;
+/// Triangles in a warp mesh or measured screen.
+pub const WARP_TRIANGLES: usize = 1_000_000;
+/// Nodes that are kept along a PFM grid's side.
+pub const WARP_GRID_SIDE: usize = 257;
+/// Elements and pieces of text in an XML file.
+pub const XML_NODES: u32 = 50_000;
+/// Bytes that are unpacked from one MPCDI package.
+pub const PACKAGE_BYTES: u64 = 1 << 30;

@@ -60,7 +60,9 @@ pub fn read<T: DeserializeOwned>(reader: &Reader, path: &Path) -> Result<(T, Lin
 /// Whether a TOML file has the keys of a rig.
 pub(crate) fn is_rig(reader: &Reader, path: &Path) -> bool {
     let table = reader.text(path, limits::TEXT_BYTES).ok().and_then(|text| text.parse::<toml::Table>().ok());
-    table.is_some_and(|table| ["facet", "output", "model", "preset"].iter().any(|key| table.contains_key(*key)))
+    table.is_some_and(|table| {
+        ["facet", "output", "model", "preset", "screen", "import"].iter().any(|key| table.contains_key(*key))
+    })
 }
 
 fn explain(error: &toml::de::Error, text: &str, lines: &Lines) -> Diagnostic {

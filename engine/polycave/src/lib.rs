@@ -17,6 +17,7 @@
 #![forbid(unsafe_code)]
 
 mod commands;
+mod console;
 mod content;
 mod controls;
 mod crew;
@@ -25,16 +26,20 @@ mod error;
 mod lettering;
 mod live;
 mod options;
+mod patterns;
 mod pictures;
 mod profile;
 mod progress;
+mod simulator;
 mod stage;
 
 pub use commands::bench::{BenchOptions, BenchReport, bench};
 pub use commands::check::{CheckOptions, CheckReport, check};
 pub use commands::convert::{ConvertOptions, convert};
 pub use commands::devices::{DeviceReport, devices};
+pub use commands::init::{InitOptions, init};
 pub use commands::keys::{KeyOptions, keys};
 pub use commands::render::{RenderOptions, render};
 pub use commands::run::{RunOptions, RunReport, run};
+pub use commands::simulate::{SimulateOptions, simulate};
 pub use error::{Error, Result};

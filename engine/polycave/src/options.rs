@@ -43,7 +43,7 @@ pub(crate) fn within(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, Stri
     }
 }
 
-fn triple(text: &str) -> Result<DVec3, String> {
+pub(crate) fn triple(text: &str) -> Result<DVec3, String> {
     let numbers = text.split(',').map(within(-1e6, 1e6)).collect::<Result<Vec<_>, _>>()?;
     <[f64; 3]>::try_from(numbers).map(DVec3::from).map_err(|_| "expected three numbers, as X,Y,Z".into())
 }
@@ -67,13 +67,16 @@ enum Technique {
 pub(crate) struct Options {
     /// Scenes (.toml, .sce), models (.obj, .gltf, .glb) and .cave files; with none, a built-in scene
     pub files: Vec<PathBuf>,
-    /// A rig file, or a preset: desktop, cave4, cave6, prism10, icositetrahedron, rhombicuboctahedron,
+    /// A rig file (.toml, .obj, SGCT's .json or .xml, .mpcdi), or a preset: desktop, cave4, cave6, prism10, icositetrahedron, rhombicuboctahedron,
     /// truncated-icosahedron [default: desktop]
     #[arg(long, value_name = "RIG")]
     pub rig: Option<PathBuf>,
     /// A built-in scene
     #[arg(long, value_name = "NAME", value_parser = one_of(Demo::ALL.map(|demo| (demo, demo.name()))))]
     pub demo: Option<Demo>,
+    /// A test pattern, in place of the world
+    #[arg(long, value_enum)]
+    pub pattern: Option<crate::patterns::Pattern>,
     /// Every output's size
     #[arg(long, value_name = "WxH")]
     pub size: Option<Size>,
@@ -175,6 +178,7 @@ impl Options {
             full_bright: self.full_bright,
             fog: !self.no_fog,
             portal_rects: self.portal_outlines,
+            eye_letters: false,
             count_primitives: false,
         }
     }

@@ -112,7 +112,7 @@ pub(crate) fn write(crew: &mut Crew, rig: &Rig, folder: &Path) -> Result<Vec<Pat
                     output: rig.outputs[output].name.clone(),
                     gpu: station.gpu().index,
                     corners: view.corners.iter().map(|corner| corner.to_array()).collect(),
-                    pixels: view.layout.pixels().map(|pixel| pixel.to_array()).collect(),
+                    pixels: view.pixels.iter().map(|pixel| pixel.to_array()).collect(),
                 };
                 views.push((output, entry));
             }
@@ -121,13 +121,9 @@ pub(crate) fn write(crew: &mut Crew, rig: &Rig, folder: &Path) -> Result<Vec<Pat
     views.sort_by_key(|(output, _)| *output);
     pictures.sort_by_key(|picture| picture.output);
     pictures.push(Named { output: 0, file: sheet_name, image: contact_sheet(&pictures) });
-    pictures.par_iter().try_for_each(|Named { file, image, .. }| {
-        write_atomically(&folder.join(file), |out| {
-            PngEncoder::new(out)
-                .write_image(image, image.width(), image.height(), image::ExtendedColorType::Rgb8)
-                .map_err(std::io::Error::other)
-        })
-    })?;
+    pictures
+        .par_iter()
+        .try_for_each(|Named { file, image, .. }| write_png(&folder.join(file), image, image.dimensions()))?;
     let frame = FrameFile { version: 1, views: views.into_iter().map(|(_, entry)| entry).collect(), stats };
     write_atomically(&folder.join("frame.json"), |out| Ok(serde_json::to_writer_pretty(out, &frame)?))?;
     Ok(pictures
@@ -136,6 +132,21 @@ pub(crate) fn write(crew: &mut Crew, rig: &Rig, folder: &Path) -> Result<Vec<Pat
         .chain(["frame.json"])
         .map(|file| folder.join(file))
         .collect())
+}
+
+/// Writes only the first picture of such a frame.
+pub(crate) fn write_first(crew: &mut Crew, path: &Path) -> Result<()> {
+    let screens = crew.stations().next().map(|station| station.read()).transpose()?;
+    let first = screens.into_iter().flatten().flat_map(|(_, layers)| layers).next();
+    Ok(first.map_or(Ok(()), |Picture { size, rgb }| write_png(path, &rgb, (size.width, size.height)))?)
+}
+
+fn write_png(path: &Path, rgb: &[u8], (width, height): (u32, u32)) -> polycave_formats::Result<()> {
+    write_atomically(path, |out| {
+        PngEncoder::new(out)
+            .write_image(rgb, width, height, image::ExtendedColorType::Rgb8)
+            .map_err(std::io::Error::other)
+    })
 }
 
 /// Every picture, no larger than it is, with its name under it.

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use glam::Vec3;
 use polycave_render::{FrameInput, Settings};
-use polycave_rig::{Adjustment, Eye, Near, Pose, Preset, Rig, Stereo};
+use polycave_rig::{Eye, Near, Pose, Preset, Region, Rig, Stereo};
 use polycave_scene::{Aids, Camera, Material, Moment, Snapshot, World};
 
 use crate::content::Content;
 use crate::options::Options;
+use crate::patterns::Pattern;
 
 /// Where the rig is, relative to where navigation has taken the viewer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,7 +26,7 @@ pub(crate) enum Vantage {
 const STAND_OFF: f32 = 2.5;
 
 /// Switches that change what the outputs show, without changing the rig.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Viewpoints {
     /// Shows one eye everywhere.
     pub only: Option<Eye>,
@@ -49,6 +50,10 @@ pub(crate) struct Stage {
     pub settings: Settings,
     pub aids: Aids,
     pub panel: Option<Arc<Material>>,
+    /// What is shown in place of the world.
+    pattern: Option<(Pattern, World)>,
+    /// The rig as it was read.
+    loaded: Rig,
     /// The rig with its live adjustments.
     adjusted: Rig,
     viewpoints: Viewpoints,
@@ -59,29 +64,50 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
-    pub fn new(content: Content, options: &Options) -> Self {
-        let only = options.eye.or((options.stereo == Some(Stereo::Off)).then_some(Eye::Center));
-        let (head, Content { rig, world, .. }) = (content.head(options), content);
-        let mut stage = Self {
+    /// A stage with every switch as it comes.
+    pub fn plain(rig: Rig, world: World) -> Self {
+        Self {
             camera: world.camera,
             world,
             snapshot: Snapshot::default(),
             vantage: Vantage::default(),
-            head,
-            moment: Moment::at(options.time),
-            paused: options.pause,
+            head: rig.head,
+            moment: Moment::at(0.0),
+            paused: false,
             clock_rate: 1.0,
-            settings: options.settings(),
-            aids: options.aids(),
+            settings: Settings::default(),
+            aids: Aids::default(),
             panel: None,
+            pattern: None,
+            viewpoints: Viewpoints::default(),
+            revision: 0,
+            start: rig.head,
+            loaded: rig.clone(),
             shown: rig.clone(),
             adjusted: rig,
-            viewpoints: Viewpoints { only, anaglyph: false, swapped: options.swap_eyes, rectangular: false },
-            revision: 0,
-            start: head,
-        };
-        stage.change_rig(|_, _| {});
+        }
+    }
+
+    pub fn new(content: Content, options: &Options) -> Self {
+        let only = options.eye.or((options.stereo == Some(Stereo::Off)).then_some(Eye::Center));
+        let (head, Content { rig, world, .. }) = (content.head(options), content);
+        let (moment, settings, aids) = (Moment::at(options.time), options.settings(), options.aids());
+        let mut stage =
+            Self { head, start: head, moment, paused: options.pause, settings, aids, ..Self::plain(rig, world) };
+        stage.change_rig(|_, viewpoints| (viewpoints.only, viewpoints.swapped) = (only, options.swap_eyes));
+        stage.show_pattern(options.pattern);
         stage
+    }
+
+    /// The rig as it was read.
+    pub fn loaded_rig(&self) -> &Rig {
+        &self.loaded
+    }
+
+    pub fn show_pattern(&mut self, pattern: Option<Pattern>) {
+        self.pattern = pattern.map(|pattern| (pattern, pattern.world(&self.loaded)));
+        self.settings.eye_letters = pattern == Some(Pattern::Eyes);
+        self.snapshot.forget();
     }
 
     /// The rig as it is drawn.
@@ -106,7 +132,9 @@ impl Stage {
             };
             for region in &mut output.regions {
                 region.eye = only.or(region.eye);
-                region.adjustment = if rectangular { Adjustment::default() } else { region.adjustment };
+                if rectangular {
+                    *region = Region { area: region.area, eye: region.eye, ..Region::whole(region.facet) };
+                }
             }
         }
         if rectangular {
@@ -127,7 +155,10 @@ impl Stage {
             self.head = start;
         }
         self.world = world;
-        self.change_rig(|ours, _| *ours = rig);
+        // Live adjustments outlast an edit of the world.
+        let is_new = std::mem::replace(&mut self.loaded, rig.clone()) != rig;
+        self.change_rig(|ours, _| _ = is_new.then(|| *ours = rig));
+        self.show_pattern(self.pattern.as_ref().map(|(pattern, _)| *pattern));
     }
 
     pub fn reset_viewer(&mut self) {
@@ -136,7 +167,7 @@ impl Stage {
 
     /// Brings the snapshot up to the moment.
     pub fn update(&mut self) {
-        self.snapshot.update(&mut self.world, self.moment, self.aids);
+        self.snapshot.update(self.pattern.as_mut().map_or(&mut self.world, |(_, world)| world), self.moment, self.aids);
     }
 
     /// Where the rig is drawn from.
@@ -160,7 +191,11 @@ impl Stage {
         FrameInput {
             rig,
             snapshot,
-            camera: self.drawn_camera(),
+            camera: if self.pattern.is_some() {
+                Camera::default()
+            } else {
+                self.drawn_camera().carrying(rig.placement)
+            },
             head: self.head,
             finest_pixel,
             settings: self.settings,

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::warp::WarpPlan;
 use glam::{DVec2, DVec3, Vec2, Vec4};
 use polycave_rig::{Area, Eye, Layout, Output, PixelRect, Rig, Size, Stereo, SyncMarker};
 
@@ -81,9 +82,13 @@ pub(crate) struct Finishing {
 pub struct ViewPlan {
     /// Whose view it is.
     pub eye: Eye,
-    /// What it is drawn on.
+    /// What it ends up on.
     pub sheet: Sheet,
-    /// Where the facet lies on the canvas.
+    /// The warp whose source it is drawn on first, by its place in the arrangement's.
+    pub(crate) warp: Option<usize>,
+    /// Where the facet's corners end up on the canvas; empty if a mesh or a curve lies between.
+    pub pixels: Vec<DVec2>,
+    /// Where the facet lies on what it is drawn on.
     pub layout: Layout,
     /// The facet's corners in rig space.
     pub corners: Vec<DVec3>,
@@ -113,6 +118,8 @@ pub struct Arrangement {
     pub canvases: Vec<Canvas>,
     /// In the order of their canvases.
     pub lanes: Vec<LanePlan>,
+    /// In the order of their canvases.
+    pub(crate) warps: Vec<WarpPlan>,
     /// By canvas.
     pub(crate) finishing: Vec<Finishing>,
     /// Whether views are drawn apart from being shown, as alternating stereo needs.
@@ -166,8 +173,10 @@ impl Arrangement {
                 }));
             }
             finishing.covered = Sheet::ALL.map(|sheet| {
-                let views =
-                    arrangement.lanes[first..].iter().flat_map(|lane| &lane.views).filter(|view| view.sheet == sheet);
+                let views = arrangement.lanes[first..]
+                    .iter()
+                    .flat_map(|lane| &lane.views)
+                    .filter(|view| view.sheet == sheet && view.warp.is_none());
                 let packed = finishing.packed.iter().filter(|_| sheet == Sheet::Canvas).map(|packed| packed.rect);
                 let rects: Vec<PixelRect> = views.map(|view| view.layout.rect()).chain(packed).collect();
                 let disjoint = rects.iter().enumerate().all(|(i, a)| rects[..i].iter().all(|b| !a.overlaps(*b)));
@@ -181,17 +190,38 @@ impl Arrangement {
 
     fn add_lanes(&mut self, rig: &Rig, output: &Output, whole: PixelRect, sides: &[Side]) {
         let is_squeezed = matches!(output.stereo, Stereo::SideBySideHalf | Stereo::TopBottomHalf);
+        let canvas = self.canvases.len();
         for region in &output.regions {
-            let view = |side: &Side| {
-                let rect = Some(region.area.within(side.area.within(whole))).filter(|rect| rect.pixels() > 0)?;
+            let lane =
+                |facet: usize| LanePlan { name: rig.facets[facet].name().into(), facet, canvas, views: Vec::new() };
+            let mut lanes: Vec<LanePlan> = region.facets().map(lane).collect();
+            for side in sides {
+                let Some(rect) = Some(region.area.within(side.area.within(whole))).filter(|rect| rect.pixels() > 0)
+                else {
+                    continue;
+                };
                 let fitted = if is_squeezed { region.area.within(whole) } else { rect };
-                let facet = rig.shown_facet(region, fitted);
                 let own = region.eye.map(|eye| if output.swap_eyes { eye.other() } else { eye });
-                let layout = Layout::new(&facet, &region.adjustment, fitted).squeezed_into(rect);
-                Some(ViewPlan::new(own.unwrap_or(side.eye), side.sheet, layout, facet.corners().into()))
-            };
-            let (name, views) = (rig.facets[region.facet].name().into(), sides.iter().filter_map(view).collect());
-            self.lanes.push(LanePlan { name, facet: region.facet, canvas: self.canvases.len(), views });
+                let (eye, layout) = (own.unwrap_or(side.eye), rig.layout(region, fitted).squeezed_into(rect));
+                let corners = |facet: usize| {
+                    if facet == region.facet {
+                        rig.shown_facet(region, fitted).corners().into()
+                    } else {
+                        rig.facets[facet].corners().into()
+                    }
+                };
+                if region.screen.is_none() && !region.calibration.needs_pass() {
+                    lanes[0].views.push(ViewPlan::new(eye, side.sheet, layout, corners(region.facet)));
+                    continue;
+                }
+                let warp = WarpPlan::new(rig, region, layout, eye, canvas, side.sheet);
+                for (lane, layout) in lanes.iter_mut().zip(&warp.sources) {
+                    let view = ViewPlan::new(eye, side.sheet, layout.clone(), corners(lane.facet));
+                    lane.views.push(ViewPlan { warp: Some(self.warps.len()), pixels: warp.corner_pixels(), ..view });
+                }
+                self.warps.push(warp);
+            }
+            self.lanes.extend(lanes);
         }
     }
 
@@ -210,7 +240,16 @@ impl ViewPlan {
     fn new(eye: Eye, sheet: Sheet, layout: Layout, corners: Vec<DVec3>) -> Self {
         let outline: Vec<DVec2> = layout.outline().collect();
         let mask = if layout.fills_rect() { Vec::new() } else { surround(&outline) };
-        Self { eye, sheet, corners, outline: outline.iter().map(|corner| corner.as_vec2()).collect(), mask, layout }
+        Self {
+            eye,
+            sheet,
+            warp: None,
+            pixels: layout.pixels().collect(),
+            corners,
+            outline: outline.iter().map(|corner| corner.as_vec2()).collect(),
+            mask,
+            layout,
+        }
     }
 }
 

@@ -4,12 +4,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::cast_slice;
-use glam::{Vec2, Vec4};
+use glam::Vec4;
 use polycave_gpu::{Buffer, Device, FRAMES_IN_FLIGHT, Memory, QueryPool, Result, StreamBuffer, vk};
-use polycave_scene::visibility::{Context, MAX_GATES, Rect, Script, ShadowTile, View};
+use polycave_scene::visibility::{Context, MAX_GATES, Script, ShadowTile, View};
 use smallvec::SmallVec;
 
 use crate::arrangement::LanePlan;
+use crate::marks;
 use crate::renderer::Stats;
 use crate::settings::Settings;
 
@@ -37,7 +38,8 @@ pub(crate) struct LaneView {
     /// None if the eye is behind the facet.
     pub steps: Option<Range<u32>>,
     pub mask: Range<u32>,
-    pub portal_rects: Range<u32>,
+    /// Portal rectangles and eye letters.
+    pub marks: Range<u32>,
 }
 
 /// Where a lane's data lies in its stream buffer. Its indices come first.
@@ -116,11 +118,14 @@ impl Lane {
             let middle = self.flat_vertices.len() as u32;
             let rects =
                 self.script.portal_rects.iter().filter(|(view, _)| frame.settings.portal_rects && *view == number);
-            self.flat_vertices.extend(rects.flat_map(|&(_, rect)| outline(rect, view.pane.pixel)));
+            self.flat_vertices.extend(rects.flat_map(|&(_, rect)| marks::outline(rect, view.pane.pixel)));
+            if frame.settings.eye_letters {
+                self.flat_vertices.extend(marks::letter(plan));
+            }
             self.views.push(LaneView {
                 steps: Some(steps.clone()),
                 mask: start..middle,
-                portal_rects: middle..self.flat_vertices.len() as u32,
+                marks: middle..self.flat_vertices.len() as u32,
             });
         }
 
@@ -186,12 +191,4 @@ impl Lane {
             self.results.iter().for_each(|count| *stats.gpu_primitives.get_or_insert(0) += count);
         }
     }
-}
-
-/// Triangles that trace a rectangle, two pixels wide.
-fn outline(Rect { min, max }: Rect, pixel: Vec2) -> impl Iterator<Item = Vec4> {
-    let (low, high) = (min + 2.0 * pixel, max - 2.0 * pixel);
-    let bars =
-        [(min, max.with_y(low.y)), (min.with_y(high.y), max), (min, max.with_x(low.x)), (min.with_x(high.x), max)];
-    bars.into_iter().flat_map(|(a, b)| [a, a.with_x(b.x), b, a, b, a.with_y(b.y)]).map(|p| p.extend(0.0).extend(1.0))
 }

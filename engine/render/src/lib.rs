@@ -10,6 +10,7 @@ mod assets;
 mod features;
 mod globals;
 mod lane;
+mod marks;
 mod offscreen;
 mod output;
 mod passes;
@@ -20,6 +21,7 @@ mod settings;
 mod shadow_maps;
 mod sky;
 mod uniforms;
+mod warp;
 
 pub use arrangement::{Arrangement, Canvas, LanePlan, Sheet, Tile, ViewPlan};
 pub use offscreen::{Offscreen, Picture};

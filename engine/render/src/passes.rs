@@ -30,7 +30,7 @@ pub(crate) enum Work {
     Nothing,
     Mask(ViewId),
     Step(ViewId, u32),
-    PortalRects(ViewId),
+    Marks(ViewId),
     CopyQueries {
         lane: usize,
         gates: Range<u32>,
@@ -41,6 +41,8 @@ pub(crate) enum Work {
         starts: bool,
     },
     ShadowMap(usize),
+    /// One of the arrangement's warps.
+    Warp(usize),
     Output(OutputWork),
 }
 
@@ -54,6 +56,10 @@ pub(crate) fn rect_2d(PixelRect { x, y, width, height }: PixelRect) -> vk::Rect2
     vk::Rect2D { offset: vk::Offset2D { x: x as i32, y: y as i32 }, extent: vk::Extent2D { width, height } }
 }
 
+/// A warp's source in one graph; none while its canvas sits out.
+type Source = Option<(Handle<graph::Image>, ImageDesc)>;
+
+static WARP_LANE: LazyLock<Arc<str>> = LazyLock::new(|| "warp".into());
 static SHADOW_LANE: LazyLock<Arc<str>> = LazyLock::new(|| "shadow map".into());
 
 /// The resources that a lane's passes hand on to one another.
@@ -78,13 +84,30 @@ pub(crate) fn declare(graph: &mut Graph<Work>, frame: &Frame) {
         atlas
     });
 
+    let import = |image: Option<polycave_gpu::ImageRef>| {
+        image.map(|image| (graph.import("unwarped picture", image, Access::Sampled), image.desc))
+    };
+    let mut sources: Vec<Source> = frame.warps.sources().map(import).collect();
     let mut lanes = frame.arrangement.lanes.iter().enumerate().peekable();
     for canvas in 0..frame.arrangement.canvases.len() {
         let mut sheets = frame.outputs.open(graph, canvas);
         while let Some((index, plan)) = lanes.next_if(|(_, plan)| plan.canvas == canvas) {
-            sheets.iter_mut().for_each(|sheets| declare_lane(graph, frame, index, plan, sheets, atlas));
+            sheets.iter_mut().for_each(|sheets| declare_lane(graph, frame, index, plan, sheets, &mut sources, atlas));
         }
+        sheets.iter_mut().for_each(|sheets| declare_warps(graph, frame, canvas, sheets, &sources));
         sheets.into_iter().for_each(|sheets| frame.outputs.close(graph, canvas, sheets));
+    }
+}
+
+fn declare_warps(graph: &mut Graph<Work>, frame: &Frame, canvas: usize, sheets: &mut Sheets, sources: &[Source]) {
+    for (index, plan) in frame.arrangement.warps.iter().enumerate().filter(|(_, plan)| plan.canvas == canvas) {
+        if let (Some((source, _)), Some((output, _))) = (sources[index], &mut sheets[plan.sheet as usize]) {
+            let lane = graph.lane(WARP_LANE.clone());
+            graph
+                .pass(lane, "warp and blend", Some(rect_2d(plan.rect())), Work::Warp(index))
+                .read(source, Access::Sampled)
+                .color(output, Load::Keep);
+        }
     }
 }
 
@@ -94,10 +117,11 @@ fn declare_lane(
     index: usize,
     plan: &LanePlan,
     sheets: &mut Sheets,
+    sources: &mut [Source],
     atlas: Option<Handle<graph::Image>>,
 ) {
     let (mut queries, mut flags) = (graph.queries("queries"), graph.buffer("gates"));
-    for (view, ViewPlan { sheet, .. }) in plan.views.iter().enumerate() {
+    for (view, ViewPlan { sheet, warp, .. }) in plan.views.iter().enumerate() {
         // Each eye has its own command buffer: a pair that is drawn between refreshes is cut between those.
         let lane = graph.lane(plan.name.clone());
         let mut counter = frame.settings.count_primitives.then(|| graph.queries("primitives"));
@@ -109,7 +133,7 @@ fn declare_lane(
             }
         };
         count(graph, true);
-        if let Some((output, desc)) = &mut sheets[*sheet as usize] {
+        if let Some((output, desc)) = warp.map_or(&mut sheets[*sheet as usize], |warp| &mut sources[warp]) {
             let id = ViewId { lane: index, view, targets: frame.targets(desc.format) };
             declare_view(
                 graph,
@@ -177,11 +201,8 @@ fn declare_view(
                 .write(flags, Access::TransferWrite);
         }
     }
-    if !view.portal_rects.is_empty() {
-        graph
-            .pass(lane, "portal rectangles", area, Work::PortalRects(id))
-            .color(&mut color, Load::Keep)
-            .depth(&mut depth, Load::Keep);
+    if !view.marks.is_empty() {
+        graph.pass(lane, "marks", area, Work::Marks(id)).color(&mut color, Load::Keep).depth(&mut depth, Load::Keep);
     }
     if multisampled {
         graph

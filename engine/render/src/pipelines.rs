@@ -34,6 +34,7 @@ const MESH_STREAMS: &[VertexStream] = &[
     per_vertex(&[(VEC2, 0)]),
     per_vertex(&[(VEC4, 0)]),
 ];
+const WARP_STREAMS: &[VertexStream] = &[per_vertex(&[(VEC2, 0), (VEC4, 8)])];
 const CLIP_SPACE_STREAMS: &[VertexStream] = &[per_vertex(&[(VEC4, 0)])];
 
 /// Each of a material's maps, then the raw view of its colour map.
@@ -70,6 +71,8 @@ pub(crate) enum Program {
     Sky(SkyKind, Features),
     Panel,
     Pack(Packing),
+    /// With the bits of shaders/glsl/warp.frag.
+    Warp(u32),
 }
 
 impl Program {
@@ -102,6 +105,7 @@ struct Shaders {
     sky: Shader,
     panel: Shader,
     pack: Shader,
+    warp: [Shader; 2],
 }
 
 pub(crate) struct Pipelines {
@@ -124,6 +128,7 @@ impl Pipelines {
             screen: shader(spirv::SCREEN_VERT)?,
             sky: shader(spirv::SKY_FRAG)?,
             panel: shader(spirv::PANEL_FRAG)?,
+            warp: [shader(spirv::WARP_VERT)?, shader(spirv::WARP_FRAG)?],
             pack: shader(spirv::PACK_FRAG)?,
         };
         let layout = PipelineLayout::new(device, &[&frame_set, &material_set])?;
@@ -140,7 +145,7 @@ impl Pipelines {
     }
 
     fn compile(&self, PipelineKey { program, blend, targets }: PipelineKey) -> Result<Pipeline> {
-        let Shaders { surface, matte, caster, flat, screen, sky, panel, pack } = &self.shaders;
+        let Shaders { surface, matte, caster, flat, screen, sky, panel, pack, warp } = &self.shaders;
         let (vertex, fragment, streams, specialization) = match program {
             Program::Surface(features, ..) => (&surface[0], Some(&surface[1]), MESH_STREAMS, features.bits()),
             Program::Matte(features) => (&matte[0], Some(&matte[1]), MESH_STREAMS, features.bits()),
@@ -155,6 +160,7 @@ impl Pipelines {
                 (screen, Some(sky), &[][..], kind as u32 | bit(Features::TONE_MAPPING, 2) | bit(Features::ENCODES, 3))
             }
             Program::Pack(packing) => (screen, Some(pack), &[][..], packing as u32),
+            Program::Warp(bits) => (&warp[0], Some(&warp[1]), WARP_STREAMS, bits),
             Program::Panel => (screen, Some(panel), &[][..], 0),
         };
         let (topology, polygon) = match program {

@@ -52,6 +52,9 @@ pub(crate) struct Frame<'a> {
     pub background: Vec4,
     pub sky: Option<Sky>,
     pub outputs: &'a Outputs<'a>,
+    pub warps: &'a crate::warp::Warps,
+    /// In rig space, by [`Eye`](polycave_rig::Eye).
+    pub eyes: [glam::DVec3; 3],
     pub draws: AtomicU64,
     pub triangles: AtomicU64,
 }
@@ -147,8 +150,8 @@ pub(crate) fn record(frame: &Frame, bound: &mut Bound, work: &Work, encoder: &mu
                 tests,
             )?;
         }
-        Work::PortalRects(id) => {
-            let (vertices, tests) = (frame.lanes[id.lane].views[id.view].portal_rects.clone(), recorder.within(0));
+        Work::Marks(id) => {
+            let (vertices, tests) = (frame.lanes[id.lane].views[id.view].marks.clone(), recorder.within(0));
             recorder.enter_view(id, Rect::FULL).flat(vertices, Vec4::new(1.0, 1.0, 0.0, 1.0), tests)?;
         }
         Work::Step(id, index) => {
@@ -167,6 +170,7 @@ pub(crate) fn record(frame: &Frame, bound: &mut Bound, work: &Work, encoder: &mu
             None => {}
         },
         Work::ShadowMap(tile) => recorder.shadow_map(tile)?,
+        Work::Warp(index) => frame.warps.record(index, frame.eyes, frame.pipelines, recorder.encoder)?,
         Work::Output(ref work) => frame.outputs.record(work, recorder.encoder)?,
     }
     Ok(())

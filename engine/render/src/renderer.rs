@@ -78,6 +78,7 @@ pub struct Renderer {
     lanes: Vec<Lane>,
     shadow_lanes: Vec<Lane>,
     output: OutputState,
+    warps: crate::warp::Warps,
     /// Frames that only show a pair, which go in between the slices of the frame that draws the next.
     showings: Frames,
     showing: (Graph<OutputWork>, Plan),
@@ -108,6 +109,7 @@ impl Renderer {
             lanes: Vec::new(),
             shadow_lanes: Vec::new(),
             output: OutputState::default(),
+            warps: Default::default(),
             showings: Frames::new(device),
             showing: Default::default(),
             graph: Graph::default(),
@@ -153,6 +155,7 @@ impl Renderer {
         self.shadows.plan(&self.device, context)?;
         let is_new = self.adopt(input, settings)?;
         self.output.fit(&self.device, &mut self.assets, &self.pipelines, arrangement, destinations)?;
+        self.warps.fit(&self.device, &mut self.assets, &self.pipelines, arrangement, destinations)?;
         let slot = self.frames.slot();
         self.globals.write(slot, &FrameUniforms::new(context, &self.shadows));
         let device = self.device.clone();
@@ -197,6 +200,8 @@ impl Renderer {
                 destinations,
                 phase: None,
             },
+            warps: &self.warps,
+            eyes: [Eye::Center, Eye::Left, Eye::Right].map(|eye| input.head.eye(eye, input.rig.eye_spacing)),
             draws: AtomicU64::new(0),
             triangles: AtomicU64::new(0),
         };
@@ -435,8 +440,9 @@ fn raw_destinations(
 ) -> Option<Vec<Option<Destination>>> {
     let adds_light = settings.techniques.shadows
         && input.snapshot.lights().iter().any(|placed| placed.light.shadows == Shadows::Planar);
-    let is_finished =
-        input.panel.is_some() || arrangement.finishing.iter().any(|finishing| !finishing.packed.is_empty());
+    let is_finished = input.panel.is_some()
+        || !arrangement.warps.is_empty()
+        || arrangement.finishing.iter().any(|finishing| !finishing.packed.is_empty());
     let mixes = blends || adds_light || is_finished || settings.msaa > 1 || input.snapshot.has_windows();
     (!mixes).then(|| {
         destinations

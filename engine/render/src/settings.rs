@@ -47,6 +47,8 @@ pub struct Settings {
     pub fog: bool,
     /// Outlines the rectangle that each room is seen in.
     pub portal_rects: bool,
+    /// Puts its eye's letter on each view.
+    pub eye_letters: bool,
     /// Has the GPU count the primitives that it draws, which costs a little.
     pub count_primitives: bool,
 }
@@ -63,6 +65,7 @@ impl Default for Settings {
             full_bright: false,
             fog: true,
             portal_rects: false,
+            eye_letters: false,
             count_primitives: false,
         }
     }

@@ -4,6 +4,8 @@
 //! An internal layer of `polycave`, with no stable interface. It knows nothing of Vulkan, windows or files.
 #![forbid(unsafe_code)]
 
+mod calibration;
+mod curved;
 mod facet;
 mod head;
 mod output;
@@ -12,8 +14,11 @@ mod presets;
 mod projection;
 mod rig;
 mod stereo;
+mod survey;
 mod tracking;
 
+pub use calibration::{Calibration, Grid, Lens, MAX_GRID_SIDE, Mask, Shared, WarpMesh, WarpNode};
+pub use curved::{Curve, Curved};
 pub use facet::{Base, Facet, FacetFault, MAX_CORNERS};
 pub use head::{Eye, Pose, rotation_from_degrees};
 pub use output::{Adjustment, Area, Choice, MAX_SIDE, Output, PixelRect, Placement, Region, Size};
@@ -21,4 +26,5 @@ pub use presets::Preset;
 pub use projection::{Layout, Near, Projection};
 pub use rig::{MAX_FACETS, Rig};
 pub use stereo::{Stereo, SyncMarker};
+pub use survey::Usage;
 pub use tracking::{Protocol, Smoothing, Tracked, Tracker};

@@ -5,6 +5,8 @@ use std::str::FromStr;
 
 use glam::{DVec2, IVec2};
 
+use crate::calibration::Calibration;
+use crate::curved::Curved;
 use crate::head::Eye;
 use crate::stereo::{Stereo, SyncMarker};
 
@@ -131,25 +133,55 @@ pub struct Adjustment {
     pub skew: DVec2,
     /// Mirrors the picture left to right, for a projector behind the screen.
     pub rear: bool,
+    /// Fills the region both ways, in place of keeping the facet's shape.
+    pub stretch: bool,
 }
 
 impl Default for Adjustment {
     fn default() -> Self {
-        Self { side: 0, rotation: 0.0, scale: DVec2::ONE, skew: DVec2::ZERO, rear: false }
+        Self { side: 0, rotation: 0.0, scale: DVec2::ONE, skew: DVec2::ZERO, rear: false, stretch: false }
     }
 }
 
 /// The part of an output that shows one facet.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Region {
-    /// The facet's index in the rig.
+    /// The facet's index in the rig; for a curved screen, that of the first of its internal facets.
     pub facet: usize,
+    /// The screen, if it is not flat.
+    pub screen: Option<Curved>,
     /// Where in the output it is shown.
     pub area: Area,
     /// How its picture is adjusted.
     pub adjustment: Adjustment,
     /// The one eye that it shows, where each eye has a projector of its own.
     pub eye: Option<Eye>,
+    /// How it is warped and blended.
+    pub calibration: Calibration,
+}
+
+impl Region {
+    /// Shows a facet as it is, over a whole output.
+    pub fn whole(facet: usize) -> Self {
+        Self {
+            facet,
+            screen: None,
+            area: Area::WHOLE,
+            adjustment: Adjustment::default(),
+            eye: None,
+            calibration: Calibration::default(),
+        }
+    }
+
+    /// The facets that are drawn for it.
+    pub fn facets(&self) -> std::ops::Range<usize> {
+        self.facet..self.facet + self.screen.map_or(1, |_| Curved::FACETS)
+    }
+
+    /// Whether a mesh or a curve lies between its facets and its picture.
+    pub fn is_mapped(&self) -> bool {
+        self.screen.is_some() || self.calibration.mesh.is_some()
+    }
 }
 
 /// A monitor, display or GPU, as a rig file names it.
@@ -215,8 +247,7 @@ pub struct Output {
 impl Output {
     /// An unplaced, front-projected output that shows one facet.
     pub fn single(name: &str, facet: usize) -> Self {
-        let region = Region { facet, area: Area::WHOLE, adjustment: Adjustment::default(), eye: None };
-        Self { name: name.into(), regions: vec![region], ..Self::default() }
+        Self { name: name.into(), regions: vec![Region::whole(facet)], ..Self::default() }
     }
 
     /// Its size where nothing else decides: 1280x720 for each region of the smallest size.

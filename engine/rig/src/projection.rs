@@ -2,8 +2,9 @@
 //!
 //! The first depends only on calibration and the second only on the eye, so they are worked out apart.
 
-use glam::{DAffine2, DMat2, DMat3, DMat4, DVec2, DVec3, DVec4};
+use glam::{DAffine2, DMat2, DMat3, DMat4, DVec2, DVec3};
 
+use crate::calibration::homography;
 use crate::facet::{Facet, bounds, sides};
 use crate::output::{Adjustment, PixelRect};
 
@@ -27,6 +28,8 @@ pub struct Layout {
     axes: DMat3,
     /// From the facet's plane to Vulkan's device coordinates: -1 to 1, y down.
     to_device: DAffine2,
+    /// Then moves the corners, with perspective. Its weight is at least 1 all over the facet.
+    keystone: DMat3,
     flat: Vec<DVec2>,
 }
 
@@ -47,7 +50,8 @@ impl Layout {
         let turn = DMat2::from_angle(adjustment.rotation.to_radians());
         let (low, high) = bounds(flat.iter().map(|&corner| turn * corner));
         let extent = rect.extent().max(DVec2::ONE);
-        let pixels_per_metre = (extent / (high - low)).min_element();
+        let filling = extent / (high - low);
+        let pixels_per_metre = if adjustment.stretch { filling } else { DVec2::splat(filling.min_element()) };
         let skew = DMat2::from_cols(DVec2::new(1.0, adjustment.skew.y), DVec2::new(adjustment.skew.x, 1.0));
         let flip = DVec2::new(if adjustment.rear { -1.0 } else { 1.0 }, -1.0);
         let to_device = DAffine2::from_scale(flip * 2.0 / extent)
@@ -55,7 +59,54 @@ impl Layout {
             * DAffine2::from_scale(adjustment.scale * pixels_per_metre)
             * DAffine2::from_translation(-(low + high) / 2.0)
             * DAffine2::from_mat2(turn);
-        Self { rect, center: facet.center(), axes, to_device, flat }
+        Self { rect, center: facet.center(), axes, to_device, keystone: DMat3::IDENTITY, flat }
+    }
+
+    /// The picture with its corners at these fractions of the rectangle, or as near as perspective allows. There is
+    /// none if they are too few or too many, or would fold it.
+    pub fn with_corners(&self, corners: &[DVec2]) -> Option<Self> {
+        let from: Vec<DVec2> = self.flat.iter().map(|&corner| self.to_device.transform_point2(corner)).collect();
+        let to: Vec<DVec2> = corners.iter().map(|corner| corner * 2.0 - 1.0).collect();
+        Some(Self { keystone: homography::fit(&from, &to).filter(|_| !to.is_empty())?, ..self.clone() })
+    }
+
+    /// Where every corner goes, as fractions of the rectangle, when one is dragged to `to`. Perspective can hold
+    /// only four, so of more, three others stay and the rest follow.
+    pub fn dragged(&self, corner: usize, to: DVec2) -> Option<Vec<DVec2>> {
+        let now: Vec<DVec2> = self.outline().map(|corner| (corner + 1.0) / 2.0).collect();
+        let held = now.len().min(4);
+        let from: Vec<DVec2> = (0..held).map(|step| now[(corner + step * now.len() / held) % now.len()]).collect();
+        let matrix = homography::fit(&from, &[&[to], &from[1..]].concat())?;
+        let moved: Vec<DVec2> = now.iter().map(|&corner| homography::apply(matrix, corner)).collect();
+        self.with_corners(&moved).map(|_| moved)
+    }
+
+    fn device_from_flat(&self) -> DMat3 {
+        self.keystone * DMat3::from(self.to_device)
+    }
+
+    /// Where a point of the facet's bounding rectangle is drawn. Both are fractions from the top left corner.
+    pub fn place(&self, point: DVec2) -> DVec2 {
+        let (low, high) = bounds(self.flat.iter().copied());
+        (homography::apply(self.device_from_flat(), low + (high - low) * point.with_y(1.0 - point.y)) + 1.0) / 2.0
+    }
+
+    /// From fractions of the rectangle, with a 1 after them, to the direction in which an eye sees that pixel.
+    pub fn rays(&self, eye: DVec3) -> DMat3 {
+        let device_from_fraction = DMat3::from_translation(DVec2::NEG_ONE) * DMat3::from_scale(DVec2::splat(2.0));
+        DMat3 { z_axis: self.center - eye, ..self.axes } * self.device_from_flat().inverse() * device_from_fraction
+    }
+
+    /// Whether a point in device coordinates lies on the facet.
+    pub fn contains(&self, device: DVec2) -> bool {
+        let point = self.device_from_flat().inverse() * device.extend(1.0);
+        point.z > 0.0 && sides(&self.flat).all(|(a, b)| (b - a).perp_dot(point.truncate() / point.z - a) >= 0.0)
+    }
+
+    /// The picture's scale in the middle of the facet.
+    pub fn pixels_per_metre(&self) -> f64 {
+        let matrix = self.device_from_flat();
+        (matrix.determinant().abs() / matrix.z_axis.z.powi(3) * self.rect.extent().element_product() / 4.0).sqrt()
     }
 
     /// The same picture, squeezed into another rectangle.
@@ -70,7 +121,7 @@ impl Layout {
 
     /// The facet's corners in device coordinates, in the file's order.
     pub fn outline(&self) -> impl Iterator<Item = DVec2> + Clone {
-        self.flat.iter().map(|&corner| self.to_device.transform_point2(corner))
+        self.flat.iter().map(|&corner| homography::apply(self.device_from_flat(), corner))
     }
 
     /// The facet's corners in the output's pixels, in the file's order.
@@ -80,23 +131,20 @@ impl Layout {
 
     /// Whether the picture is a mirror image of what the viewer sees.
     pub fn is_mirrored(&self) -> bool {
-        self.to_device.matrix2.determinant() > 0.0
+        self.device_from_flat().determinant() > 0.0
     }
 
     /// Whether every pixel of the rectangle lies on the facet, so that it needs no mask.
     pub fn fills_rect(&self) -> bool {
         let reach = 1.0 - 1.0 / self.rect.extent().max(DVec2::ONE) / 4.0;
-        let to_facet = self.to_device.inverse();
-        [DVec2::ONE, DVec2::NEG_ONE, DVec2::new(1.0, -1.0), DVec2::new(-1.0, 1.0)].into_iter().all(|corner| {
-            let point = to_facet.transform_point2(corner * reach);
-            sides(&self.flat).all(|(a, b)| (b - a).perp_dot(point - a) >= 0.0)
-        })
+        [DVec2::ONE, DVec2::NEG_ONE, DVec2::new(1.0, -1.0), DVec2::new(-1.0, 1.0)]
+            .into_iter()
+            .all(|corner| self.contains(corner * reach))
     }
 
     /// The angle, in radians, that a pixel at the facet's farthest corner spans for an eye.
     pub fn pixel_angle(&self, eye: DVec3) -> f64 {
-        let pixels_per_area = self.to_device.matrix2.determinant().abs() * self.rect.extent().element_product() / 4.0;
-        1.0 / (pixels_per_area.sqrt() * self.farthest(self.axes.transpose() * (eye - self.center)))
+        1.0 / (self.pixels_per_metre() * self.farthest(self.axes.transpose() * (eye - self.center)))
     }
 
     /// The distance to the farthest corner, from a point in the facet's own frame.
@@ -122,12 +170,14 @@ impl Layout {
         let depth = -self.axes.z_axis;
         let u = self.axes.x_axis * distance + depth * foot.x;
         let v = self.axes.y_axis * distance + depth * foot.y;
-        let DAffine2 { matrix2: m, translation: t } = self.to_device;
+        let device = self.device_from_flat() * DMat3::from_cols(u, v, depth).transpose();
+        // Moved corners would tilt the near plane, which matters only if it is the facet. This keeps it there.
+        let level = if near == Near::Facet { device.row(2) - depth } else { DVec3::ZERO };
         let rows = DMat4::from_cols(
-            (u * m.x_axis.x + v * m.y_axis.x + depth * t.x).extend(0.0),
-            (u * m.x_axis.y + v * m.y_axis.y + depth * t.y).extend(0.0),
-            DVec4::W * plane,
-            depth.extend(0.0),
+            device.row(0).extend(0.0),
+            device.row(1).extend(0.0),
+            level.extend(plane),
+            device.row(2).extend(0.0),
         );
         Some(Projection { clip_from_offset: rows.transpose(), near_reach: plane * farthest / distance })
     }
@@ -173,7 +223,12 @@ mod tests {
             let (eye, r) = (random(), random());
             let adjustment =
                 Adjustment { rotation: r.x * 360.0, skew: r.truncate(), rear: r.z > 0.0, ..Default::default() };
-            let layout = Layout::new(&facet, &adjustment, RECT);
+            let fitted = Layout::new(&facet, &adjustment, RECT);
+            let to = (fitted.outline().next().unwrap() + 1.0) / 2.0 + random().truncate() * 0.05;
+            let layout = fitted.with_corners(&fitted.dragged(0, to).unwrap()).unwrap();
+            assert!(layout.outline().next().unwrap().abs_diff_eq(to * 2.0 - 1.0, 1e-9));
+            let at_facet = layout.project(eye, Near::Facet).unwrap().clip_from_offset;
+            assert!(facet.corners().iter().all(|corner| (at_facet.project_point3(corner - eye).z - 1.0).abs() < 1e-9));
             let projection = layout.project(eye, Near::Distance(0.05)).unwrap();
             for (&corner, expected) in facet.corners().iter().zip(layout.outline()) {
                 let direction = (corner - eye).normalize();

@@ -4,8 +4,9 @@ use glam::DVec3;
 
 use crate::facet::{Facet, FacetFault};
 use crate::head::Pose;
-use crate::output::{Output, PixelRect, Region};
-use crate::projection::Near;
+use crate::output::{Adjustment, Output, PixelRect, Region};
+use crate::presets::Preset;
+use crate::projection::{Layout, Near};
 use crate::tracking::Tracker;
 
 /// The most facets, and the most outputs, that a rig may have.
@@ -14,12 +15,14 @@ pub const MAX_FACETS: usize = 1024;
 /// Facets, the outputs that show them, and the viewer's resting pose.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Rig {
-    /// The screens.
+    /// The flat screens, then the internal facets of any curved ones.
     pub facets: Vec<Facet>,
     /// What shows them.
     pub outputs: Vec<Output>,
     /// Where the head is while nothing moves it.
     pub head: Pose,
+    /// Where the rig stands, and how it is turned, from the camera.
+    pub placement: Pose,
     /// The distance between the eyes, in metres.
     pub eye_spacing: f64,
     /// Where the world begins.
@@ -38,6 +41,7 @@ impl Rig {
             facets,
             outputs,
             head: Pose::default(),
+            placement: Pose::default(),
             eye_spacing: 0.064,
             near: Near::Distance(0.05),
             elastic: false,
@@ -55,14 +59,43 @@ impl Rig {
         }
     }
 
+    /// The facets that are real screens.
+    pub fn flat_screens(&self) -> &[Facet] {
+        let curved = self.outputs.iter().flat_map(|output| &output.regions).filter(|region| region.screen.is_some());
+        &self.facets[..curved.map(|region| region.facet).min().unwrap_or(self.facets.len())]
+    }
+
+    /// How a region lies in `rect` before its corners are moved: its facet or, if it is mapped, its picture.
+    pub fn fitted(&self, region: &Region, rect: PixelRect) -> Layout {
+        if !region.is_mapped() {
+            return Layout::new(&self.shown_facet(region, rect), &region.adjustment, rect);
+        }
+        let (extent, own) =
+            (rect.extent().max(glam::DVec2::ONE), region.screen.filter(|_| region.calibration.mesh.is_none()));
+        let aspect = own.and_then(|screen| screen.aspect()).unwrap_or(extent.x / extent.y);
+        Layout::new(&Preset::desktop(60.0).facets[0].with_aspect(aspect), &region.adjustment, rect)
+    }
+
+    /// The same, with its corners moved. Corners that would fold it are ignored.
+    pub fn layout(&self, region: &Region, rect: PixelRect) -> Layout {
+        let fitted = self.fitted(region, rect);
+        fitted.with_corners(&region.calibration.corners).unwrap_or(fitted)
+    }
+
+    /// How a flat region's facet lies in the picture that its mesh reads.
+    pub fn source_layout(&self, region: &Region, rect: PixelRect) -> Layout {
+        Layout::new(&self.shown_facet(region, rect), &Adjustment { stretch: true, ..Adjustment::default() }, rect)
+    }
+
     /// The facets that turn their backs on the viewer, by index.
     ///
     /// A viewer who merely stands outside a sound rig is no fault of the rig, so a facet that has the rig's
     /// middle or `head` in front of it passes.
     pub fn outward_facets(&self, head: DVec3) -> impl Iterator<Item = (usize, FacetFault)> {
         const CLEARLY: f64 = 0.01;
-        let middle = self.facets.iter().map(Facet::center).sum::<DVec3>() / self.facets.len() as f64;
-        self.facets.iter().enumerate().filter_map(move |(index, facet)| {
+        let screens = self.flat_screens();
+        let middle = screens.iter().map(Facet::center).sum::<DVec3>() / screens.len() as f64;
+        screens.iter().enumerate().filter_map(move |(index, facet)| {
             let (viewer, inside) =
                 (facet.distance(head).max(facet.distance(self.head.position)), facet.distance(middle));
             let outward = (viewer < -CLEARLY && inside < CLEARLY) || (viewer < CLEARLY && inside < -CLEARLY);

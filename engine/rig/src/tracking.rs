@@ -37,6 +37,8 @@ impl Default for Smoothing {
 /// A tracker, and how its poses reach the rig.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tracker {
+    /// One that is not is never listened to or contacted.
+    pub is_enabled: bool,
     /// What it speaks.
     pub protocol: Protocol,
     /// For VRPN, `Device@host[:port]`; for the others, the address to listen on.
@@ -181,6 +183,7 @@ mod tests {
     #[test]
     fn a_z_up_tracker_lands_in_the_rig_with_its_eye_offset() {
         let tracker = Tracker {
+            is_enabled: true,
             protocol: Protocol::Dtrack,
             address: String::new(),
             head: Some(0),

@@ -45,6 +45,19 @@ impl Camera {
         self.orientation() * point + self.position
     }
 
+    /// Where something is in the world, if this camera carries it at `pose`.
+    pub fn carrying(&self, pose: polycave_rig::Pose) -> Self {
+        if pose == polycave_rig::Pose::default() {
+            return *self;
+        }
+        let (yaw, pitch, roll) =
+            (rotation_from_degrees(self.rotation.as_dvec3()) * pose.rotation).to_euler(EulerRot::YXZ);
+        Self {
+            position: self.to_world(pose.position.as_vec3()),
+            rotation: Vec3::from([pitch, yaw, roll].map(|angle| angle.to_degrees() as f32)),
+        }
+    }
+
     /// Turns left and up, in degrees. Pitch stops at straight up and straight down.
     pub fn turn(&mut self, left: f32, up: f32) {
         self.rotation.y = (self.rotation.y + left) % 360.0;

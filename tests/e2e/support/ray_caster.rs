@@ -158,13 +158,19 @@ impl<'a> RayCaster<'a> {
 
     /// What an eye in rig space sees at a point of a view's picture, from 0 to 255.
     pub fn pixel(&self, view: &View, eye: DVec3, at: DVec2) -> Option<DVec3> {
-        let (pixels, corners, turn) = (&view.pixels, &view.corners, rotation(self.scene.rotation));
+        let (pixels, corners) = (&view.pixels, &view.corners);
         let winding = (pixels[1] - pixels[0]).perp_dot(pixels[2] - pixels[0]);
         if pixels.iter().zip(pixels.iter().cycle().skip(1)).any(|(&a, &b)| (b - a).perp_dot(at - a) * winding < 0.0) {
             return Some(DVec3::ZERO);
         }
         let weights = DMat2::from_cols(pixels[1] - pixels[0], pixels[2] - pixels[0]).inverse() * (at - pixels[0]);
         let on_facet = corners[0] + (corners[1] - corners[0]) * weights.x + (corners[2] - corners[0]) * weights.y;
+        self.toward(eye, on_facet)
+    }
+
+    /// What an eye sees through a point, both in rig space, from 0 to 255.
+    pub fn toward(&self, eye: DVec3, on_facet: DVec3) -> Option<DVec3> {
+        let turn = rotation(self.scene.rotation);
         self.trace(turn * eye + self.scene.position, turn * (on_facet - eye).normalize(), 0.0, self.scene.mirror_depth)
             .map(encoded)
     }

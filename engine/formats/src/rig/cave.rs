@@ -88,7 +88,8 @@ pub(super) fn apply(reader: &Reader, base: Option<Sourced>, files: &[&Path]) -> 
         }
     }
     for region in rig.outputs.iter_mut().flat_map(|output| &mut output.regions) {
-        region.adjustment = Adjustment { rear: region.adjustment.rear, ..cave.adjustment };
+        region.adjustment =
+            Adjustment { rear: region.adjustment.rear, stretch: region.adjustment.stretch, ..cave.adjustment };
     }
     Ok(Some(sourced))
 }

@@ -1,17 +1,17 @@
 //! The rig file, key for key. This is a stored format: keys may be added, but never changed or taken away.
 
-use glam::{DQuat, DVec2, DVec3, EulerRot};
-use polycave_rig::{
-    Adjustment, Area, Choice, Eye, Facet, Near, Output, Placement, Pose, Preset, Region, Rig, Stereo, SyncMarker,
-};
+use glam::{DQuat, DVec3, EulerRot};
+use polycave_rig::{Area, Choice, Facet, Near, Output, Placement, Pose, Preset, Region, Rig, Stereo, SyncMarker};
 use serde::{Deserialize, Serialize};
 
+use super::import::mpcdi::Overrides;
+use super::picture::{PictureDoc, with_picture_keys};
+use super::screens::{ScreenDoc, name_of};
+use super::sidecars::Sidecars;
 use super::trackers::TrackerDoc;
-use crate::diagnostic::Origin;
+use crate::diagnostic::{self, Origin};
 use crate::toml_file::Version;
-use crate::values::{
-    Either, List, Located, NameOrIndex, NotNegative, Pair, Pixels, Positive, Real, Scale, Share, Triple,
-};
+use crate::values::{List, Located, NameOrIndex, NotNegative, Pixels, Positive, Share, Triple};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -19,13 +19,18 @@ pub(super) struct RigDoc {
     pub version: Version,
     pub preset: Option<Located<String>>,
     pub model: Option<Located<String>>,
+    pub import: Option<Located<String>>,
     pub eye_spacing: Option<NotNegative>,
     pub near: Option<Positive>,
     pub clip_at_facet: Option<bool>,
     pub stereo: Option<StereoDoc>,
     pub head: Option<PoseDoc>,
+    pub placement: Option<PoseDoc>,
+    pub mpcdi: Option<Overrides>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub facet: Vec<Located<FacetDoc>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub screen: Vec<Located<ScreenDoc>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub output: Vec<Located<OutputDoc>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -44,13 +49,6 @@ pub(super) struct PoseDoc {
 pub(super) enum BaseDoc {
     First,
     Longest,
-}
-
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum EyeDoc {
-    Left,
-    Right,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -104,44 +102,32 @@ pub(super) struct FacetDoc {
     pub base: Option<BaseDoc>,
 }
 
-#[derive(Debug, Default, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct OutputDoc {
-    pub name: Option<String>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub facets: Vec<NameOrIndex>,
-    pub monitor: Option<NameOrIndex>,
-    pub fullscreen: Option<bool>,
-    pub position: Option<List<i16, 2>>,
-    pub size: Option<Pixels>,
-    pub display: Option<NameOrIndex>,
-    pub gpu: Option<NameOrIndex>,
-    pub node: Option<String>,
-    pub stereo: Option<StereoDoc>,
-    pub swap_eyes: Option<bool>,
-    pub sync_marker: Option<MarkerDoc>,
-    pub eye: Option<EyeDoc>,
-    pub rear: Option<bool>,
-    pub side: Option<usize>,
-    pub rotation: Option<Real>,
-    pub scale: Option<Scale<2>>,
-    pub skew: Option<Pair>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub region: Vec<RegionDoc>,
+with_picture_keys! {
+    struct OutputDoc {
+        pub name: Option<String>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub facets: Vec<NameOrIndex>,
+        pub monitor: Option<NameOrIndex>,
+        pub fullscreen: Option<bool>,
+        pub position: Option<List<i16, 2>>,
+        pub size: Option<Pixels>,
+        pub display: Option<NameOrIndex>,
+        pub gpu: Option<NameOrIndex>,
+        pub node: Option<String>,
+        pub stereo: Option<StereoDoc>,
+        pub swap_eyes: Option<bool>,
+        pub sync_marker: Option<MarkerDoc>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub region: Vec<RegionDoc>,
+    }
 }
 
-#[derive(Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct RegionDoc {
-    pub facet: NameOrIndex,
-    /// Left, top, width and height.
-    pub area: Option<List<Share, 4>>,
-    pub eye: Option<EyeDoc>,
-    pub rear: Option<bool>,
-    pub side: Option<usize>,
-    pub rotation: Option<Real>,
-    pub scale: Option<Scale<2>>,
-    pub skew: Option<Pair>,
+with_picture_keys! {
+    struct RegionDoc {
+        pub facet: Option<NameOrIndex>,
+        /// Left, top, width and height.
+        pub area: Option<List<Share, 4>>,
+    }
 }
 
 fn unless<T: PartialEq>(plain: T, value: T) -> Option<T> {
@@ -162,30 +148,49 @@ fn nowhere<T>(value: T) -> Located<T> {
 }
 
 impl RigDoc {
-    pub fn of(rig: &Rig) -> Self {
-        let head =
-            PoseDoc { position: Some(rig.head.position.to_array().into()), rotation: Some(degrees(rig.head.rotation)) };
+    pub fn of(rig: &Rig, sidecars: &mut Sidecars) -> diagnostic::Result<Self> {
+        let pose = |pose: Pose| PoseDoc {
+            position: Some(pose.position.to_array().into()),
+            rotation: Some(degrees(pose.rotation)),
+        };
+        let mut curved: Vec<_> = rig
+            .outputs
+            .iter()
+            .flat_map(|output| &output.regions)
+            .filter_map(|region| Some((region, region.screen?)))
+            .collect();
+        curved.sort_by_key(|(region, _)| region.facet);
+        curved.dedup_by_key(|(region, _)| region.facet);
         let facet = |facet: &Facet| FacetDoc {
             name: Some(facet.name().into()),
             corners: facet.corners().iter().map(|corner| corner.to_array().into()).collect(),
             base: (facet.base() != 0).then_some(BaseDoc::Longest),
         };
-        Self {
+        Ok(Self {
             preset: rig.elastic.then(|| nowhere(Preset::Desktop.name().into())),
             eye_spacing: Some(NotNegative(rig.eye_spacing)),
             near: if let Near::Distance(near) = rig.near { Some(Positive(near)) } else { None },
             clip_at_facet: unless(false, rig.near == Near::Facet),
-            head: Some(head),
-            facet: rig.facets.iter().filter(|_| !rig.elastic).map(facet).map(nowhere).collect(),
+            head: Some(pose(rig.head)),
+            placement: unless(Pose::default(), rig.placement).map(pose),
+            screen: curved
+                .into_iter()
+                .map(|(region, screen)| ScreenDoc::of(region, screen, rig, sidecars).map(nowhere))
+                .collect::<diagnostic::Result<_>>()?,
+            facet: rig.flat_screens().iter().filter(|_| !rig.elastic).map(facet).map(nowhere).collect(),
             tracker: rig.trackers.iter().map(TrackerDoc::of).map(nowhere).collect(),
-            output: rig.outputs.iter().map(|output| nowhere(OutputDoc::of(output, rig))).collect(),
+            output: rig
+                .outputs
+                .iter()
+                .map(|output| OutputDoc::of(output, rig, sidecars).map(nowhere))
+                .collect::<diagnostic::Result<_>>()?,
             ..Self::default()
-        }
+        })
     }
 }
 
 impl OutputDoc {
-    fn of(output: &Output, rig: &Rig) -> Self {
+    fn of(output: &Output, rig: &Rig, sidecars: &mut Sidecars) -> diagnostic::Result<Self> {
         let (monitor, fullscreen, position) = match &output.placement {
             Placement::Automatic | Placement::Direct(_) => (None, None, None),
             Placement::FullScreen(monitor) => (Some(monitor), None, None),
@@ -205,30 +210,26 @@ impl OutputDoc {
             position: position.map(|corner| List(corner.to_array().map(|pixels| pixels as i16))),
             size: output.size.map(Pixels),
             node: output.node.clone(),
-            region: output.regions.iter().map(|region| RegionDoc::of(region, rig)).collect(),
+            region: output
+                .regions
+                .iter()
+                .map(|region| RegionDoc::of(region, rig, sidecars))
+                .collect::<diagnostic::Result<_>>()?,
             ..Self::default()
         };
         if let Some(only) = document.region.pop_if(|only| only.area.is_none() && output.regions.len() == 1) {
-            let RegionDoc { facet, eye, rear, side, rotation, scale, skew, .. } = only;
-            document = Self { facets: vec![facet], eye, rear, side, rotation, scale, skew, ..document };
+            document = document.with_picture(only.picture(&PictureDoc::default()));
+            document.facets.extend(only.facet);
         }
-        document
+        Ok(document)
     }
 }
 
 impl RegionDoc {
-    fn of(Region { facet, area, adjustment, eye }: &Region, rig: &Rig) -> Self {
-        let Adjustment { side, rotation, scale, skew, rear } = *adjustment;
-        Self {
-            facet: NameOrIndex::Name(rig.facets[*facet].name().into()),
-            area: unless(Area::WHOLE, *area)
-                .map(|Area { min, max }| List([min.x, min.y, max.x - min.x, max.y - min.y].map(Share))),
-            eye: eye.map(|eye| if eye == Eye::Right { EyeDoc::Right } else { EyeDoc::Left }),
-            rear: unless(false, rear),
-            side: unless(0, side),
-            rotation: unless(0.0, rotation).map(Real),
-            scale: unless(DVec2::ONE, scale).map(|scale| Either::Long(scale.to_array().into())),
-            skew: unless(DVec2::ZERO, skew).map(|skew| skew.to_array().into()),
-        }
+    fn of(region: &Region, rig: &Rig, sidecars: &mut Sidecars) -> diagnostic::Result<Self> {
+        let fractions = |Area { min, max }| List([min.x, min.y, max.x - min.x, max.y - min.y].map(Share));
+        let (facet, area) =
+            (Some(NameOrIndex::Name(name_of(region, rig).into())), unless(Area::WHOLE, region.area).map(fractions));
+        Ok(Self { facet, area, ..Self::default() }.with_picture(PictureDoc::of(region, sidecars)?))
     }
 }

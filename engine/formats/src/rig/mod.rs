@@ -2,13 +2,22 @@
 
 mod cave;
 mod document;
+mod import;
+mod masks;
+mod meshes;
 mod outputs;
+mod picture;
+mod save;
+mod screens;
+mod sidecars;
 mod trackers;
+
+pub use save::save_calibration;
 
 use std::path::{Path, PathBuf};
 
 use glam::DVec3;
-use polycave_rig::{Base, Facet, FacetFault, MAX_FACETS, Near, Preset, Rig, Stereo};
+use polycave_rig::{Base, Facet, FacetFault, MAX_FACETS, Near, Preset, Rig};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostic, Origin, Result, quoted, suggestion};
@@ -39,9 +48,11 @@ pub(crate) fn read(
     Ok(Some(rig))
 }
 
-/// Writes a rig as a file that needs no other.
-pub(crate) fn write(rig: &Rig, path: &Path) -> Result<()> {
-    toml_file::write(path, &RigDoc::of(rig))
+/// Writes a rig as a file that needs none but the meshes and masks that are written beside it. Returns them all.
+pub(crate) fn write(rig: &Rig, path: &Path) -> Result<Vec<PathBuf>> {
+    let mut sidecars = sidecars::Sidecars::beside(path);
+    toml_file::write(path, &RigDoc::of(rig, &mut sidecars)?)?;
+    Ok([vec![path.into()], sidecars.written].concat())
 }
 
 fn read_named(reader: &Reader, path: &Path) -> Result<Sourced> {
@@ -50,6 +61,8 @@ fn read_named(reader: &Reader, path: &Path) -> Result<Sourced> {
         _ if Preset::named(&name).is_some() => preset(&name, &Origin::file(path)),
         "" if !path.exists() => preset(&name, &Origin::file(path)),
         "obj" => from_model(reader, path),
+        "json" | "xml" => import::sgct::read(reader, path),
+        "mpcdi" => import::mpcdi::read(reader, path, &Default::default()),
         _ => from_toml(reader, path),
     }
 }
@@ -123,7 +136,13 @@ fn from_toml(reader: &Reader, path: &Path) -> Result<Sourced> {
     document.facet.iter_mut().for_each(|facet| facet.locate(&lines));
     document.tracker.iter_mut().for_each(|tracker| tracker.locate(&lines));
     document.output.iter_mut().for_each(|output| output.locate(&lines));
-    document.model.iter_mut().chain(&mut document.preset).for_each(|name| name.locate(&lines));
+    document.screen.iter_mut().for_each(|screen| screen.locate(&lines));
+    document
+        .model
+        .iter_mut()
+        .chain(&mut document.preset)
+        .chain(&mut document.import)
+        .for_each(|name| name.locate(&lines));
     let listed = document.facet.into_iter().map(|facet| Listed {
         corners: facet.corners.iter().map(|corner| corner.get()).collect(),
         base: if facet.base == Some(BaseDoc::Longest) { Base::Longest } else { Base::First },
@@ -131,6 +150,24 @@ fn from_toml(reader: &Reader, path: &Path) -> Result<Sourced> {
         origin: facet.origin,
     });
     let mut sourced = match (&document.preset, &document.model, listed.len()) {
+        (None, None, 0) if let Some(name) = &document.import => {
+            if !document.output.is_empty() || !document.screen.is_empty() {
+                return Err(name.origin.says(
+                    "an imported rig has its own outputs and screens",
+                    "convert it with `polycave convert`, and edit the result",
+                ));
+            }
+            let source = paths::resolve(paths::folder_of(path), name);
+            match &document.mpcdi {
+                None if paths::extension(&source) != "mpcdi" => import::sgct::read(reader, &source),
+                overrides => import::mpcdi::read(reader, &source, overrides.as_ref().unwrap_or(&Default::default())),
+            }
+            .map_err(|error| error.named_at(&name.origin))?
+        }
+        _ if let Some(name) = &document.import => {
+            return Err(name.origin.says("an imported rig has its own facets", "take out `import`, or the others"));
+        }
+        (None, None, 0) if !document.screen.is_empty() => Sourced { rig: Rig::new(Vec::new()), origins: Vec::new() },
         (None, None, _) => from_facets(listed.collect(), &file)?,
         (Some(name), None, 0) => preset(name, &name.origin)?,
         (None, Some(model), 0) => from_model(reader, &paths::resolve(paths::folder_of(path), model))
@@ -143,19 +180,21 @@ fn from_toml(reader: &Reader, path: &Path) -> Result<Sourced> {
         }
     };
     let rig = &mut sourced.rig;
-    let head = document.head.unwrap_or_default();
-    rig.head = document::pose(head.position, head.rotation);
-    rig.trackers = trackers::build(&document.tracker)?;
+    let pose = |given: Option<document::PoseDoc>| given.map(|pose| document::pose(pose.position, pose.rotation));
+    (rig.head, rig.placement) =
+        (pose(document.head).unwrap_or(rig.head), pose(document.placement).unwrap_or(rig.placement));
+    if !document.tracker.is_empty() {
+        rig.trackers = trackers::build(&document.tracker)?;
+    }
     rig.eye_spacing = document.eye_spacing.map_or(rig.eye_spacing, |spacing| spacing.0);
     rig.near = if document.clip_at_facet == Some(true) {
         Near::Facet
     } else {
         document.near.map_or(rig.near, |near| Near::Distance(near.0))
     };
-    let stereo = document.stereo.map_or(Stereo::Off, |stereo| stereo.0);
-    rig.outputs.iter_mut().for_each(|output| output.stereo = stereo);
-    if !document.output.is_empty() {
-        rig.outputs = outputs::build(reader, &document.output, &rig.facets, stereo)?;
+    let stereo = document.stereo.map(|stereo| stereo.0);
+    for output in rig.outputs.iter_mut().filter(|output| output.regions.iter().all(|region| region.eye.is_none())) {
+        output.stereo = stereo.unwrap_or(output.stereo);
     }
-    Ok(sourced)
+    outputs::build(reader, &document.output, &document.screen, rig, stereo.unwrap_or_default()).map(|()| sourced)
 }

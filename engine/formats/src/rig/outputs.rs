@@ -1,19 +1,76 @@
 //! Builds outputs from their tables.
 
 use glam::{DVec2, IVec2};
-use polycave_rig::{Adjustment, Area, Choice, Eye, Facet, MAX_FACETS, Output, Placement, Region, Stereo, SyncMarker};
+use polycave_rig::{Adjustment, Area, Choice, Facet, MAX_FACETS, Output, Placement, Region, Rig, Stereo, SyncMarker};
 
-use super::document::{EyeDoc, MarkerDoc, OutputDoc, RegionDoc};
+use super::document::{MarkerDoc, OutputDoc, RegionDoc};
+use super::picture::PictureDoc;
+use super::screens::{ScreenDoc, name_of};
 use crate::diagnostic::{Origin, Result, quoted, suggestion};
 use crate::reader::Reader;
 use crate::values::{List, Located, NameOrIndex};
 
+/// Finds what regions show. A screen's internal facets join the rig when it is first shown.
+struct Shown<'a> {
+    reader: &'a Reader,
+    rig: &'a mut Rig,
+    flat: usize,
+    screens: &'a [Located<ScreenDoc>],
+    curved: Vec<Region>,
+}
+
+impl Shown<'_> {
+    fn find(&mut self, name: &NameOrIndex, here: &Origin) -> Result<Region> {
+        let Some(screen) =
+            self.screens.iter().find(|screen| matches!(name, NameOrIndex::Name(name) if *name == screen.name))
+        else {
+            if let NameOrIndex::Name(name) = name
+                && self.flat == 0
+            {
+                return Err(here.says(
+                    format!("there is no screen {}", quoted(name)),
+                    suggestion(name, self.screens.iter().map(|screen| screen.name.as_str())),
+                ));
+            }
+            return find_facet(name, &self.rig.facets[..self.flat], here).map(Region::whole);
+        };
+        match self.curved.iter().find(|region| name_of(region, self.rig) == screen.name) {
+            Some(region) => Ok(region.clone()),
+            None => Ok(self
+                .curved
+                .push_mut(screen.region(self.reader, self.rig.head.position, &mut self.rig.facets)?)
+                .clone()),
+        }
+    }
+}
+
+/// Gives a rig the outputs of its tables or, if there are none, one more for each curved screen.
 pub(super) fn build(
     reader: &Reader,
     documents: &[Located<OutputDoc>],
-    facets: &[Facet],
+    screens: &[Located<ScreenDoc>],
+    rig: &mut Rig,
     stereo: Stereo,
-) -> Result<Vec<Output>> {
+) -> Result<()> {
+    for (index, screen) in screens.iter().enumerate().take(MAX_FACETS) {
+        if rig
+            .facets
+            .iter()
+            .map(Facet::name)
+            .chain(screens[..index].iter().map(|other| other.name.as_str()))
+            .any(|name| name == screen.name)
+        {
+            return Err(screen
+                .origin
+                .says(format!("two facets or screens are named {}", quoted(&screen.name)), "rename one of them"));
+        }
+    }
+    rig.elastic &= screens.is_empty();
+    let mut shown = Shown { reader, flat: rig.facets.len(), rig, screens, curved: Vec::new() };
+    for screen in screens.iter().filter(|_| documents.is_empty()) {
+        let regions = vec![shown.find(&NameOrIndex::Name(screen.name.clone()), &screen.origin)?];
+        shown.rig.outputs.push(Output { name: screen.name.clone(), regions, stereo, ..Output::default() });
+    }
     let (mut outputs, mut regions): (Vec<Output>, usize) = (Vec::new(), 0);
     for document in documents {
         let here = &document.origin;
@@ -21,33 +78,32 @@ pub(super) fn build(
         if regions > MAX_FACETS {
             return Err(here.says("the outputs show too many facets", format!("keep them within {MAX_FACETS} in all")));
         }
-        let output = output(document, facets, stereo, outputs.len())?;
+        let output = output(document, &mut shown, stereo, outputs.len())?;
         if outputs.iter().any(|other| other.name == output.name) {
             return Err(here.says(format!("two outputs are named {}", quoted(&output.name)), "rename one of them"));
         }
-        if output.regions.iter().enumerate().any(|(i, a)| output.regions[..i].iter().any(|b| a.area.overlaps(b.area))) {
+        if output
+            .regions
+            .iter()
+            .enumerate()
+            .any(|(i, a)| output.regions[..i].iter().any(|b| a.area.overlaps(b.area) && a.calibration.mesh.is_none()))
+        {
             reader.warn(here.says("regions overlap, and the later one hides the earlier", "give each its own area"));
         }
         outputs.push(output);
     }
-    Ok(outputs)
+    if !outputs.is_empty() {
+        rig.outputs = outputs;
+    }
+    Ok(())
 }
 
-fn output(document: &Located<OutputDoc>, facets: &[Facet], stereo: Stereo, index: usize) -> Result<Output> {
+fn output(document: &Located<OutputDoc>, shown: &mut Shown, stereo: Stereo, index: usize) -> Result<Output> {
     let here = &document.origin;
     if document.facets.is_empty() == document.region.is_empty() {
         return Err(here.says("an output needs either `facets` or [[output.region]] tables", "give it one of the two"));
     }
-    let plain = |facet: &NameOrIndex| RegionDoc {
-        facet: facet.clone(),
-        area: None,
-        eye: None,
-        rear: None,
-        side: None,
-        rotation: None,
-        scale: None,
-        skew: None,
-    };
+    let plain = |facet: &NameOrIndex| RegionDoc { facet: Some(facet.clone()), ..RegionDoc::default() };
     let listed: Vec<RegionDoc> = document.facets.iter().map(plain).collect();
     let count = listed.len() + document.region.len();
     let region = |(column, region): (usize, &RegionDoc)| {
@@ -61,21 +117,27 @@ fn output(document: &Located<OutputDoc>, facets: &[Facet], stereo: Stereo, index
                 )
             })
         })?;
-        let adjustment = Adjustment {
-            side: region.side.or(document.side).unwrap_or(0),
-            rotation: region.rotation.or(document.rotation).map_or(0.0, |degrees| degrees.0),
-            scale: region.scale.as_ref().or(document.scale.as_ref()).map_or(DVec2::ONE, |scale| scale.get().into()),
-            skew: region.skew.or(document.skew).map_or(DVec2::ZERO, |skew| skew.get()),
-            rear: region.rear.or(document.rear).unwrap_or(false),
-        };
-        let eye =
-            region.eye.or(document.eye).map(|eye| if matches!(eye, EyeDoc::Right) { Eye::Right } else { Eye::Left });
-        Ok(Region {
-            facet: find_facet(&region.facet, facets, here)?,
-            area,
-            eye,
-            adjustment: checked(adjustment, here)?,
-        })
+        let name = region
+            .facet
+            .as_ref()
+            .ok_or_else(|| here.says("a region has no `facet`", "name the facet or screen that it shows"))?;
+        let (mut built, size) = (Region { area, ..shown.find(name, here)? }, document.size.map(|size| size.0));
+        let corners = shown.rig.facets[built.facet].corners().len();
+        region.picture(&document.picture(&PictureDoc::default())).apply(
+            shown.reader,
+            &mut built,
+            corners,
+            size,
+            here,
+        )?;
+        let (moved, rect) = (&built.calibration.corners, polycave_rig::Size { width: 1000, height: 1000 }.rect());
+        if !moved.is_empty() && shown.rig.fitted(&built, rect).with_corners(moved).is_none() {
+            return Err(here.says(
+                "the corners fold or flatten the picture",
+                "list them in the order of the facet's own, around a convex shape",
+            ));
+        }
+        Ok(built)
     };
     let regions: Vec<Region> = listed.iter().chain(&document.region).enumerate().map(region).collect::<Result<_>>()?;
     let has_own_eyes = regions.iter().any(|region| region.eye.is_some());
@@ -115,9 +177,10 @@ pub(super) fn checked(adjustment: Adjustment, origin: &Origin) -> Result<Adjustm
 pub(super) fn find_facet(facet: &NameOrIndex, facets: &[Facet], origin: &Origin) -> Result<usize> {
     match facet {
         NameOrIndex::Index(index) if *index < facets.len() => Ok(*index),
-        NameOrIndex::Index(index) => {
-            Err(origin.says(format!("there is no facet {index}"), format!("choose from 0 to {}", facets.len() - 1)))
-        }
+        NameOrIndex::Index(index) => Err(origin.says(
+            format!("there is no facet {index}"),
+            facets.len().checked_sub(1).map_or("name a screen".into(), |last| format!("choose from 0 to {last}")),
+        )),
         NameOrIndex::Name(name) => facets.iter().position(|facet| facet.name() == name).ok_or_else(|| {
             origin.says(format!("there is no facet {}", quoted(name)), suggestion(name, facets.iter().map(Facet::name)))
         }),

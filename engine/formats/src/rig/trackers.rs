@@ -5,7 +5,7 @@ use polycave_rig::{Protocol, Smoothing, Tracker};
 use serde::{Deserialize, Serialize};
 
 use super::document::{degrees, pose};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Origin, Result};
 use crate::tracking::Endpoint;
 use crate::values::{Either, List, Located, NotNegative, Positive, Triple};
 
@@ -33,6 +33,7 @@ struct FilterDoc {
 pub(super) struct TrackerDoc {
     #[serde(rename = "type")]
     protocol: ProtocolDoc,
+    enabled: Option<bool>,
     address: Option<String>,
     head: Option<u32>,
     wand: Option<u32>,
@@ -74,6 +75,22 @@ pub(super) fn build(tables: &[Located<TrackerDoc>]) -> Result<Vec<Tracker>> {
     Ok(trackers)
 }
 
+/// Takes another space's axes to the rig's, from which of them are the rig's X, Y and Z.
+pub(super) fn axes(List([x, y, z]): &List<String, 3>, here: &Origin) -> Result<DMat3> {
+    let row = |name: &String| {
+        AXES.iter()
+            .find(|(axis, _)| name.trim_start_matches('+').eq_ignore_ascii_case(axis))
+            .map_or(DVec3::ZERO, |(_, row)| *row)
+    };
+    let axes = DMat3::from_cols(row(x), row(y), row(z)).transpose();
+    if axes.determinant() == 0.0 {
+        return Err(
+            here.says("the axes are not x, y and z, once each", "where Z is up, write `axes = [\"x\", \"z\", \"-y\"]`")
+        );
+    }
+    Ok(axes)
+}
+
 fn tracker(table: &Located<TrackerDoc>) -> Result<Tracker> {
     let here = &table.origin;
     let (protocol, address) = match table.protocol {
@@ -84,27 +101,14 @@ fn tracker(table: &Located<TrackerDoc>) -> Result<Tracker> {
     let address = table.address.clone().unwrap_or(address.into());
     Endpoint::parse(protocol, &address)
         .map_err(|fix| here.says(format!("\"{address}\" is not an address for this tracker"), fix))?;
-    let row = |name: &String| {
-        AXES.iter()
-            .find(|(axis, _)| name.trim_start_matches('+').eq_ignore_ascii_case(axis))
-            .map_or(DVec3::ZERO, |(_, row)| *row)
-    };
-    let axes = table
-        .axes
-        .as_ref()
-        .map_or(DMat3::IDENTITY, |List([x, y, z])| DMat3::from_cols(row(x), row(y), row(z)).transpose());
-    if axes.determinant() == 0.0 {
-        return Err(here.says(
-            "the axes are not x, y and z, once each",
-            "for a tracker with Z up, write `axes = [\"x\", \"z\", \"-y\"]`",
-        ));
-    }
+    let axes = table.axes.as_ref().map_or(Ok(DMat3::IDENTITY), |names| axes(names, here))?;
     let prediction = table.prediction.map_or(0.0, |seconds| seconds.0);
     if prediction > LONGEST_PREDICTION {
         return Err(here.says("the prediction is too long", format!("give it in seconds, up to {LONGEST_PREDICTION}")));
     }
     let plain = Smoothing::default();
     Ok(Tracker {
+        is_enabled: table.enabled != Some(false),
         protocol,
         address,
         head: table.head.or(table.wand.is_none().then_some(0)),
@@ -143,6 +147,7 @@ impl TrackerDoc {
                 Protocol::Dtrack => ProtocolDoc::Dtrack,
                 Protocol::OpenTrack => ProtocolDoc::Opentrack,
             },
+            enabled: (!tracker.is_enabled).then_some(false),
             address: Some(tracker.address.clone()),
             head: tracker.head,
             wand: tracker.wand,

@@ -75,6 +75,9 @@ impl Merger<'_> {
         match extension.as_str() {
             "toml" => self.add_toml(path),
             "sce" => self.add_sce(path),
+            "json" | "xml" | "mpcdi" => {
+                Err(Origin::file(path).says("this is not a scene or a model", "if it is a rig, name it with --rig"))
+            }
             _ => Err(Origin::file(path).says(
                 "this is not a kind of file that polycave reads",
                 "give a .toml, .sce, .cave, .obj, .gltf or .glb file",

@@ -1,6 +1,7 @@
 //! Every format, read from the samples and from spoiled copies of them.
 
 mod everyday;
+mod imports;
 mod mutation;
 mod refusals;
 mod values;
@@ -12,7 +13,7 @@ use polycave_rig::Rig;
 use polycave_scene::World;
 
 /// Each sample that is text, and the file to open in order to read it.
-const SAMPLES: [(&str, &str); 9] = [
+const SAMPLES: [(&str, &str); 11] = [
     ("shed.obj", "shed.obj"),
     ("shed.mtl", "shed.obj"),
     ("flag.obj", "yard.sce"),
@@ -22,6 +23,8 @@ const SAMPLES: [(&str, &str); 9] = [
     ("rig-v1.toml", "rig-v1.toml"),
     ("scene-v1.toml", "scene-v1.toml"),
     ("sail.gltf", "sail.gltf"),
+    ("rig-calibrated-v1.toml", "rig-calibrated-v1.toml"),
+    ("mirror.data", "rig-calibrated-v1.toml"),
 ];
 
 /// A copy of the samples.

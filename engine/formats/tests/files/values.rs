@@ -144,6 +144,7 @@ fn cave_tags_defaults_and_files_in_succession() {
         scale: DVec2::new(0.8, 1.25),
         skew: DVec2::new(0.05, -0.025),
         rear: true,
+        stretch: false,
     };
     assert_eq!(shown("walls.cave"), [(1, adjusted)]);
     folder.write("more.cave", "facet[0] Zrotation[0]").write("plain.cave", "model walls.obj");
@@ -185,7 +186,14 @@ fn a_version_1_rig() {
     );
     assert_eq!(
         one.regions[0].adjustment,
-        Adjustment { side: 1, rotation: 2.5, scale: DVec2::new(0.9, 0.8), skew: DVec2::X * 0.01, rear: true }
+        Adjustment {
+            side: 1,
+            rotation: 2.5,
+            scale: DVec2::new(0.9, 0.8),
+            skew: DVec2::X * 0.01,
+            rear: true,
+            stretch: false
+        }
     );
     assert_eq!(
         (&two.placement, two.stereo, two.node.as_deref()),

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::survey::Survey;
 use crate::content::Content;
 use crate::error::Result;
 use crate::options::Options;
@@ -28,6 +29,8 @@ pub struct CheckReport {
     rooms: usize,
     portals: usize,
     bounds: [[f32; 3]; 2],
+    #[serde(flatten)]
+    survey: Survey,
     warnings: Vec<String>,
 }
 
@@ -42,6 +45,7 @@ pub fn check(options: &CheckOptions) -> Result<CheckReport> {
     }
     let census = world.census();
     Ok(CheckReport {
+        survey: Survey::of(&rig, head.position),
         facets: rig.facets.len(),
         outputs: rig.outputs.len(),
         objects: census.objects,
@@ -73,9 +77,11 @@ impl fmt::Display for CheckReport {
             rooms,
             portals,
             bounds: [low, high],
+            survey,
             warnings,
         } = self;
         writeln!(f, "rig:      facets {facets}, outputs {outputs}")?;
+        write!(f, "{survey}")?;
         writeln!(f, "world:    objects {objects}, lights {lights}, rooms {rooms}, portals {portals}")?;
         writeln!(f, "geometry: triangles {triangles}, lines {lines}, points {points}")?;
         writeln!(f, "bounds:   {low:?} to {high:?}")?;

@@ -4,9 +4,12 @@ pub(crate) mod bench;
 pub(crate) mod check;
 pub(crate) mod convert;
 pub(crate) mod devices;
+pub(crate) mod init;
 pub(crate) mod keys;
 pub(crate) mod render;
 pub(crate) mod run;
+pub(crate) mod simulate;
+mod survey;
 
 use polycave_gpu::Presentation;
 

@@ -28,6 +28,14 @@ pub struct RunOptions {
     /// With --headless: write the last frame here, as `render` would
     #[arg(long, value_name = "DIR", requires = "headless")]
     pub(crate) out: Option<PathBuf>,
+    /// Open the operator's console, to line up projectors and watch the show
+    #[arg(long, conflicts_with = "headless")]
+    pub(crate) console: bool,
+    /// Use the trackers that the rig has turned off, as imported ones are
+    #[arg(long)]
+    pub(crate) connect_trackers: bool,
+    #[arg(skip)]
+    pub(crate) simulation: Option<crate::simulator::Simulation>,
     /// default, 3deng, or a key file
     #[arg(long, value_name = "KEYS", default_value = "default")]
     keys: PathBuf,
@@ -63,15 +71,20 @@ pub struct RunReport(Summary);
 /// Unless it is headless it must be called on the main thread, and uses up the process's one connection to the
 /// window system.
 pub fn run(options: &RunOptions) -> Result<RunReport> {
+    perform(options).map(RunReport)
+}
+
+pub(super) fn perform(options: &RunOptions) -> Result<Summary> {
     let common = &options.common;
     let (profiler, bindings) = (Profiler::start(common.profile.as_ref())?, Bindings::load(&options.keys)?);
     let (content, stamps) = Content::load(common);
-    let content = content?;
+    let mut content = content?;
+    options.simulation.iter().for_each(|simulation| simulation.strip(&mut content.rig));
     let has = |direct: bool| {
         !options.headless
             && content.rig.outputs.iter().any(|output| matches!(output.placement, Placement::Direct(_)) == direct)
     };
-    let connection = has(false).then(Connection::open).transpose()?;
+    let connection = (has(false) || options.console).then(Connection::open).transpose()?;
     let presentation = Presentation { desktop: connection.as_ref().and_then(Connection::handle), direct: has(true) };
     let workers = crate::crew::Workers::new(common.threads)?;
     let summary = Gpus::with(common, presentation, |gpus| {
@@ -83,5 +96,5 @@ pub fn run(options: &RunOptions) -> Result<RunReport> {
             None => show(None),
         }
     })?;
-    profiler.finish().map(|()| RunReport(summary))
+    profiler.finish().map(|()| summary)
 }

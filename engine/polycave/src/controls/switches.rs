@@ -79,7 +79,7 @@ fn adjust(action: Action, rig: &mut Rig) {
         rig.eye_spacing = (rig.eye_spacing + change).max(0.0);
         return log::info!("eye_spacing = {:.3}", rig.eye_spacing);
     }
-    let count = rig.facets.len();
+    let count = rig.flat_screens().len();
     for region in rig.outputs.iter_mut().flat_map(|output| &mut output.regions) {
         let Adjustment { side, rotation, scale, skew, .. } = &mut region.adjustment;
         let change = |first| step(action, first, 0.005, 0.1);
@@ -92,6 +92,7 @@ fn adjust(action: Action, rig: &mut Rig) {
         (scale.x, scale.y) = (widened(scale.x, Action::XScaleMuchLess), widened(scale.y, Action::YScaleMuchLess));
         (skew.x, skew.y) = (leant(skew.x, Action::XSkewMuchLess), leant(skew.y, Action::YSkewMuchLess));
         match action {
+            Action::NextFacet | Action::PreviousFacet if region.screen.is_some() => {}
             Action::NextFacet => region.facet = (region.facet + 1) % count,
             Action::PreviousFacet => region.facet = (region.facet + count - 1) % count,
             Action::NextSide => *side = side.wrapping_add(1) % rig.facets[region.facet].corners().len(),

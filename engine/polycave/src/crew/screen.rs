@@ -85,6 +85,11 @@ impl Screen {
         Ok(())
     }
 
+    /// Whether the last frame was drawn on its window or display.
+    pub fn is_showing(&self) -> bool {
+        self.acquired.is_some()
+    }
+
     pub fn resize(&mut self, size: Size) {
         self.size = size;
         self.link().into_iter().for_each(|link| link.is_stale = true);

@@ -33,6 +33,8 @@ pub(super) struct Inputs {
     /// Those that gamepads ask for.
     pending: Vec<Action>,
     last_time: Option<f64>,
+    /// Whether trackers that are turned off are used too.
+    uses_all: bool,
     epoch: Instant,
 }
 
@@ -49,15 +51,22 @@ impl Inputs {
             thrown: Vec::new(),
             pending: Vec::new(),
             last_time: None,
+            uses_all: options.connect_trackers,
             epoch,
         })
     }
 
     /// Listens to these trackers from now on. A replay listens to none.
     pub fn follow(&mut self, trackers: &[Tracker]) {
+        let trackers: &Vec<Tracker> =
+            &trackers.iter().filter(|tracker| tracker.is_enabled || self.uses_all).cloned().collect();
         if self.replay.is_none() && !self.trackers.are(trackers) {
             self.trackers = Trackers::start(trackers, self.epoch);
         }
+    }
+
+    pub fn tracker_states(&self) -> Vec<String> {
+        self.trackers.states(self.epoch.elapsed().as_secs_f64())
     }
 
     pub fn has_ended(&self) -> bool {

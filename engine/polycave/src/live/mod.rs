@@ -3,6 +3,7 @@
 pub(crate) mod faults;
 mod gamepads;
 mod inputs;
+mod operator;
 mod reload;
 mod status;
 mod timing;
@@ -13,7 +14,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use crate::crew::Workers;
 use polycave_formats::Stamps;
 use polycave_render::Phase;
 use polycave_rig::Rig;
@@ -21,17 +21,20 @@ use polycave_rig::pacing::Tick;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::commands::run::RunOptions;
+use crate::console::Console;
 use crate::content::Content;
 use crate::controls::actions::Action;
 use crate::controls::bindings::Bindings;
-use crate::crew::Crew;
 use crate::crew::gpus::Gpus;
 use crate::crew::station::Station;
+use crate::crew::{Crew, Workers};
 use crate::desktop::{Desktop, Event};
 use crate::error::Result;
+use crate::simulator::Simulator;
 use crate::stage::Stage;
 use faults::Mishap;
 use inputs::Inputs;
+use operator::Operator;
 use reload::Watcher;
 use status::Notices;
 pub(crate) use status::Summary;
@@ -68,6 +71,9 @@ pub(crate) struct Show<'a> {
     gpus: &'a Gpus,
     workers: &'a Arc<Workers>,
     stage: Stage,
+    /// If there is one, the crew draws its stage instead.
+    simulator: Option<Simulator>,
+    operator: Option<Operator>,
     crew: Crew,
     venue: Venue,
     desktop: Option<Desktop>,
@@ -101,6 +107,10 @@ fn set_up(
     Ok((venue, crew))
 }
 
+fn on_show<'a>(stage: &'a Stage, simulator: &'a Option<Simulator>) -> &'a Stage {
+    simulator.as_ref().map_or(stage, |simulator| &simulator.stage)
+}
+
 /// Whether two rigs can be shown in the same windows by the same GPUs.
 fn share_a_venue(a: &Rig, b: &Rig) -> bool {
     let needs = |rig: &Rig| {
@@ -123,7 +133,22 @@ impl<'a> Show<'a> {
         bindings: Bindings,
     ) -> Result<Self> {
         let (stop, epoch, stage) = (Stop::on_signals(), Instant::now(), Stage::new(content, &options.common));
-        let (venue, mut crew) = set_up(options, gpus, workers, desktop.as_ref(), stage.rig())?;
+        let simulator = options
+            .simulation
+            .map(|simulation| Simulator::new(simulation, &stage, options.common.size, gpus, workers))
+            .transpose()?;
+        let (venue, mut crew) = set_up(options, gpus, workers, desktop.as_ref(), on_show(&stage, &simulator).rig())?;
+        // A .cave file may have dropped outputs, so the rig's own file no longer matches them.
+        let has_cave = options
+            .common
+            .files
+            .iter()
+            .any(|file| file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("cave")));
+        let source = options.common.rig.clone().filter(|_| !has_cave).unwrap_or("rig".into());
+        let console = |desktop: &Desktop| {
+            Console::open(&desktop.courier, stage.loaded_rig().clone(), source, options.common.pattern)
+        };
+        let operator = desktop.as_ref().filter(|_| options.console).map(console).transpose()?.map(Operator::new);
         let mut inputs = Inputs::open(options, bindings, epoch)?;
         inputs.follow(&stage.rig().trackers);
         let timing = Timing::new(&mut crew, options.headless, options.refresh.or(venue.hertz()).unwrap_or(60.0), epoch);
@@ -134,6 +159,8 @@ impl<'a> Show<'a> {
             gpus,
             workers,
             stage,
+            simulator,
+            operator,
             crew,
             venue,
             desktop,
@@ -191,13 +218,14 @@ impl<'a> Show<'a> {
         self.attend()?;
 
         let alternates = self.alternates();
-        self.crew.each(|station| station.begin(&self.stage, alternates))?;
+        self.crew.each(|station| station.begin(on_show(&self.stage, &self.simulator), alternates))?;
         let tick = self.timing.plan(&mut self.crew);
         if alternates {
             return self.alternate(tick);
         }
         self.inputs.advance(&mut self.stage, tick.display_time)?;
-        self.crew.record(&self.stage)?;
+        self.simulator.iter_mut().try_for_each(|simulator| simulator.follow(&mut self.stage))?;
+        self.crew.record(on_show(&self.stage, &self.simulator))?;
         self.crew.each(Station::submit)?;
         if overlaps {
             self.timing.wait_until_shown(&mut self.crew, tick.frame - 1)?;
@@ -229,7 +257,7 @@ impl<'a> Show<'a> {
         if let Some((alternates, _)) = self.alternates.filter(|&(_, revision)| revision == self.stage.revision()) {
             return alternates;
         }
-        let alternates = self.crew.alternates(self.stage.rig());
+        let alternates = self.crew.alternates(on_show(&self.stage, &self.simulator).rig());
         if self.alternates.replace((alternates, self.stage.revision())).is_none_or(|(before, _)| before != alternates) {
             self.timing.pacer.drop_pair();
             if alternates {
@@ -250,6 +278,11 @@ impl<'a> Show<'a> {
                     self.venue.follow_monitors(&monitors, &desktop.courier, self.gpus, &mut self.crew)?
                 }
                 Event::Window(id, event) => {
+                    let unclaimed = match &self.operator {
+                        Some(operator) => operator.console.claim(id, event),
+                        None => Some(event),
+                    };
+                    let Some(event) = unclaimed else { continue };
                     self.venue.handle(id, &event, &mut self.crew)?;
                     match self.inputs.handle(&event) {
                         Some(Action::Quit) => self.stop.flag.store(true, Ordering::Relaxed),
@@ -276,19 +309,28 @@ impl<'a> Show<'a> {
             error.iter().for_each(|error| log::error!("{error}\n  the last good files stay in use"));
             self.notices.set_error(error.map(|error| error.to_string()));
         }
+        self.attend_to_operator();
         self.inputs.throw_switches(&mut self.stage);
         self.update_panel();
         Ok(())
     }
 
-    fn reload(&mut self, content: Content) -> Result<()> {
-        if !share_a_venue(&content.rig, self.stage.rig()) {
+    fn reload(&mut self, mut content: Content) -> Result<()> {
+        self.options.simulation.iter().for_each(|simulation| simulation.strip(&mut content.rig));
+        let is_new = content.rig != *self.stage.loaded_rig();
+        if self.simulator.is_none() && !share_a_venue(&content.rig, self.stage.rig()) {
             // The new outputs open before the old close, so that a mistake in them leaves the show running.
             (self.venue, self.crew) =
                 set_up(self.options, self.gpus, self.workers, self.desktop.as_ref(), &content.rig)?;
             self.timing.pacer.drop_pair();
         }
         self.stage.replace(content, &self.options.common);
+        if is_new {
+            self.simulator
+                .iter_mut()
+                .try_for_each(|simulator| simulator.refit(&self.stage, self.gpus, self.workers))?;
+            self.operator.iter_mut().for_each(|operator| operator.console.note_loaded(self.stage.loaded_rig()));
+        }
         self.inputs.follow(&self.stage.rig().trackers);
         self.reloads += 1;
         log::info!("reloaded");

@@ -104,7 +104,7 @@ impl Show<'_> {
         self.stage.panel = text.as_deref().map(crate::lettering::panel);
     }
 
-    fn status(&mut self, rate: f64) -> String {
+    pub(super) fn status(&mut self, rate: f64) -> String {
         let Summary { pacing, refresh_hz, stats, .. } = self.summary();
         let StatsEntry { draws, triangles, rooms_drawn, nested_views, occlusion_queries, occlusion_skipped, .. } =
             stats;

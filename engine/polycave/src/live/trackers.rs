@@ -60,6 +60,23 @@ impl Trackers {
         self.0.iter().map(|(tracker, _)| tracker).eq(trackers)
     }
 
+    /// A line about each.
+    pub fn states(&self, now: f64) -> Vec<String> {
+        let state = |(tracker, latest): &(Tracker, Arc<Mutex<Latest>>)| {
+            let Latest { head, wand, .. } = *latest.lock();
+            let body = |(name, body): (&str, Tracked)| {
+                Some(format!(
+                    ", {name} {} {:.2}",
+                    if body.is_live(now) { "at" } else { "lost at" },
+                    body.at(now, 0.0)?.position
+                ))
+            };
+            let bodies: String = [("head", head), ("wand", wand)].into_iter().filter_map(body).collect();
+            format!("{}{}", tracker.address, if bodies.is_empty() { ": nothing heard" } else { &bodies })
+        };
+        self.0.iter().map(state).collect()
+    }
+
     /// The poses for a frame that will be seen at `display_time`.
     pub fn read(&self, now: f64, display_time: f64) -> Reading {
         let mut reading = Reading::default();

@@ -153,7 +153,7 @@ impl Snapshot {
     /// This takes the world's record of its edits, so one world keeps one snapshot.
     pub fn update(&mut self, world: &mut World, moment: Moment, aids: Aids) {
         puffin::profile_function!();
-        if !(world.changes.only_moves && self.revision > 0 && self.aids == aids && self.follow(world, moment)) {
+        if !(world.changes.only_moves && self.moment.is_some() && self.aids == aids && self.follow(world, moment)) {
             *self = build::snapshot(world, moment, aids, self.revision + 1);
         }
         self.lights.dim(moment.time);
@@ -162,6 +162,11 @@ impl Snapshot {
         self.viewing = world.viewing;
         world.changes.only_moves = true;
         world.changes.moved.clear();
+    }
+
+    /// Makes the next update start afresh, as it must for another world.
+    pub fn forget(&mut self) {
+        self.moment = None;
     }
 
     /// Applies moves and motions. False if a room has moved, which takes a rebuild.
