@@ -21,6 +21,22 @@ fn assert_plane(rig: &Rig, facet: usize, expected: [[f64; 3]; 3]) {
     assert!(found.iter().zip(expected).all(|(found, expected)| found.abs_diff_eq(expected.into(), 2e-6)), "{found:?}");
 }
 
+/// The left, right, bottom and top of the first picture, at unit distance from an eye.
+#[track_caller]
+fn assert_frustum(rig: &Rig, eye: DVec3, expected: [f64; 4]) {
+    let (facet, output) = (&rig.facets[0], &rig.outputs[0]);
+    let (rays, right) = (
+        rig.layout(&output.regions[0], output.size_or_default().rect()).rays(eye),
+        (facet.corners()[1] - facet.corners()[0]).normalize(),
+    );
+    let [low, high] = [DVec3::new(0.0, 1.0, 1.0), DVec3::new(1.0, 0.0, 1.0)]
+        .map(|corner| rays * corner)
+        .map(|ray| ray / -ray.dot(facet.normal()));
+    let found =
+        [low.dot(right), high.dot(right), low.dot(facet.normal().cross(right)), high.dot(facet.normal().cross(right))];
+    assert!(found.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < 2e-6), "{found:?}");
+}
+
 /// The node that is drawn nearest to a place.
 fn node_at(region: &Region, x: f32, y: f32) -> WarpNode {
     let distance = |node: &WarpNode| node.place.distance(Vec2::new(x, y));
@@ -53,10 +69,16 @@ fn planar_projections_in_both_kinds_of_json() {
         0,
         [[-8.390996, -4.719935, -10.0], [-8.390996, 4.719935, -10.0], [8.390996, 4.719935, -10.0]],
     );
+    assert_frustum(
+        &planar(r#""fov": {"hfov": 80, "vfov": 50.534015846724}"#),
+        DVec3::Z * 4.0,
+        [-0.599357, 0.599357, -0.337138, 0.337138],
+    );
     let wall = planar(
         r#""fov": {"hFov": 90, "vFov": 90}, "orientation": {"heading": 90, "pitch": 0, "roll": 0}, "distance": 1.5, "offset": {"x": 0, "y": 1.5, "z": 0}"#,
     );
     assert_plane(&wall, 0, [[1.5, 0.0, -1.5], [1.5, 3.0, -1.5], [1.5, 3.0, 1.5]]);
+    assert_frustum(&wall, DVec3::new(0.5, 1.7, 0.25), [-1.75, 1.25, -1.7, 1.3]);
     for turn in [
         r#""yaw": 30, "pitch": 20, "roll": 10"#,
         r#""x": 0.1893078574, "y": -0.2392983377, "z": -0.0381345765, "w": 0.9515485246"#,
@@ -69,6 +91,7 @@ fn planar_projections_in_both_kinds_of_json() {
             0,
             [[0.033719, 0.398811, -2.112325], [-0.004652, 2.368427, -1.306695], [2.495564, 1.906166, -0.057472]],
         );
+        assert_frustum(&rig, DVec3::ZERO, [-0.516654, 0.997254, -0.230383, 0.907016]);
     }
 }
 
