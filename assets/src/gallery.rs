@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use glam::{Affine3A, IVec2, Quat, Vec2, Vec3};
 use polycave_scene::{
-    Camera, Falloff, Light, LightKind, Material, Mesh, MeshData, Mirror, Motion, Node, NodeId, Part, Portal, RoomId,
-    Shadows, Shape, Texture, Traits, World,
+    Anchor, Camera, Falloff, Light, LightKind, Material, Mesh, MeshData, Mirror, Mode, Motion, Node, NodeId, Part,
+    Portal, RoomId, Shadows, Shape, Texture, Traits, Viewpoint, World,
 };
 
 use crate::kit::{
-    Shapes, color, frame, glass, glossy, glowing, joined, matte, mesh, projected, shadowless, stretched, textured,
-    thing, torus, turned, turned_profile, vase,
+    Shapes, color, frame, glass, glossy, glowing, joined, matte, mesh, named, projected, shadowless, stretched,
+    textured, thing, torus, turned, turned_profile, vase,
 };
 use crate::noise::hash;
 use crate::textures;
@@ -160,6 +160,15 @@ pub fn world() -> World {
     gallery.warp_holes();
     gallery.train();
     let mut world = gallery.world;
+    let holder = named("visitor", frame(middle(IVec2::ONE) + Vec3::new(0.9, 0.0, -1.9), 160.0));
+    let visitor = world.instantiate(None, holder, &crate::visitor::model(), Part::clone).0;
+    let [from, to] = [Vec3::new(0.4, 1.9, 2.4), Vec3::Y * 1.3].map(|offset| Anchor { node: Some(visitor), offset });
+    world.viewpoints.push(Viewpoint {
+        name: "visitor".into(),
+        mode: Mode::LookAt { from, to, up: Vec3::Y },
+        start: None,
+        is_on_foot: false,
+    });
     world.camera =
         Camera { position: middle(IVec2::ONE) + Vec3::new(-1.2, 1.7, 1.6), rotation: Vec3::new(0.0, -40.0, 0.0) };
     world.environment.ambient = color([0.46, 0.45, 0.47]);

@@ -1,12 +1,11 @@
 //! The default scene: a round colonnade on a mountain lake at sunset.
 
-use std::f32::consts::{PI, TAU};
+use std::f32::consts::TAU;
 use std::sync::Arc;
 
 use glam::{IVec2, Vec2, Vec3};
 use polycave_scene::{
-    Background, Camera, Fog, FogCurve, HeightField, Light, LightKind, Material, Mirror, Motion, Node, Shadows, Slot,
-    Traits, World,
+    Camera, Fog, FogCurve, HeightField, Light, LightKind, Material, Mirror, Motion, Node, Shadows, Slot, Traits, World,
 };
 
 use crate::kit::{
@@ -28,10 +27,7 @@ pub fn world() -> World {
     world.environment.ambient = color([0.5, 0.52, 0.66]);
     world.environment.tone_mapping = true;
     world.environment.fog = Some(Fog { curve: FogCurve::Exp { density: 0.0011 }, color: color([0.72, 0.62, 0.68]) });
-    world.environment.background = Background::Panorama(textures::painted(1024, 512, |at| {
-        let (longitude, latitude) = ((at.x - 0.5) * TAU, (0.5 - at.y) * PI);
-        sky(Vec3::new(longitude.sin() * latitude.cos(), latitude.sin(), -longitude.cos() * latitude.cos()))
-    }));
+    world.environment.background = textures::panorama(sky);
     let sun = Light { shadows: Shadows::Planar, ..Light::new(LightKind::Directional, color([1.0, 0.8, 0.56]) * 1.7) };
     world.spawn(None, Node::lamp(sun, Vec3::ZERO, -TOWARD_SUN));
     world.spawn(

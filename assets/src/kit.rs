@@ -1,7 +1,7 @@
 //! Shorthand for building scenes.
 
 use std::f32::consts::TAU;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use glam::{Affine3A, Vec2, Vec3};
 use polycave_scene::{Alpha, Material, Mesh, MeshData, Node, Part, Shading, Shape, Slot, Texture, placement, srgb};
@@ -83,6 +83,30 @@ pub fn frame(position: impl Into<Vec3>, yaw: f32) -> Node {
 pub fn shadowless(mut node: Node) -> Node {
     node.traits.casts_shadows = false;
     node
+}
+
+pub fn receiver(mut node: Node) -> Node {
+    node.traits.receives_shadows = true;
+    shadowless(node)
+}
+
+pub fn named(name: &str, node: Node) -> Node {
+    Node { name: name.into(), ..node }
+}
+
+/// With a colour at every vertex, and no place in a texture.
+pub fn tinted(data: MeshData, paint: [f32; 3]) -> MeshData {
+    MeshData { colors: vec![color(paint).extend(1.0); data.positions.len()], uvs: Default::default(), ..data }
+}
+
+pub fn block(center: impl Into<Vec3>, size: impl Into<Vec3>, paint: [f32; 3]) -> MeshData {
+    tinted(stretched(Shape::Box, center, size), paint)
+}
+
+/// A node of tinted pieces. All such nodes share one material.
+pub fn painted(pieces: impl IntoIterator<Item = MeshData>) -> Node {
+    static WHITE: LazyLock<Arc<Material>> = LazyLock::new(|| matte([1.0; 3]).into());
+    thing(&mesh(joined(pieces)), &WHITE, Vec3::ZERO, Vec3::ONE)
 }
 
 /// Lays a texture on each face by its own axes, once every `metres`.

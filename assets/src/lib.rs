@@ -3,12 +3,16 @@
 //! An internal part of `polycave`, with no stable interface.
 #![forbid(unsafe_code)]
 
+mod bubble_factory;
 mod gallery;
 mod garden;
 mod kit;
+mod look_at;
 mod mirror_room;
 mod noise;
+mod small_town;
 mod textures;
+mod visitor;
 
 use polycave_scene::World;
 
@@ -20,13 +24,20 @@ pub enum Demo {
     Garden,
     /// A table, a mirror, glass shapes and their shadows.
     MirrorRoom,
-    /// A dozen rooms joined by portals.
+    /// A dozen rooms joined by portals, and a visitor.
     Gallery,
+    /// Houses, towers, a road, two trucks and a helicopter.
+    SmallTown,
+    /// A model camera, and something for it to look at.
+    LookAt,
+    /// A machine on the sea bed.
+    BubbleFactory,
 }
 
 impl Demo {
     /// Every scene.
-    pub const ALL: [Self; 3] = [Self::Garden, Self::MirrorRoom, Self::Gallery];
+    pub const ALL: [Self; 6] =
+        [Self::Garden, Self::MirrorRoom, Self::Gallery, Self::SmallTown, Self::LookAt, Self::BubbleFactory];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
@@ -34,6 +45,9 @@ impl Demo {
             Self::Garden => "garden",
             Self::MirrorRoom => "mirror-room",
             Self::Gallery => "gallery",
+            Self::SmallTown => "small-town",
+            Self::LookAt => "look-at",
+            Self::BubbleFactory => "bubble-factory",
         }
     }
 
@@ -43,6 +57,9 @@ impl Demo {
             Self::Garden => garden::world(),
             Self::MirrorRoom => mirror_room::world(),
             Self::Gallery => gallery::world(),
+            Self::SmallTown => small_town::world(),
+            Self::LookAt => look_at::world(),
+            Self::BubbleFactory => bubble_factory::world(),
         }
     }
 }

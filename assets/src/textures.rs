@@ -1,9 +1,10 @@
 //! Generated textures. Colours here are sRGB.
 
+use std::f32::consts::{PI, TAU};
 use std::sync::Arc;
 
 use glam::{IVec2, Vec2, Vec3};
-use polycave_scene::{Encoding, Texture};
+use polycave_scene::{Background, Encoding, Texture};
 
 use crate::noise::{clouds, hash, ramp};
 
@@ -18,8 +19,16 @@ pub fn painted(width: u32, height: u32, color: impl Fn(Vec2) -> Vec3) -> Arc<Tex
     }))
 }
 
+/// Surroundings, from their colour in each direction.
+pub fn panorama(color: impl Fn(Vec3) -> Vec3) -> Background {
+    Background::Panorama(painted(1024, 512, |at| {
+        let (longitude, latitude) = ((at.x - 0.5) * TAU, (0.5 - at.y) * PI);
+        color(Vec3::new(longitude.sin() * latitude.cos(), latitude.sin(), -longitude.cos() * latitude.cos()))
+    }))
+}
+
 fn veined(at: Vec2, stone: Vec3, vein: Vec3) -> Vec3 {
-    let swirl = ((at.x * 2.0 + at.y + 2.2 * clouds(at, [3, 3], 5)) * std::f32::consts::TAU).sin().abs();
+    let swirl = ((at.x * 2.0 + at.y + 2.2 * clouds(at, [3, 3], 5)) * TAU).sin().abs();
     stone.lerp(vein, 0.55 * (1.0 - swirl).powi(6) + 0.2 * clouds(at, [6, 6], 3))
 }
 
@@ -58,9 +67,7 @@ pub fn plaster() -> Arc<Texture> {
 pub fn painting(seed: i32) -> Arc<Texture> {
     let random = |index: i32| hash(IVec2::new(seed, index));
     let palette = |t: f32| {
-        0.55 + 0.42
-            * ((t * 0.6 + random(0) + Vec3::new(0.0, 0.12, 0.28) * (0.7 + random(1))) * std::f32::consts::TAU)
-                .map(f32::cos)
+        0.55 + 0.42 * ((t * 0.6 + random(0) + Vec3::new(0.0, 0.12, 0.28) * (0.7 + random(1))) * TAU).map(f32::cos)
     };
     painted(256, 192, |at| {
         let sun = ((at - Vec2::new(0.25 + 0.5 * random(2), 0.3)) * Vec2::new(4.0 / 3.0, 1.0)).length();

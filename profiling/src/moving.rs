@@ -54,7 +54,7 @@ pub fn measure(scene: &Path, movers: usize) -> Result<Cost> {
         let (start, before) = (Instant::now(), ALLOCATOR.stats());
         for (&(id, rest), phase) in nodes.iter().skip(1).step_by(nodes.len() / movers).zip(0u16..) {
             let hop = Vec3::Y * (f32::from(frame) * 0.2 + f32::from(phase)).sin().abs();
-            world.set_transform(id, Affine3A::from_translation(hop) * rest);
+            world.set_transform(id, Affine3A::from_translation(hop) * rest)?;
         }
         snapshot.update(&mut world, Moment::at(0.0), Aids::default());
         camera.rotation.y = f32::from(frame) * 7.0;
@@ -66,6 +66,7 @@ pub fn measure(scene: &Path, movers: usize) -> Result<Cost> {
             finest_pixel,
             settings: Settings::default(),
             panel: None,
+            stickers: &[],
         };
         renderer.record(&arrangement, &destinations, &input)?;
         let made = ALLOCATOR.stats() - before;

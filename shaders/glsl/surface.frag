@@ -9,20 +9,7 @@
 #include "material.glsl"
 #include "paint.glsl"
 #include "lighting.glsl"
-
-layout(location = 3) in vec3 position;
-layout(location = 4) in vec3 normal;
-layout(location = 5) flat in uvec4 lights;
-layout(location = 0) out vec4 result;
-
-vec3 face_normal(vec3 toward_eye) {
-    if (HAS(FLAT_SHADED)) {
-        vec3 across = normalize(cross(dFdx(position), dFdy(position)));
-        return dot(across, toward_eye) < 0.0 ? -across : across;
-    }
-    vec3 unit = normalize(normal);
-    return HAS(TWO_SIDED) && !gl_FrontFacing ? -unit : unit;
-}
+#include "shading.glsl"
 
 // The tangents are those of the triangle itself, so they are the same from every facet and in every mirror.
 vec3 mapped_normal(vec3 face) {
@@ -86,16 +73,5 @@ void main() {
         listed *= 1.0 - material.amounts.x;
     }
     if (HAS(CUTOUT) && painted.a < material.ambient.w) discard;
-    if (HAS(RANGE) && (distance < frame.range.x || distance > frame.range.y)) discard;
-
-    vec3 color = HAS(LIGHT_ONLY) ? listed : own + listed;
-    if (HAS(TONE_MAPPING)) color = tone_map(color);
-    if (HAS(FOG)) {
-        float squared = frame.fog.w * distance;
-        float left = clamp(frame.fog.x + frame.fog.y * distance, 0.0, 1.0) * exp(-frame.fog.z * distance - squared * squared);
-        color = mix(HAS(LIGHT_ONLY) ? vec3(0.0) : frame.fog_color.rgb, color, left);
-    }
-    if (HAS(GAIN)) color *= view.extra.rgb;
-    if (HAS(ENCODES)) color = srgb_from_linear(color);
-    result = vec4(color, HAS(BLEND) ? painted.a : 1.0);
+    finish(HAS(LIGHT_ONLY) ? listed : own + listed, painted.a, distance);
 }

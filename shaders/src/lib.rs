@@ -5,7 +5,7 @@
 
 macro_rules! shaders {
     ($($name:ident = $file:literal,)*) => {$(
-        #[doc = concat!("Built from `glsl/", $file, "`.")]
+        #[doc = concat!("Built from `", $file, "`.")]
         pub const $name: &[u8] = include_bytes!(concat!("../spirv/", $file, ".spv"));
     )*};
 }
@@ -13,16 +13,47 @@ macro_rules! shaders {
 shaders! {
     CASTER_FRAG = "caster.frag",
     CASTER_VERT = "caster.vert",
+    CUSTOM_VERT = "custom.vert",
     FLAT_FRAG = "flat.frag",
     FLAT_VERT = "flat.vert",
+    GOOCH_FRAG = "gooch.frag",
+    INK_FRAG = "ink.frag",
+    MARBLE_FRAG = "marble.frag",
     MATTE_FRAG = "matte.frag",
     MATTE_VERT = "matte.vert",
+    OUTLINE_VERT = "outline.vert",
     PACK_FRAG = "pack.frag",
     PANEL_FRAG = "panel.frag",
+    POSE_COMP = "pose.comp",
     SCREEN_VERT = "screen.vert",
     SKY_FRAG = "sky.frag",
+    STICKER_FRAG = "sticker.frag",
+    STICKER_VERT = "sticker.vert",
     SURFACE_FRAG = "surface.frag",
     SURFACE_VERT = "surface.vert",
+    TOON_FRAG = "toon.frag",
     WARP_FRAG = "warp.frag",
     WARP_VERT = "warp.vert",
 }
+
+macro_rules! includes {
+    ($($file:literal),*) => {
+        /// The name and text of each file that a user's shader may include.
+        pub const INCLUDES: &[(&str, &str)] = &[$(($file, include_str!(concat!("../glsl/include/", $file)))),*];
+    };
+}
+
+includes!(
+    "features.glsl",
+    "frame.glsl",
+    "instance.glsl",
+    "lighting.glsl",
+    "material.glsl",
+    "paint.glsl",
+    "polycave/fragment.glsl",
+    "polycave/pass.glsl",
+    "polycave/vertex.glsl",
+    "shading.glsl",
+    "srgb.glsl",
+    "view.glsl"
+);

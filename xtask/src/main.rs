@@ -16,7 +16,8 @@ cargo xtask TASK [--yes] [-- ARGUMENTS]
   bench     time the workloads against OpenSceneGraph; ARGUMENTS are further models, or --help
   soak      run 100,000 frames with faults, and fail if memory or Vulkan objects grow
   setup     only install what building and testing need
-  shaders   compile shaders/glsl to shaders/spirv; with --check, only fail if that is stale
+  shaders   compile shaders/glsl to shaders/spirv; with --check, only fail if that is stale. Given files or
+            folders, compile those shaders of yours instead, each to NAME.spv beside it
 
 Each task first installs the system packages that it lacks. --yes does so without asking.";
 
@@ -95,6 +96,7 @@ fn main() -> ExitCode {
         ["setup"] => packages::install(&TESTING, yes),
         ["shaders"] => shaders::build(yes),
         ["shaders", "--check"] => shaders::check(),
+        ["shaders", ref paths @ ..] => shaders::build_users(yes, paths),
         [] | ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
             Ok(())

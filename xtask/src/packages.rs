@@ -24,6 +24,7 @@ impl Need {
             Self::Vulkan => &["libvulkan1", "mesa-vulkan-drivers"],
             Self::Windows => &["libx11-6", "libx11-xcb1", "libxcursor1", "libxi6", "libxkbcommon-x11-0", "libxrandr2"],
             Self::Tests => &[
+                "glslang-tools",
                 "vulkan-validationlayers",
                 "xserver-xorg-core",
                 "xserver-xorg-video-dummy",

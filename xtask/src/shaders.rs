@@ -57,8 +57,45 @@ pub fn check() -> Result {
     check_folder(&root().join("shaders"))
 }
 
-/// Compiles every shader.
+/// The shaders at or below a path.
+fn sources(path: &Path) -> Result<Vec<PathBuf>> {
+    let mut found = if path.is_file() {
+        vec![path.to_owned()]
+    } else {
+        files(path, "".as_ref())?.iter().map(|file| path.join(file)).collect()
+    };
+    found.retain(|file| {
+        file.extension().is_some_and(|ending| ["vert", "frag", "comp"].iter().any(|known| ending == *known))
+    });
+    if found.is_empty() {
+        Err(format!("{} holds no shader\n  fix: name .vert or .frag files, or a folder of them", path.display()))
+    } else {
+        Ok(found)
+    }
+}
+
+/// Compiles a user's shaders, each to `NAME.spv` beside it.
+pub fn build_users(yes: bool, paths: &[&str]) -> Result {
+    let mut jobs = Vec::new();
+    for path in paths {
+        let path = std::path::absolute(path).map_err(|error| format!("{path}: {error}"))?;
+        jobs.extend(sources(&path)?.into_iter().map(|source| [source.clone(), source.with_added_extension("spv")]));
+    }
+    compile(yes, &jobs)
+}
+
+/// Compiles the engine's shaders.
 pub fn build(yes: bool) -> Result {
+    let shaders = root().join("shaders");
+    let job = |source: PathBuf| {
+        [source.clone(), shaders.join("spirv").join(source.file_name().unwrap_or_default()).with_added_extension("spv")]
+    };
+    compile(yes, &sources(&shaders.join("glsl"))?.into_iter().map(job).collect::<Vec<_>>())?;
+    std::fs::write(shaders.join(MANIFEST), manifest(&shaders)?).map_err(|error| format!("shaders/{MANIFEST}: {error}"))
+}
+
+/// Compiles each source to its output.
+fn compile(yes: bool, jobs: &[[PathBuf; 2]]) -> Result {
     packages::install(&[Need::Compiler, Need::Shaderc], yes)?;
     let mut command = cargo();
     command.current_dir(root()).args(["run", "--quiet", "--locked", "--manifest-path", "xtask/shaders/Cargo.toml"]);
@@ -70,15 +107,7 @@ pub fn build(yes: bool) -> Result {
     {
         command.env("SHADERC_NO_PKG_CONFIG", "1").env("SHADERC_LIB_DIR", folder);
     }
-    for source in files(root(), "shaders/glsl".as_ref())? {
-        if source.extension().is_some_and(|extension| extension == "vert" || extension == "frag") {
-            let name = source.file_name().unwrap_or_default().to_string_lossy();
-            command.arg(&source).arg(format!("shaders/spirv/{name}.spv"));
-        }
-    }
-    execute(&mut command)?;
-    let shaders = root().join("shaders");
-    std::fs::write(shaders.join(MANIFEST), manifest(&shaders)?).map_err(|error| format!("shaders/{MANIFEST}: {error}"))
+    execute(command.arg("shaders/glsl/include").args(jobs.as_flattened()))
 }
 
 #[cfg(test)]

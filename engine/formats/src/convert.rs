@@ -37,7 +37,7 @@ pub fn convert(reader: &Reader, inputs: &Inputs, output: &Path) -> Result<Vec<Pa
             check().and_then(|written| scene::write(document, output).map(|()| written))
         }
         ("obj", None, [model]) if is_model(model) => {
-            let asset = scene::read_model(reader, model)?;
+            let asset = scene::read_model(reader, model, None)?;
             obj::write(reader, &asset.model, &asset.extension, output)
         }
         _ => refuse(

@@ -47,7 +47,7 @@ impl fmt::Display for Origin {
 /// Something wrong with a file.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Diagnostic {
-    origin: Origin,
+    pub(crate) origin: Origin,
     pub(crate) problem: String,
     fix: String,
     /// Other problems that were found with it.

@@ -28,6 +28,9 @@ pub(crate) type Textures = Once<(PathBuf, Meaning), Result<Arc<Texture>>>;
 /// Decodes by content, since names often lie. TGA alone has no signature.
 pub(crate) fn decode(bytes: &[u8], origin: &Origin) -> Result<DynamicImage> {
     puffin::profile_function!();
+    if paths::extension(origin.path()) == "raw" {
+        return cal3d_raw(bytes).ok_or_else(|| origin.says("this is not a Cal3D .raw picture", "save it as PNG"));
+    }
     let is_tga = paths::extension(origin.path()) == "tga";
     let format = image::guess_format(bytes)
         .ok()
@@ -44,6 +47,20 @@ pub(crate) fn decode(bytes: &[u8], origin: &Origin) -> Result<DynamicImage> {
         Ok(image) if image.width() > 0 && image.height() > 0 => Ok(image),
         Ok(_) => Err(origin.says("the image is empty", fix)),
         Err(error) => Err(origin.says(format!("the image cannot be decoded: {}", error.to_string().trim()), fix)),
+    }
+}
+
+/// A width, a height and the bytes in a pixel, then the rows from the top.
+fn cal3d_raw(bytes: &[u8]) -> Option<DynamicImage> {
+    let (header, texels) = bytes.split_at_checked(12)?;
+    let [width, height, depth] = std::array::from_fn(|index| u32::from_le_bytes(header.as_chunks().0[index]));
+    let fits = [width, height].iter().all(|side| (1..=limits::IMAGE_SIDE).contains(side));
+    let texels =
+        texels.get(..usize::try_from(u64::from(fits.then(|| width * height)?) * u64::from(depth)).ok()?)?.to_vec();
+    match depth {
+        3 => image::RgbImage::from_raw(width, height, texels).map(Into::into),
+        4 => image::RgbaImage::from_raw(width, height, texels).map(Into::into),
+        _ => None,
     }
 }
 
@@ -111,6 +128,11 @@ impl Reader {
         self.textures
             .get((paths::identity(path), meaning), load)
             .map_or_else(|error| self.stand_in(error.named_at(origin), meaning), Some)
+    }
+
+    /// The colours in a file.
+    pub fn picture(&self, path: &Path) -> Result<Texture> {
+        open(self, path).map(|image| to_texture(image, Meaning::Color))
     }
 
     /// A skybox from one sheet: -X, +Z, +X above, and -Y, +Y, -Z below.

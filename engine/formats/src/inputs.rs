@@ -44,7 +44,7 @@ impl Inputs {
         let (caves, others) = self.sorted();
         let rig = rig::read(reader, self.rig.as_deref(), &caves, self.head)?;
         let Some(first) = others.first() else { return Ok(Loaded { rig, world: None, is_bare: false }) };
-        let world = scene::build(reader, &scene::merge(reader, &others)?)?;
+        let world = scene::build(reader, &scene::merge(reader, &others)?)?.world;
         // Each number is checked as it is read, but scales multiply down a hierarchy.
         let is_sane = |transform: glam::Affine3A| {
             transform.to_cols_array().iter().all(|value| f64::from(value.abs()) <= limits::NUMBER)

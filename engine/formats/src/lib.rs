@@ -5,18 +5,22 @@
 //! `polycave`, with no stable interface.
 #![forbid(unsafe_code)]
 
+mod cal3d;
 mod convert;
 mod diagnostic;
 mod gltf;
 mod images;
 mod inputs;
 mod limits;
+mod map;
 mod obj;
 mod paths;
 mod reader;
 mod recording;
 mod rig;
 mod scene;
+mod schema;
+pub mod shaders;
 mod tags;
 mod text;
 pub mod toml_file;
@@ -28,5 +32,8 @@ pub use diagnostic::{Diagnostic, Origin, Result, suggestion};
 pub use inputs::{Inputs, Loaded};
 pub use paths::{FileNames, write_atomically};
 pub use reader::{Reader, Stamps};
-pub use recording::{RecordedFrame, Recorder, Replay};
+pub use recording::{RecordedFrame, RecordedInput, RecordedRay, Recorder, Replay};
 pub use rig::save_calibration;
+pub use scene::MODEL_EXTENSIONS;
+pub use scene::draft::{Change, Draft, Entry, Kind, Scene};
+pub use schema::{rig_schema, scene_schema};

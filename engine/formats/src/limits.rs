@@ -31,3 +31,17 @@ pub const WARP_GRID_SIDE: usize = 257;
 pub const XML_NODES: u32 = 50_000;
 /// Bytes that are unpacked from one MPCDI package.
 pub const PACKAGE_BYTES: u64 = 1 << 30;
+/// Elements and pieces of text in a Cal3D file.
+pub const MODEL_XML_NODES: u32 = 20_000_000;
+/// Bytes in a shader, with what it includes.
+pub const SHADER_BYTES: u64 = 8 << 20;
+/// Bytes in a map.
+pub const MAP_BYTES: u64 = 256 << 20;
+/// A map's extent from its origin, in its own units.
+pub const MAP_UNITS: f64 = 1e6;
+/// Faces of one brush.
+pub const BRUSH_FACES: usize = 256;
+/// Textures that a map names.
+pub const MAP_TEXTURES: usize = 4096;
+/// Entities of a map that are searched for lights.
+pub const MAP_ENTITIES: usize = 20_000;

@@ -89,6 +89,12 @@ pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> std::
 pub struct FileNames(HashSet<String>);
 
 impl FileNames {
+    /// A path in the folder of `neighbour` at which there is nothing yet.
+    pub(crate) fn free_beside(&mut self, neighbour: &Path, name: &str, extension: &str) -> PathBuf {
+        let mut candidates = std::iter::repeat_with(|| neighbour.with_file_name(self.take(name, extension)));
+        candidates.find(|path| path.symlink_metadata().is_err()).unwrap_or_default()
+    }
+
     /// A file name, with the given ending, that has not been given out before.
     pub fn take(&mut self, name: &str, extension: &str) -> String {
         let safe = |c: char| if c.is_alphanumeric() || "-_.".contains(c) { c } else { '_' };

@@ -1,6 +1,7 @@
 //! The one way in for files: it enforces sizes, gathers warnings, shares what is loaded twice, and remembers what
 //! to watch.
 
+use std::any::Any;
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::Hash;
 use std::path::{Path, PathBuf};
@@ -46,6 +47,11 @@ impl Stamps {
         Self(self.0.keys().map(|path| (path.clone(), stamp(path))).collect())
     }
 
+    /// The files.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.0.keys().map(PathBuf::as_path).filter(|path| path.is_file())
+    }
+
     /// Whether a file is among them.
     pub(crate) fn includes(&self, path: &Path) -> bool {
         let real = path.canonicalize().ok();
@@ -63,6 +69,11 @@ pub struct Reader {
     stamps: Mutex<Stamps>,
     pub(crate) textures: crate::images::Textures,
     pub(crate) libraries: crate::obj::Libraries,
+    cache: Mutex<FxHashMap<String, Arc<dyn Any + Send + Sync>>>,
+    /// A file, and the text to take for it.
+    draft: Option<(PathBuf, String)>,
+    /// Where maps' textures are, unless a scene says.
+    pub texture_folder: Option<PathBuf>,
 }
 
 impl Reader {
@@ -79,6 +90,18 @@ impl Reader {
     /// Every file and folder that was looked at, found or not.
     pub fn stamps(&self) -> Stamps {
         self.stamps.lock().clone()
+    }
+
+    /// What `make` gives, or gave before for the same key. Unlike [`Once`], it may use the thread pool.
+    pub(crate) fn cached<T: Any + Send + Sync>(&self, key: String, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+        let known = self.cache.lock().get(&key).and_then(|known| known.clone().downcast().ok());
+        known.map_or_else(|| make().map(Arc::new).inspect(|made| _ = self.cache.lock().insert(key, made.clone())), Ok)
+    }
+
+    /// Starts another load, in which a file has this text. What was loaded before is not read again.
+    pub(crate) fn pretend(&mut self, path: &Path, text: &str) {
+        self.warnings.get_mut().retain(|warning| warning.origin.path() != path);
+        self.draft = Some((path.into(), text.into()));
     }
 
     pub(crate) fn warn(&self, warning: Diagnostic) {
@@ -120,7 +143,10 @@ impl Reader {
     }
 
     pub(crate) fn text(&self, path: &Path, limit: u64) -> Result<String> {
-        text::decode(self.bytes(path, limit)?, &Origin::file(path))
+        match &self.draft {
+            Some((drafted, text)) if drafted == path => Ok(text.clone()),
+            _ => text::decode(self.bytes(path, limit)?, &Origin::file(path)),
+        }
     }
 }
 

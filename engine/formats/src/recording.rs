@@ -28,13 +28,44 @@ struct Header {
 #[derive(Serialize, Deserialize)]
 struct Line {
     time: f64,
-    orbit_scale: f32,
-    camera: [f32; 3],
-    camera_rotation: [f32; 3],
-    head: [f64; 3],
-    head_quaternion: [f64; 4],
+    orbit_scale: Option<f32>,
+    camera: Option<[f32; 3]>,
+    camera_rotation: Option<[f32; 3]>,
+    head: Option<[f64; 3]>,
+    head_quaternion: Option<[f64; 4]>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     actions: Vec<String>,
+    #[serde(default, skip_serializing_if = "RecordedInput::is_idle")]
+    input: RecordedInput,
+}
+
+/// A ray in the world.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct RecordedRay {
+    pub origin: glam::Vec3,
+    pub direction: glam::Vec3,
+}
+
+/// What an application was told in one frame. Actions go by their names.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[allow(missing_docs)]
+pub struct RecordedInput {
+    /// Since the frame before.
+    pub pressed: Vec<String>,
+    pub down: Vec<String>,
+    pub typed: String,
+    pub pointer: Option<RecordedRay>,
+    /// In rig space.
+    pub wand: Option<Pose>,
+    pub stick: glam::Vec2,
+}
+
+impl RecordedInput {
+    fn is_idle(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 /// What varied in one frame.
@@ -42,8 +73,10 @@ struct Line {
 #[allow(missing_docs)]
 pub struct RecordedFrame {
     pub moment: Moment,
-    pub camera: Camera,
-    pub head: Pose,
+    /// A script that is written by hand may leave these two to move as they would live.
+    pub camera: Option<Camera>,
+    pub head: Option<Pose>,
+    pub input: RecordedInput,
     /// The switches thrown since the frame before, by their names in key files.
     pub actions: Vec<String>,
 }
@@ -77,15 +110,16 @@ impl Recorder {
     }
 
     /// Adds a frame.
-    pub fn add(&mut self, RecordedFrame { moment, camera, head, actions }: RecordedFrame) -> Result<()> {
+    pub fn add(&mut self, RecordedFrame { moment, camera, head, input, actions }: RecordedFrame) -> Result<()> {
         self.line(&Line {
             time: moment.time,
-            orbit_scale: moment.orbit_scale,
-            camera: camera.position.into(),
-            camera_rotation: camera.rotation.into(),
-            head: head.position.into(),
-            head_quaternion: head.rotation.into(),
+            orbit_scale: Some(moment.orbit_scale),
+            camera: camera.map(|camera| camera.position.into()),
+            camera_rotation: camera.map(|camera| camera.rotation.into()),
+            head: head.map(|head| head.position.into()),
+            head_quaternion: head.map(|head| head.rotation.into()),
             actions,
+            input,
         })
     }
 
@@ -149,9 +183,16 @@ impl Replay {
     /// The next frame, unless the recording has ended.
     pub fn next_frame(&mut self) -> Result<Option<RecordedFrame>> {
         let Some(line) = self.read::<Line>()? else { return Ok(None) };
-        let singles = [line.orbit_scale].into_iter().chain(line.camera).chain(line.camera_rotation).map(f64::from);
-        let rotation = DQuat::from_array(line.head_quaternion);
-        if !(singles.chain(line.head).chain([line.time]).all(|value| value.abs() <= limits::NUMBER)
+        let singles = line
+            .orbit_scale
+            .into_iter()
+            .chain(line.camera.into_iter().chain(line.camera_rotation).flatten())
+            .map(f64::from);
+        let rotation = line.head_quaternion.map_or(DQuat::IDENTITY, DQuat::from_array);
+        if !(singles
+            .chain(line.head.into_iter().flatten())
+            .chain([line.time])
+            .all(|value| value.abs() <= limits::NUMBER)
             && rotation.is_normalized())
         {
             return Err(self
@@ -160,9 +201,13 @@ impl Replay {
                 .says("the line holds a number that is out of range", "take it out of the recording"));
         }
         Ok(Some(RecordedFrame {
-            moment: Moment { time: line.time, orbit_scale: line.orbit_scale },
-            camera: Camera { position: line.camera.into(), rotation: line.camera_rotation.into() },
-            head: Pose { position: line.head.into(), rotation },
+            moment: Moment { time: line.time, orbit_scale: line.orbit_scale.unwrap_or(1.0) },
+            camera: line.camera.map(|position| Camera {
+                position: position.into(),
+                rotation: line.camera_rotation.unwrap_or_default().into(),
+            }),
+            head: line.head.map(|position| Pose { position: position.into(), rotation }),
+            input: line.input,
             actions: line.actions,
         }))
     }
@@ -177,8 +222,16 @@ mod tests {
         let (folder, mut rng) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(1));
         let mut frame = |_| RecordedFrame {
             moment: Moment { time: rng.f64(), orbit_scale: rng.f32() },
-            camera: Camera { position: glam::Vec3::splat(rng.f32()), rotation: glam::Vec3::splat(rng.f32() * 360.0) },
-            head: Pose::from_degrees(glam::DVec3::splat(rng.f64()), glam::DVec3::splat(rng.f64() * 90.0)),
+            camera: Some(Camera {
+                position: glam::Vec3::splat(rng.f32()),
+                rotation: glam::Vec3::splat(rng.f32() * 360.0),
+            }),
+            input: RecordedInput {
+                down: vec!["grab".into(); rng.usize(..2)],
+                stick: glam::Vec2::X * rng.f32(),
+                ..RecordedInput::default()
+            },
+            head: Some(Pose::from_degrees(glam::DVec3::splat(rng.f64()), glam::DVec3::splat(rng.f64() * 90.0))),
             actions: vec!["fog".into(); rng.usize(..2)],
         };
         let (frames, path): (Vec<_>, _) = ((0..300).map(&mut frame).collect(), folder.path().join("walk.jsonl"));

@@ -19,8 +19,9 @@ use crate::toml_file::Lines;
 macro_rules! bounded {
     ($(#[$doc:meta])* $name:ident, $accepts:expr, $wanted:literal) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
         #[serde(try_from = "f64")]
+        #[schemars(inline, description = $wanted)]
         pub(crate) struct $name(pub f64);
 
         impl TryFrom<f64> for $name {
@@ -122,7 +123,7 @@ impl From<Pixels> for List<u32, 2> {
 }
 
 /// A name, or a number that is counted from 0.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(untagged, expecting = "this is neither a name nor an index; give a name in quotes, or a number from 0 up")]
 pub(crate) enum NameOrIndex {
     Index(usize),
@@ -233,7 +234,7 @@ impl<T: Serialize> Serialize for Located<T> {
 macro_rules! optional_keys {
     ($(#[$meta:meta])* struct $name:ident { $($(#[$key_meta:meta])* $key:ident: $kind:ty,)* }) => {
         $(#[$meta])*
-        #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
         #[serde(deny_unknown_fields)]
         pub(crate) struct $name {
             $($(#[$key_meta])* pub $key: Option<$kind>,)*

@@ -3,7 +3,7 @@
 use std::ffi::CStr;
 use std::fmt::Write;
 
-use ash::{ext, google, khr, vk};
+use ash::{ext, google, khr, nv, vk};
 
 use crate::error::{During, Error, Result};
 use crate::instance::Instance;
@@ -19,6 +19,8 @@ pub struct Capabilities {
     pub present_wait: bool,
     /// It can tell afterward when frames reached the display.
     pub display_timing: bool,
+    /// It can present in step with other machines' GPUs, and the instance was made for that.
+    pub present_barrier: bool,
     /// It can skip draws on the value in a buffer.
     pub conditional_rendering: bool,
     /// It can take a count of draws from a buffer, which stands in for conditional rendering.
@@ -118,11 +120,15 @@ impl Instance {
             (vk::PhysicalDeviceFeatures::default(), vk::PhysicalDeviceVulkan12Features::default());
         let (mut present_id, mut present_wait) =
             (vk::PhysicalDevicePresentIdFeaturesKHR::default(), vk::PhysicalDevicePresentWaitFeaturesKHR::default());
+        let mut barrier = vk::PhysicalDevicePresentBarrierFeaturesNV::default();
         if modern {
             let mut more = vk::PhysicalDeviceProperties2::default().push_next(&mut v11).push_next(&mut v12);
             let mut features = vk::PhysicalDeviceFeatures2::default().push_next(&mut features12);
             if has(khr::present_id::NAME) && has(khr::present_wait::NAME) {
                 features = features.push_next(&mut present_id).push_next(&mut present_wait);
+            }
+            if self.surface_details.is_some() && has(nv::present_barrier::NAME) {
+                features = features.push_next(&mut barrier);
             }
             // SAFETY: the device knows every structure in these chains.
             unsafe {
@@ -131,7 +137,9 @@ impl Instance {
             }
             core = features.features;
         }
-        let family = families.iter().position(|family| family.queue_flags.contains(vk::QueueFlags::GRAPHICS));
+        let family = families
+            .iter()
+            .position(|family| family.queue_flags.contains(vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE));
         let supports = |format: vk::Format, wanted: vk::FormatFeatureFlags| {
             // SAFETY: `raw` came from this instance.
             unsafe { self.raw.get_physical_device_format_properties(raw, format) }
@@ -156,6 +164,7 @@ impl Instance {
             swapchains: has(khr::swapchain::NAME),
             present_wait: present_id.present_id == vk::TRUE && present_wait.present_wait == vk::TRUE,
             display_timing: cfg!(unix) && has(google::display_timing::NAME),
+            present_barrier: barrier.present_barrier == vk::TRUE,
             conditional_rendering: has(ext::conditional_rendering::NAME),
             // The count is an occlusion result, which may be as large as the samples in a picture.
             indirect_count: features12.draw_indirect_count == vk::TRUE

@@ -12,8 +12,9 @@ use crate::object::{Object, Owned};
 
 const SETS_IN_A_POOL: u32 = 128;
 const MOST_TEXTURES: u32 = 8;
+const MOST_BUFFERS: u32 = 2;
 
-/// The shape of a set: a uniform buffer at binding 0, then some textures.
+/// The shape of a set: a uniform buffer at binding 0, then some textures; or else some storage buffers.
 pub struct SetLayout {
     pub(crate) raw: vk::DescriptorSetLayout,
     owned: Owned,
@@ -46,7 +47,22 @@ impl SetLayout {
                     .stage_flags(vk::ShaderStageFlags::FRAGMENT),
             }
         };
-        let bindings: Vec<_> = (0..=textures).map(binding).collect();
+        Self::of_bindings(device, (0..=textures).map(binding).collect())
+    }
+
+    /// A layout of storage buffers for a compute shader.
+    pub fn of_buffers<const N: usize>(device: &Arc<Device>) -> Result<Self> {
+        const { assert!(N <= MOST_BUFFERS as usize) };
+        let kind = vk::DescriptorSetLayoutBinding::default()
+            .descriptor_count(1)
+            .descriptor_type(vk::DescriptorType::STORAGE_BUFFER);
+        Self::of_bindings(
+            device,
+            (0..N as u32).map(|index| kind.binding(index).stage_flags(vk::ShaderStageFlags::COMPUTE)).collect(),
+        )
+    }
+
+    fn of_bindings(device: &Arc<Device>, bindings: Vec<vk::DescriptorSetLayoutBinding>) -> Result<Self> {
         // SAFETY: the bindings are distinct and within every device's limits.
         let raw = unsafe {
             device
@@ -59,11 +75,7 @@ impl SetLayout {
 
     /// A set of this shape.
     pub fn set(&self, uniforms: &Buffer, textures: &[Binding]) -> Result<DescriptorSet> {
-        let device = &self.owned.device;
-        let (pool, raw) = device.descriptors.lock().allocate(&device.raw, self.raw)?;
-        let write = |binding: u32, kind| {
-            vk::WriteDescriptorSet::default().dst_set(raw).dst_binding(binding).descriptor_type(kind)
-        };
+        let write = |binding: u32, kind| vk::WriteDescriptorSet::default().dst_binding(binding).descriptor_type(kind);
         let buffer = [vk::DescriptorBufferInfo::default().buffer(uniforms.raw()).range(vk::WHOLE_SIZE)];
         let image = |binding: &Binding| {
             let image_layout = vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL;
@@ -76,6 +88,23 @@ impl SetLayout {
                 .zip(&images)
                 .map(|(index, image)| write(index, vk::DescriptorType::COMBINED_IMAGE_SAMPLER).image_info(image)),
         );
+        self.written(writes)
+    }
+
+    /// A set of this shape, if it is of storage buffers.
+    pub fn set_of_buffers(&self, buffers: &[&Buffer]) -> Result<DescriptorSet> {
+        let infos: Vec<_> = buffers
+            .iter()
+            .map(|buffer| [vk::DescriptorBufferInfo::default().buffer(buffer.raw()).range(vk::WHOLE_SIZE)])
+            .collect();
+        let write = vk::WriteDescriptorSet::default().descriptor_type(vk::DescriptorType::STORAGE_BUFFER);
+        self.written((0..).zip(&infos).map(|(index, info)| write.dst_binding(index).buffer_info(info)).collect())
+    }
+
+    fn written(&self, mut writes: Vec<vk::WriteDescriptorSet>) -> Result<DescriptorSet> {
+        let device = &self.owned.device;
+        let (pool, raw) = device.descriptors.lock().allocate(&device.raw, self.raw)?;
+        writes.iter_mut().for_each(|write| write.dst_set = raw);
         // SAFETY: the set is new, so nothing else is using it.
         unsafe { device.raw.update_descriptor_sets(&writes, &[]) };
         Ok(DescriptorSet { raw, _owned: Owned::new(device, Object::DescriptorSet { pool, set: raw }) })
@@ -114,6 +143,10 @@ impl Pools {
             return Ok(found);
         }
         let sizes = [
+            vk::DescriptorPoolSize {
+                ty: vk::DescriptorType::STORAGE_BUFFER,
+                descriptor_count: SETS_IN_A_POOL * MOST_BUFFERS,
+            },
             vk::DescriptorPoolSize { ty: vk::DescriptorType::UNIFORM_BUFFER, descriptor_count: SETS_IN_A_POOL },
             vk::DescriptorPoolSize {
                 ty: vk::DescriptorType::COMBINED_IMAGE_SAMPLER,

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use ash::{ext, google, khr, vk};
+use ash::{ext, google, khr, nv, vk};
 use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc};
 use gpu_allocator::{AllocationSizes, MemoryLocation};
 use parking_lot::Mutex;
@@ -268,6 +268,7 @@ fn open(instance: &Instance, adapter: &Adapter) -> Result<ash::Device> {
     let mut conditional = vk::PhysicalDeviceConditionalRenderingFeaturesEXT::default().conditional_rendering(true);
     let mut present_id = vk::PhysicalDevicePresentIdFeaturesKHR::default().present_id(true);
     let mut present_wait = vk::PhysicalDevicePresentWaitFeaturesKHR::default().present_wait(true);
+    let mut barrier = vk::PhysicalDevicePresentBarrierFeaturesNV::default().present_barrier(true);
     let queues =
         [vk::DeviceQueueCreateInfo::default().queue_family_index(adapter.queue_family).queue_priorities(&[1.0])];
     let mut info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&core);
@@ -277,6 +278,10 @@ fn open(instance: &Instance, adapter: &Adapter) -> Result<ash::Device> {
         extensions.push(khr::swapchain::NAME.as_ptr());
         extensions.extend(offered.raw_views.then_some(khr::swapchain_mutable_format::NAME.as_ptr()));
         extensions.extend(offered.display_timing.then_some(google::display_timing::NAME.as_ptr()));
+        if offered.present_barrier {
+            extensions.push(nv::present_barrier::NAME.as_ptr());
+            info = info.push_next(&mut barrier);
+        }
         if offered.present_wait {
             extensions.extend([khr::present_id::NAME.as_ptr(), khr::present_wait::NAME.as_ptr()]);
             info = info.push_next(&mut present_id).push_next(&mut present_wait);

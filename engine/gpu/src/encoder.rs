@@ -34,7 +34,7 @@ pub struct Encoder<'a> {
     pub(crate) device: &'a Device,
     pub(crate) raw: vk::CommandBuffer,
     pipeline: vk::Pipeline,
-    sets: [vk::DescriptorSet; 2],
+    sets: [vk::DescriptorSet; 4],
     tests: Option<DepthStencil>,
     faces: Option<(vk::CullModeFlags, vk::FrontFace)>,
     scissor: Option<vk::Rect2D>,
@@ -71,7 +71,7 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    /// Binds set 0 or 1.
+    /// Binds one of the sets 0 to 3.
     pub fn set(&mut self, layout: &PipelineLayout, index: usize, set: &DescriptorSet) {
         if std::mem::replace(&mut self.sets[index], set.raw) != set.raw {
             record!(

@@ -34,6 +34,8 @@ pub struct Presentation {
     pub desktop: Option<RawDisplayHandle>,
     /// Displays with no window system, if the driver can.
     pub direct: bool,
+    /// In step with other machines, if the driver can.
+    pub clustered: bool,
 }
 
 /// The process's connection to Vulkan.
@@ -41,6 +43,8 @@ pub struct Instance {
     pub(crate) entry: ash::Entry,
     pub(crate) raw: ash::Instance,
     pub(crate) surfaces: Option<khr::surface::Instance>,
+    /// There only in a cluster.
+    pub(crate) surface_details: Option<khr::get_surface_capabilities2::Instance>,
     pub(crate) displays: Option<khr::display::Instance>,
     pub(crate) validation: Option<Validation>,
     messenger: Option<(ext::debug_utils::Instance, vk::DebugUtilsMessengerEXT)>,
@@ -48,7 +52,10 @@ pub struct Instance {
 
 impl Instance {
     /// Connects to Vulkan. With `validation`, the Khronos layer checks every call, synchronisation included.
-    pub fn new(Presentation { desktop, direct }: Presentation, validation: Option<Validation>) -> Result<Arc<Self>> {
+    pub fn new(
+        Presentation { desktop, direct, clustered }: Presentation,
+        validation: Option<Validation>,
+    ) -> Result<Arc<Self>> {
         puffin::profile_function!();
         // SAFETY: loading the system's Vulkan loader runs only its initialisers.
         let entry = unsafe { ash::Entry::load() }.map_err(|error| Error::NoLoader(error.to_string()))?;
@@ -58,8 +65,10 @@ impl Instance {
         }
         // SAFETY: the loader is open.
         let offered = || unsafe { entry.enumerate_instance_extension_properties(None) }.unwrap_or_default();
-        let direct =
-            direct && offered().iter().any(|extension| extension.extension_name_as_c_str() == Ok(khr::display::NAME));
+        let offers = |name: &CStr| offered().iter().any(|extension| extension.extension_name_as_c_str() == Ok(name));
+        let direct = direct && offers(khr::display::NAME);
+        let details = clustered && (direct || desktop.is_some()) && offers(khr::get_surface_capabilities2::NAME);
+        extensions.extend(details.then_some(khr::get_surface_capabilities2::NAME.as_ptr()));
         if direct {
             extensions.extend(
                 desktop
@@ -96,7 +105,8 @@ impl Instance {
 
         let surfaces = (direct || desktop.is_some()).then(|| khr::surface::Instance::new(&entry, &raw));
         let displays = direct.then(|| khr::display::Instance::new(&entry, &raw));
-        let mut instance = Self { entry, raw, surfaces, displays, validation, messenger: None };
+        let surface_details = details.then(|| khr::get_surface_capabilities2::Instance::new(&entry, &raw));
+        let mut instance = Self { entry, raw, surfaces, surface_details, displays, validation, messenger: None };
         if instance.validation.is_some() {
             let utils = ext::debug_utils::Instance::new(&instance.entry, &instance.raw);
             // SAFETY: the extension is enabled, and the counter outlives the messenger.

@@ -18,7 +18,7 @@ const PUSH_CONSTANT_BYTES: u32 = 128;
 
 /// A compiled shader.
 pub struct Shader {
-    raw: vk::ShaderModule,
+    pub(crate) raw: vk::ShaderModule,
     _owned: Owned,
 }
 
@@ -43,8 +43,16 @@ pub struct PipelineLayout {
 impl PipelineLayout {
     /// A layout with these sets, in order.
     pub fn new(device: &Arc<Device>, sets: &[&SetLayout]) -> Result<Self> {
+        Self::for_stages(device, sets, STAGES)
+    }
+
+    pub(crate) fn for_stages(
+        device: &Arc<Device>,
+        sets: &[&SetLayout],
+        stage_flags: vk::ShaderStageFlags,
+    ) -> Result<Self> {
         let sets: Vec<_> = sets.iter().map(|set| set.raw).collect();
-        let constants = [vk::PushConstantRange { stage_flags: STAGES, offset: 0, size: PUSH_CONSTANT_BYTES }];
+        let constants = [vk::PushConstantRange { stage_flags, offset: 0, size: PUSH_CONSTANT_BYTES }];
         let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&sets).push_constant_ranges(&constants);
         // SAFETY: the set layouts are alive.
         let raw = unsafe { device.raw.create_pipeline_layout(&info, None) }.during("creating a pipeline layout")?;

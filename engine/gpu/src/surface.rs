@@ -152,6 +152,21 @@ impl Surface {
         gpu.capabilities.swapchains && supported() == Ok(true)
     }
 
+    pub(crate) fn offers_present_barrier(&self, device: &crate::Device) -> bool {
+        let Some(details) = device.instance.surface_details.as_ref().filter(|_| device.capabilities().present_barrier)
+        else {
+            return false;
+        };
+        let (info, mut barrier) = (
+            vk::PhysicalDeviceSurfaceInfo2KHR::default().surface(self.raw),
+            vk::SurfaceCapabilitiesPresentBarrierNV::default(),
+        );
+        let mut all = vk::SurfaceCapabilities2KHR::default().push_next(&mut barrier);
+        // SAFETY: both extensions are enabled, and the GPU supports the surface.
+        let asked = unsafe { details.get_physical_device_surface_capabilities2(device.adapter().raw, &info, &mut all) };
+        asked.is_ok() && barrier.present_barrier_supported == vk::TRUE
+    }
+
     pub(crate) fn limits(&self, gpu: &Adapter) -> Result<vk::SurfaceCapabilitiesKHR> {
         if !self.is_reachable_from(gpu) {
             return Err(Error::Unsupported(format!(

@@ -111,6 +111,11 @@ impl Swapchain {
         if views[0] != views[1] {
             info = info.flags(vk::SwapchainCreateFlagsKHR::MUTABLE_FORMAT).push_next(&mut view_formats);
         }
+        let mut barrier = vk::SwapchainPresentBarrierCreateInfoNV::default().present_barrier_enable(true);
+        if surface.offers_present_barrier(device) {
+            log::debug!("presenting through VK_NV_present_barrier");
+            info = info.push_next(&mut barrier);
+        }
         // SAFETY: every value is within what the surface reported, and the old swapchain is this surface's.
         let raw = unsafe { device.swapchains.create_swapchain(&info, None) }.during("creating a swapchain")?;
         let mut owned = Owned::new(device, Object::Swapchain(raw, surface.clone()));

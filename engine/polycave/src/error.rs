@@ -5,7 +5,7 @@ use std::fmt;
 /// A result with polycave's error.
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// Something that stopped a command. Its message says what, where, and how to mend it.
+/// Something that went wrong. Its message says what, where, and how to mend it.
 #[derive(Debug)]
 pub struct Error(pub(crate) Kind);
 
@@ -17,7 +17,8 @@ pub(crate) enum Kind {
 }
 
 impl Error {
-    pub(crate) fn new(problem: impl fmt::Display, fix: impl fmt::Display) -> Self {
+    /// An error of your own: what is wrong, and what to do about it.
+    pub fn new(problem: impl fmt::Display, fix: impl fmt::Display) -> Self {
         Self(Kind::Other(format!("{problem}\n  fix: {fix}")))
     }
 }
@@ -31,6 +32,17 @@ impl From<polycave_formats::Diagnostic> for Error {
 impl From<polycave_gpu::Error> for Error {
     fn from(error: polycave_gpu::Error) -> Self {
         Self(Kind::Gpu(error))
+    }
+}
+
+impl From<polycave_scene::Refusal> for Error {
+    fn from(refusal: polycave_scene::Refusal) -> Self {
+        let fix = match refusal {
+            polycave_scene::Refusal::Stale => "drop its handle when you remove it or its parent",
+            polycave_scene::Refusal::Cycle => "take the other object from under it first",
+            polycave_scene::Refusal::Unsound => "check what it was worked out from",
+        };
+        Self::new(refusal, fix)
     }
 }
 

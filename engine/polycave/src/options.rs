@@ -11,6 +11,7 @@ use polycave_rig::{Choice, Eye, Size, Stereo};
 use polycave_scene::Aids;
 use polycave_scene::visibility::Techniques;
 
+use crate::api::runner::Starter;
 use crate::profile::ProfileTarget;
 
 pub(crate) const FILLS: [(Fill, &str); 3] =
@@ -65,7 +66,7 @@ enum Technique {
 
 #[derive(Clone, Debug, Args)]
 pub(crate) struct Options {
-    /// Scenes (.toml, .sce), models (.obj, .gltf, .glb) and .cave files; with none, a built-in scene
+    /// Scenes (.toml, .sce), models (.obj, .gltf, .glb, .cfg, .map) and .cave files; with none, a built-in scene
     pub files: Vec<PathBuf>,
     /// A rig file (.toml, .obj, SGCT's .json or .xml, .mpcdi), or a preset: desktop, cave4, cave6, prism10, icositetrahedron, rhombicuboctahedron,
     /// truncated-icosahedron [default: desktop]
@@ -74,6 +75,20 @@ pub(crate) struct Options {
     /// A built-in scene
     #[arg(long, value_name = "NAME", value_parser = one_of(Demo::ALL.map(|demo| (demo, demo.name()))))]
     pub demo: Option<Demo>,
+    /// A camera that the scene names, or fly, walk, third-person or orbit
+    #[arg(long, value_name = "NAME", help_heading = "Viewer")]
+    pub camera: Option<String>,
+    /// The clip to loop on every model that has it, by name or number
+    #[arg(long, value_name = "NAME")]
+    pub animation: Option<String>,
+    /// The folder that holds the textures of .map files
+    #[arg(long, value_name = "DIR")]
+    pub textures: Option<PathBuf>,
+    #[arg(skip)]
+    pub app: Option<Starter>,
+    /// Whether only the rig is wanted, unless files are named.
+    #[arg(skip)]
+    pub lacks_world: bool,
     /// A test pattern, in place of the world
     #[arg(long, value_enum)]
     pub pattern: Option<crate::patterns::Pattern>,
@@ -160,6 +175,22 @@ pub(crate) struct Options {
 }
 
 impl Options {
+    pub fn reader(&self) -> polycave_formats::Reader {
+        let mut reader = polycave_formats::Reader::with_progress(crate::progress::reporter());
+        reader.texture_folder.clone_from(&self.textures);
+        reader
+    }
+
+    /// The application: the caller's, or else the demo's.
+    pub fn starter(&self) -> Option<Starter> {
+        self.app.clone().or_else(|| crate::demo_apps::starter(self.demo?))
+    }
+
+    /// The same, for a process whose world comes from elsewhere.
+    pub fn for_a_node(&self) -> Self {
+        Self { lacks_world: true, demo: None, camera: None, animation: None, ..self.clone() }
+    }
+
     pub fn settings(&self) -> Settings {
         let on = |technique| !self.disable.contains(&technique);
         Settings {

@@ -9,7 +9,7 @@ use polycave_scene::{Alpha, Material, Mesh, MeshData, Node, Part, Shading, Slot,
 /// Patterns that surround the viewer are this far away.
 const FAR: f32 = 2000.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Pattern {
     /// Each facet's name, outline and an arrow that points up, or forward
     Names,

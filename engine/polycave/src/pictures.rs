@@ -22,7 +22,7 @@ const GAP: u32 = 8;
 struct FrameFile {
     version: u32,
     views: Vec<ViewEntry>,
-    stats: StatsEntry,
+    stats: Stats,
 }
 
 #[derive(Serialize)]
@@ -35,38 +35,6 @@ struct ViewEntry {
     gpu: usize,
     corners: Vec<[f64; 3]>,
     pixels: Vec<[f64; 2]>,
-}
-
-/// Sums over all views, as reports give them.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
-pub(crate) struct StatsEntry {
-    pub draws: u64,
-    pub triangles: u64,
-    pub rooms_drawn: u64,
-    pub nested_views: u64,
-    pub shadow_maps: u64,
-    pub occlusion_queries: u64,
-    pub occlusion_skipped: u64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub gpu_primitives: Option<u64>,
-}
-
-impl StatsEntry {
-    pub fn sum(all: impl IntoIterator<Item = Stats>) -> Self {
-        all.into_iter().fold(Self::default(), |sum, one| Self {
-            draws: sum.draws + one.draws,
-            triangles: sum.triangles + one.triangles,
-            rooms_drawn: sum.rooms_drawn + one.rooms_drawn,
-            nested_views: sum.nested_views + one.nested_views,
-            shadow_maps: sum.shadow_maps + one.shadow_maps,
-            occlusion_queries: sum.occlusion_queries + one.occlusion_queries,
-            occlusion_skipped: sum.occlusion_skipped + one.occlusion_skipped,
-            gpu_primitives: one
-                .gpu_primitives
-                .map(|count| count + sum.gpu_primitives.unwrap_or(0))
-                .or(sum.gpu_primitives),
-        })
-    }
 }
 
 struct Named {

@@ -230,6 +230,19 @@ impl Arrangement {
         self.views().map(|view| view.layout.pixel_angle(position)).fold(1.0, f64::min)
     }
 
+    /// The way from a head, in rig space, through a pixel of a canvas; none outside the facets, or behind a warp.
+    pub fn direction_at(&self, canvas: usize, pixel: DVec2, head: DVec3) -> Option<DVec3> {
+        let views = self.lanes.iter().filter(|lane| lane.canvas == canvas).flat_map(|lane| &lane.views);
+        views.filter(|view| view.warp.is_none()).find_map(|view| {
+            let device = Some((pixel - view.layout.rect().origin()) / view.layout.rect().extent() * 2.0 - 1.0)
+                .filter(|device| device.abs().max_element() <= 1.0)?;
+            let matrix = view.layout.project(head, polycave_rig::Near::Distance(1.0))?.clip_from_offset;
+            let rows =
+                glam::DMat3::from_cols(matrix.row(0).truncate(), matrix.row(1).truncate(), matrix.row(3).truncate());
+            (rows.transpose().inverse() * device.extend(1.0)).try_normalize()
+        })
+    }
+
     /// Every view.
     pub fn views(&self) -> impl Iterator<Item = &ViewPlan> {
         self.lanes.iter().flat_map(|lane| &lane.views)

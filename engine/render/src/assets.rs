@@ -11,7 +11,10 @@ use polycave_gpu::{
 use polycave_scene::{Batch, Encoding, Map, Material, Mesh, Slot, Texture, Topology, Wrap};
 use rustc_hash::FxHashMap;
 
+use crate::effects::{Effects, GpuPass};
 use crate::features::Features;
+use crate::pipelines::{MATERIAL_TEXTURES, Pipelines};
+use crate::poses::Job;
 use crate::settings::Filter;
 use crate::uniforms::MaterialUniforms;
 
@@ -21,6 +24,8 @@ pub(crate) struct GpuMesh {
     pub streams: [[u64; 2]; 5],
     pub index_type: vk::IndexType,
     pub topology: Topology,
+    /// How it is bent, if it deforms and is not too large for that.
+    pub posing: Option<(Job, DescriptorSet)>,
     has_detail: bool,
 }
 
@@ -36,6 +41,8 @@ pub(crate) struct GpuBatch {
     pub mesh: Arc<GpuMesh>,
     pub material: Arc<GpuMaterial>,
     pub features: Features,
+    /// Empty for the standard shaders.
+    pub passes: Vec<GpuPass>,
 }
 
 /// Copies, found by the address of their source. Holding the source keeps its address from being reused.
@@ -67,10 +74,11 @@ pub(crate) struct Assets {
     device: Arc<Device>,
     /// By the snapshot's batches.
     pub batches: Vec<GpuBatch>,
-    /// Whether any of them is see-through.
+    /// Whether any of them may mix its colour with what is behind.
     pub blends: bool,
     /// Stands in for a map that a material lacks.
     pub white: Image,
+    pub effects: Effects,
     filter: Filter,
     meshes: Copies<Mesh, GpuMesh>,
     materials: Copies<Material, GpuMaterial>,
@@ -84,6 +92,7 @@ impl Assets {
             device: device.clone(),
             batches: Vec::new(),
             blends: false,
+            effects: Effects::default(),
             white: upload_texture(uploader, &Texture::from_fn(1, 1, Encoding::Srgb, |_, _| [255; 4]))?,
             filter: Filter::default(),
             meshes: Copies::default(),
@@ -97,7 +106,7 @@ impl Assets {
     pub fn adopt(
         &mut self,
         uploader: &mut Uploader,
-        layout: &SetLayout,
+        pipelines: &Pipelines,
         batches: &[Batch],
         filter: Filter,
     ) -> Result<()> {
@@ -105,14 +114,19 @@ impl Assets {
         if std::mem::replace(&mut self.filter, filter) != filter {
             self.materials = Copies::default();
         }
-        let adopt = |Batch { mesh, material, has_detail, .. }: &Batch| {
+        let adopt = |Batch { mesh, material, has_detail, passes, .. }: &Batch| {
             let (known, copy) = (
                 self.meshes.get(mesh).filter(|copy| copy.has_detail >= *has_detail),
-                self.material(uploader, layout, material)?,
+                self.material(uploader, &pipelines.material_set, material)?,
             );
+            let passes =
+                material.effect.iter().flat_map(|effect| passes.iter().map(move |pass| (pass, &effect.parameters)));
             Ok(GpuBatch {
+                passes: passes
+                    .map(|(pass, values)| self.effects.pass(&self.device, pipelines, pass, values))
+                    .collect::<Result<_>>()?,
                 mesh: known.map_or_else(
-                    || upload_mesh(uploader, mesh, *has_detail).map(|copy| self.meshes.insert(mesh, copy)),
+                    || upload_mesh(uploader, pipelines, mesh, *has_detail).map(|copy| self.meshes.insert(mesh, copy)),
                     Ok,
                 )?,
                 features: Features::of_surface(mesh, material) | Features::RAW_TEXELS.when(copy.has_raw_texels),
@@ -120,7 +134,8 @@ impl Assets {
             })
         };
         self.batches = batches.iter().map(adopt).collect::<Result<_>>()?;
-        self.blends = self.batches.iter().any(|batch| batch.features.contains(Features::BLEND));
+        self.blends =
+            self.batches.iter().any(|batch| batch.features.contains(Features::BLEND) || !batch.passes.is_empty());
         Ok(())
     }
 
@@ -129,6 +144,7 @@ impl Assets {
         self.meshes.drop_unused();
         self.materials.drop_unused();
         self.textures.drop_unused();
+        self.effects.drop_unused();
     }
 
     pub fn texture(&mut self, uploader: &mut Uploader, texture: &Arc<Texture>) -> Result<Arc<Image>> {
@@ -182,6 +198,18 @@ impl Assets {
         layout.set(uniforms, &bindings)
     }
 
+    /// A set in the materials' layout, for a shader that reads only its first textures.
+    pub fn padded_set(
+        &mut self,
+        pipelines: &Pipelines,
+        uniforms: &Buffer,
+        first: &[(ImageRef, SamplerDesc)],
+    ) -> Result<DescriptorSet> {
+        let unused = (self.white.handles(), self.sampler_for(None));
+        let textures: [_; MATERIAL_TEXTURES] = std::array::from_fn(|index| first.get(index).copied().unwrap_or(unused));
+        self.set(&pipelines.material_set, uniforms, &textures)
+    }
+
     fn sampler_for(&self, map: Option<&Map>) -> SamplerDesc {
         let filter = if map.is_none_or(|map| map.blocky) { Filter::Nearest } else { self.filter };
         sampler(filter, map.map_or([Wrap::Repeat; 2], |map| map.wrap))
@@ -217,7 +245,7 @@ pub(crate) fn upload_texture(uploader: &mut Uploader, texture: &Texture) -> Resu
     uploader.texture(ImageDesc { levels, is_cube: texture.is_cube, ..desc }, &texture.bytes)
 }
 
-fn upload_mesh(uploader: &mut Uploader, mesh: &Mesh, has_detail: bool) -> Result<GpuMesh> {
+fn upload_mesh(uploader: &mut Uploader, pipelines: &Pipelines, mesh: &Mesh, has_detail: bool) -> Result<GpuMesh> {
     let data = mesh.data();
     let indices = if has_detail {
         Cow::Owned([&data.indices[..], &mesh.detail().indices].concat())
@@ -226,7 +254,8 @@ fn upload_mesh(uploader: &mut Uploader, mesh: &Mesh, has_detail: bool) -> Result
     };
     let is_short = data.positions.len() < usize::from(u16::MAX);
     let short: Vec<u16> = if is_short { indices.iter().map(|&index| index as u16).collect() } else { Vec::new() };
-    let parts: [&[u8]; 7] = [
+    let tables = Job::tables(data);
+    let parts: [&[u8]; 8] = [
         if is_short { cast_slice(&short) } else { cast_slice(&indices) },
         cast_slice(&data.positions),
         cast_slice(&data.normals),
@@ -234,14 +263,20 @@ fn upload_mesh(uploader: &mut Uploader, mesh: &Mesh, has_detail: bool) -> Result
         cast_slice(&data.uvs[1]),
         cast_slice(&data.colors),
         &[0; 16],
+        &tables,
     ];
+    let storage = if mesh.deforms() { vk::BufferUsageFlags::STORAGE_BUFFER } else { vk::BufferUsageFlags::empty() };
     let (buffer, offsets) =
-        uploader.buffer(vk::BufferUsageFlags::VERTEX_BUFFER | vk::BufferUsageFlags::INDEX_BUFFER, parts)?;
+        uploader.buffer(vk::BufferUsageFlags::VERTEX_BUFFER | vk::BufferUsageFlags::INDEX_BUFFER | storage, parts)?;
+    let source = (mesh.deforms() && buffer.size() <= polycave_gpu::LARGEST_STORAGE)
+        .then(|| pipelines.mesh_set.set_of_buffers(&[&buffer]))
+        .transpose()?;
     let stream = |i: usize| {
         if parts[i].is_empty() { [offsets[6], 0] } else { [offsets[i], (parts[i].len() / data.positions.len()) as u64] }
     };
     let index_type = if is_short { vk::IndexType::UINT16 } else { vk::IndexType::UINT32 };
     Ok(GpuMesh {
+        posing: source.map(|set| (Job::of_mesh(data, [offsets[1], offsets[2], offsets[7]]), set)),
         buffer,
         streams: std::array::from_fn(|i| stream(i + 1)),
         index_type,

@@ -132,6 +132,11 @@ impl Features {
         self - Self::NORMAL_MAP - Self::LIGHTING.when(self.contains(Self::FLAT_SHADED))
     }
 
+    /// The features for a user's shaders, which know nothing of the physical model.
+    pub fn as_custom(self, blends: bool) -> Self {
+        (self - Self::PHYSICAL) | Self::BLEND.when(blends)
+    }
+
     /// What decides how much light a surface stops.
     pub fn as_caster(self) -> Self {
         let paint = Self::COLOR_MAP | Self::OPACITY_MAP | Self::VERTEX_COLORS | Self::SECOND_UV | Self::UV_TRANSFORM;

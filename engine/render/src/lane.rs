@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 
 use crate::arrangement::LanePlan;
 use crate::marks;
-use crate::renderer::Stats;
 use crate::settings::Settings;
+use crate::stats::Stats;
 
 /// How steps behind a gate are skipped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

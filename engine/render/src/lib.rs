@@ -7,6 +7,7 @@
 
 mod arrangement;
 mod assets;
+mod effects;
 mod features;
 mod globals;
 mod lane;
@@ -15,16 +16,22 @@ mod offscreen;
 mod output;
 mod passes;
 mod pipelines;
+mod poses;
 mod record;
 mod renderer;
+mod screen_passes;
 mod settings;
 mod shadow_maps;
 mod sky;
+mod stats;
+mod stickers;
 mod uniforms;
 mod warp;
 
 pub use arrangement::{Arrangement, Canvas, LanePlan, Sheet, Tile, ViewPlan};
 pub use offscreen::{Offscreen, Picture};
 pub use output::{Destination, Phase};
-pub use renderer::{FrameInput, Renderer, Stats};
+pub use renderer::{FrameInput, Renderer};
 pub use settings::{Fill, Filter, Settings};
+pub use stats::Stats;
+pub use stickers::{Sticker, StickerVertex};

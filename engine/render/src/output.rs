@@ -6,8 +6,8 @@ use std::sync::{Arc, LazyLock};
 use glam::{Mat4, Vec2, Vec4};
 use polycave_gpu::graph::{self, Access, Graph, Handle, Load};
 use polycave_gpu::{
-    Acquired, Buffer, DescriptorSet, Device, Encoder, Image, ImageDesc, ImageRef, Memory, Result, SetLayout,
-    TargetFormats, Uploader, vk,
+    Acquired, Buffer, DescriptorSet, Device, Encoder, Image, ImageDesc, ImageRef, Memory, Result, SetLayout, Uploader,
+    vk,
 };
 use polycave_rig::{Eye, PixelRect, SyncMarker};
 use polycave_scene::{Material, Slot, Wrap};
@@ -15,8 +15,7 @@ use polycave_scene::{Material, Slot, Wrap};
 use crate::arrangement::{Arrangement, Packed, Sheet};
 use crate::assets::{Assets, GpuMaterial, sampler};
 use crate::passes::{BLACK, rect_2d};
-use crate::pipelines::{Blend, MATERIAL_TEXTURES, PipelineKey, Pipelines, Program};
-use crate::record::NO_TESTS;
+use crate::pipelines::{Blend, Pipelines, Program};
 use crate::settings::Filter;
 use crate::uniforms::ViewConstants;
 
@@ -91,9 +90,7 @@ impl OutputState {
                 ImageDesc { usage: vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::SAMPLED, ..image.desc };
             let count = usize::from(!finishing.packed.is_empty()) * (1 + usize::from(arrangement.is_deferred));
             if pairs.len() != count || pairs.iter().any(|pair| pair.images[0].handles().desc != desc) {
-                *pairs = (0..count)
-                    .map(|_| Pair::new(device, assets, &pipelines.material_set, desc))
-                    .collect::<Result<_>>()?;
+                *pairs = (0..count).map(|_| Pair::new(device, assets, pipelines, desc)).collect::<Result<_>>()?;
             }
         }
         Ok(())
@@ -133,15 +130,16 @@ impl OutputState {
 }
 
 impl Pair {
-    fn new(device: &Arc<Device>, assets: &mut Assets, layout: &SetLayout, desc: ImageDesc) -> Result<Self> {
+    fn new(device: &Arc<Device>, assets: &mut Assets, pipelines: &Pipelines, desc: ImageDesc) -> Result<Self> {
         let images = [Image::new(device, desc)?, Image::new(device, desc)?];
-        // The packing shader borrows the materials' layout, and reads only its first two textures.
         let uniforms = Buffer::new(device, 16, vk::BufferUsageFlags::UNIFORM_BUFFER, Memory::Device)?;
-        let texture = |index: usize| {
-            (images.get(index).unwrap_or(&assets.white).handles(), sampler(Filter::Nearest, [Wrap::Clamp; 2]))
-        };
-        let textures: [_; MATERIAL_TEXTURES] = std::array::from_fn(texture);
-        Ok(Self { set: assets.set(layout, &uniforms, &textures)?, images, is_drawn: false, _uniforms: uniforms })
+        let textures = images.each_ref().map(|image| (image.handles(), sampler(Filter::Nearest, [Wrap::Clamp; 2])));
+        Ok(Self {
+            set: assets.padded_set(pipelines, &uniforms, &textures)?,
+            images,
+            is_drawn: false,
+            _uniforms: uniforms,
+        })
     }
 }
 
@@ -251,14 +249,8 @@ impl Outputs<'_> {
                 (Program::Panel, Blend::Over, &material.set, area, format, ViewConstants::new(Mat4::IDENTITY, flip))
             }
         };
-        let targets = TargetFormats { color: Some(format), depth: None, samples: vk::SampleCountFlags::TYPE_1 };
-        encoder.pipeline(self.pipelines.get(PipelineKey { program, blend, targets })?);
+        self.pipelines.begin_flat(encoder, program, blend, format, area, &constants)?;
         encoder.set(&self.pipelines.layout, 1, set);
-        encoder.push(&self.pipelines.layout, &constants);
-        encoder.viewport(area);
-        encoder.scissor(area);
-        encoder.tests(NO_TESTS);
-        encoder.faces(vk::CullModeFlags::NONE, vk::FrontFace::COUNTER_CLOCKWISE);
         encoder.draw(0..3);
         Ok(())
     }

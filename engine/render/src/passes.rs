@@ -41,6 +41,14 @@ pub(crate) enum Work {
         starts: bool,
     },
     ShadowMap(usize),
+    Pose,
+    /// A user's pass, and the spare image that it reads.
+    Screen {
+        id: ViewId,
+        pass: usize,
+        spare: usize,
+    },
+    Stickers(ImageDesc),
     /// One of the arrangement's warps.
     Warp(usize),
     Output(OutputWork),
@@ -60,12 +68,21 @@ pub(crate) fn rect_2d(PixelRect { x, y, width, height }: PixelRect) -> vk::Rect2
 type Source = Option<(Handle<graph::Image>, ImageDesc)>;
 
 static WARP_LANE: LazyLock<Arc<str>> = LazyLock::new(|| "warp".into());
+static POSE_LANE: LazyLock<Arc<str>> = LazyLock::new(|| "pose".into());
+static STICKER_LANE: LazyLock<Arc<str>> = LazyLock::new(|| "interface".into());
 static SHADOW_LANE: LazyLock<Arc<str>> = LazyLock::new(|| "shadow map".into());
+
+/// The resources that all lanes use.
+struct Shared {
+    atlas: Option<Handle<graph::Image>>,
+    posed: Option<Handle<graph::Buffer>>,
+    spares: Vec<Handle<graph::Image>>,
+}
 
 /// The resources that a lane's passes hand on to one another.
 struct LaneResources<'a> {
     lane: graph::Lane,
-    atlas: Option<Handle<graph::Image>>,
+    shared: &'a mut Shared,
     queries: &'a mut Handle<graph::Queries>,
     flags: &'a mut Handle<graph::Buffer>,
 }
@@ -73,12 +90,19 @@ struct LaneResources<'a> {
 pub(crate) fn declare(graph: &mut Graph<Work>, frame: &Frame) {
     puffin::profile_function!();
     graph.clear();
+    let posed = frame.poses.is_needed().then(|| {
+        let (lane, mut posed) = (graph.lane(POSE_LANE.clone()), graph.buffer("posed vertices"));
+        graph.pass(lane, "skin and morph", None, Work::Pose).write(&mut posed, Access::Computed);
+        posed
+    });
     let atlas = frame.shadows.atlas.as_ref().map(|image| {
         let mut atlas = graph.import("shadow atlas", image.handles(), Access::Sampled);
         for tile in 0..frame.shadows.tiles.len() {
             let lane = graph.lane(SHADOW_LANE.clone());
-            graph
-                .pass(lane, "shadow map", Some(frame.shadows.area(tile)), Work::ShadowMap(tile))
+            let mut pass = graph.pass(lane, "shadow map", Some(frame.shadows.area(tile)), Work::ShadowMap(tile));
+            posed
+                .into_iter()
+                .fold(&mut pass, |pass, posed| pass.read(posed, Access::Vertices))
                 .depth(&mut atlas, BLACK);
         }
         atlas
@@ -88,13 +112,27 @@ pub(crate) fn declare(graph: &mut Graph<Work>, frame: &Frame) {
         image.map(|image| (graph.import("unwarped picture", image, Access::Sampled), image.desc))
     };
     let mut sources: Vec<Source> = frame.warps.sources().map(import).collect();
+    let spares = frame
+        .screen_passes
+        .spares
+        .iter()
+        .map(|spare| graph.import("spare picture", spare.image.handles(), Access::Sampled))
+        .collect();
+    let mut shared = Shared { atlas, posed, spares };
     let mut lanes = frame.arrangement.lanes.iter().enumerate().peekable();
     for canvas in 0..frame.arrangement.canvases.len() {
         let mut sheets = frame.outputs.open(graph, canvas);
         while let Some((index, plan)) = lanes.next_if(|(_, plan)| plan.canvas == canvas) {
-            sheets.iter_mut().for_each(|sheets| declare_lane(graph, frame, index, plan, sheets, &mut sources, atlas));
+            sheets
+                .iter_mut()
+                .for_each(|sheets| declare_lane(graph, frame, index, plan, sheets, &mut sources, &mut shared));
         }
         sheets.iter_mut().for_each(|sheets| declare_warps(graph, frame, canvas, sheets, &sources));
+        if let Some([Some((output, desc)), ..]) = sheets.as_mut().filter(|_| canvas == 0 && !frame.stickers.is_empty())
+        {
+            let lane = graph.lane(STICKER_LANE.clone());
+            graph.pass(lane, "interface", Some(desc.extent.into()), Work::Stickers(*desc)).color(output, Load::Keep);
+        }
         sheets.into_iter().for_each(|sheets| frame.outputs.close(graph, canvas, sheets));
     }
 }
@@ -118,7 +156,7 @@ fn declare_lane(
     plan: &LanePlan,
     sheets: &mut Sheets,
     sources: &mut [Source],
-    atlas: Option<Handle<graph::Image>>,
+    shared: &mut Shared,
 ) {
     let (mut queries, mut flags) = (graph.queries("queries"), graph.buffer("gates"));
     for (view, ViewPlan { sheet, warp, .. }) in plan.views.iter().enumerate() {
@@ -139,7 +177,7 @@ fn declare_lane(
                 graph,
                 frame,
                 id,
-                LaneResources { lane, atlas, queries: &mut queries, flags: &mut flags },
+                LaneResources { lane, shared, queries: &mut queries, flags: &mut flags },
                 output,
                 *desc,
             );
@@ -152,7 +190,7 @@ fn declare_view(
     graph: &mut Graph<Work>,
     frame: &Frame,
     id: ViewId,
-    LaneResources { lane, atlas, queries, flags }: LaneResources,
+    LaneResources { lane, shared, queries, flags }: LaneResources,
     output: &mut Handle<graph::Image>,
     desc: ImageDesc,
 ) {
@@ -167,11 +205,19 @@ fn declare_view(
     let mut depth = graph.transient("depth", ImageDesc { format: depth.unwrap_or_default(), usage, samples, ..desc });
     let multisampled = samples != vk::SampleCountFlags::TYPE_1;
     let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT;
+    let (Shared { atlas, posed, spares }, spare) = (shared, frame.screen_passes.first_for(desc));
+    let drawn = spare.map_or(&mut *output, |spare| &mut spares[spare]);
     let mut color =
-        if multisampled { graph.transient("samples", ImageDesc { usage, samples, ..desc }) } else { *output };
+        if multisampled { graph.transient("samples", ImageDesc { usage, samples, ..desc }) } else { *drawn };
 
     let clear = Load::Clear(frame.background.to_array());
-    graph.pass(lane, "mask", area, Work::Mask(id)).color(&mut color, clear).depth(&mut depth, clear);
+    // Waiting for the vertices here keeps the whole view in one rendering scope.
+    let mut mask = graph.pass(lane, "mask", area, Work::Mask(id));
+    posed
+        .iter()
+        .fold(&mut mask, |pass, &posed| pass.read(posed, Access::Vertices))
+        .color(&mut color, clear)
+        .depth(&mut depth, clear);
     for index in steps {
         let step = &state.script.steps[index as usize];
         let name = match step.action {
@@ -183,12 +229,12 @@ fn declare_view(
             Action::Sky if frame.sky.is_none() => continue,
             Action::Sky => "sky",
             Action::Transparent(_) => "transparent",
+            Action::Overlay(_) => "overlay",
         };
         let mut pass = graph.pass(lane, name, area, Work::Step(id, index));
         pass.color(&mut color, Load::Keep).depth(&mut depth, Load::Keep);
-        if let Some(atlas) = atlas {
-            pass.read(atlas, Access::Sampled);
-        }
+        atlas.iter().for_each(|&atlas| _ = pass.read(atlas, Access::Sampled));
+        posed.iter().for_each(|&posed| _ = pass.read(posed, Access::Vertices));
         if step.gate.is_some() {
             pass.read(*flags, if frame.gating == Gating::Conditional { Access::Condition } else { Access::Indirect });
         }
@@ -209,8 +255,17 @@ fn declare_view(
             .pass(lane, "resolve", area, Work::Nothing)
             .color(&mut color, Load::Keep)
             .depth(&mut depth, Load::Keep)
-            .resolve(output);
+            .resolve(drawn);
     } else {
-        *output = color;
+        *drawn = color;
+    }
+    let (Some(first), count) = (spare, frame.screen_passes.stages.len()) else { return };
+    for pass in 0..count {
+        let (spare, other) = (first + pass % 2, first + 1 - pass % 2);
+        let (source, target) = (spares[spare], if pass + 1 == count { &mut *output } else { &mut spares[other] });
+        graph
+            .pass(lane, "custom pass", area, Work::Screen { id, pass, spare })
+            .read(source, Access::Sampled)
+            .color(target, Load::Replace);
     }
 }

@@ -1,18 +1,23 @@
 //! Every pipeline variant, compiled when it is first wanted.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use parking_lot::RwLock;
 use polycave_gpu::{
-    Device, Pipeline, PipelineDesc, PipelineLayout, Result, SetLayout, Shader, TargetFormats, VertexStream, vk,
+    Device, Encoder, Error, Pipeline, PipelineDesc, PipelineLayout, Result, SetLayout, Shader, TargetFormats,
+    VertexStream, vk,
 };
 use polycave_scene::{Slot, Topology};
 use polycave_shaders as spirv;
 use rustc_hash::FxHashMap;
 
 use crate::arrangement::Packing;
+use crate::effects::GpuPass;
 use crate::features::{Features, SkyKind};
+use crate::record::NO_TESTS;
 use crate::settings::Fill;
+use crate::uniforms::ViewConstants;
 
 const VEC2: vk::Format = vk::Format::R32G32_SFLOAT;
 const VEC3: vk::Format = vk::Format::R32G32B32_SFLOAT;
@@ -35,6 +40,7 @@ const MESH_STREAMS: &[VertexStream] = &[
     per_vertex(&[(VEC4, 0)]),
 ];
 const WARP_STREAMS: &[VertexStream] = &[per_vertex(&[(VEC2, 0), (VEC4, 8)])];
+const STICKER_STREAMS: &[VertexStream] = &[per_vertex(&[(VEC4, 0), (VEC4, 16)])];
 const CLIP_SPACE_STREAMS: &[VertexStream] = &[per_vertex(&[(VEC4, 0)])];
 
 /// Each of a material's maps, then the raw view of its colour map.
@@ -58,6 +64,8 @@ pub(crate) enum Blend {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Program {
     Surface(Features, Topology, vk::PolygonMode),
+    /// The same with a user's vertex and fragment shaders, by their fingerprints.
+    Custom(Features, Topology, vk::PolygonMode, Option<u64>, u64),
     /// Filled triangles that need little.
     Matte(Features),
     /// A mesh's depth and stencil alone.
@@ -70,6 +78,9 @@ pub(crate) enum Program {
     /// With the frame's tone mapping and encoding.
     Sky(SkyKind, Features),
     Panel,
+    Sticker,
+    /// A user's shader over a view's picture, by its fingerprint.
+    Screen(u64),
     Pack(Packing),
     /// With the bits of shaders/glsl/warp.frag.
     Warp(u32),
@@ -86,6 +97,14 @@ impl Program {
         let features =
             if topology == Topology::Triangles && fill == Fill::Filled { features } else { features.without_slopes() };
         Self::Surface(features.as_general() | Features::POINTS.when(points), topology, polygon)
+    }
+
+    /// A surface's program with a user's pass in its place.
+    pub fn with_pass(self, pass: &GpuPass) -> Self {
+        let Self::Surface(features, topology, polygon) = self else { return self };
+        let (features, vertex) =
+            (features.as_custom(pass.blend == Some(Blend::Over)), pass.vertex.as_ref().map(|stage| stage.fingerprint));
+        Self::Custom(features, topology, polygon, vertex, pass.fragment.fingerprint)
     }
 }
 
@@ -106,13 +125,20 @@ struct Shaders {
     panel: Shader,
     pack: Shader,
     warp: [Shader; 2],
+    sticker: [Shader; 2],
+    custom: Shader,
 }
 
 pub(crate) struct Pipelines {
     pub frame_set: SetLayout,
     pub material_set: SetLayout,
+    pub parameter_set: SetLayout,
+    pub pose_set: SetLayout,
+    pub mesh_set: SetLayout,
     pub layout: PipelineLayout,
     shaders: Shaders,
+    /// Users' shaders, by their fingerprints.
+    learnt: RwLock<FxHashMap<u64, Shader>>,
     compiled: RwLock<FxHashMap<PipelineKey, Pipeline>>,
 }
 
@@ -130,9 +156,55 @@ impl Pipelines {
             panel: shader(spirv::PANEL_FRAG)?,
             warp: [shader(spirv::WARP_VERT)?, shader(spirv::WARP_FRAG)?],
             pack: shader(spirv::PACK_FRAG)?,
+            sticker: [shader(spirv::STICKER_VERT)?, shader(spirv::STICKER_FRAG)?],
+            custom: shader(spirv::CUSTOM_VERT)?,
         };
-        let layout = PipelineLayout::new(device, &[&frame_set, &material_set])?;
-        Ok(Self { frame_set, material_set, layout, shaders, compiled: RwLock::default() })
+        let (parameter_set, pose_set, mesh_set) =
+            (SetLayout::new(device, 0)?, SetLayout::of_buffers::<2>(device)?, SetLayout::of_buffers::<1>(device)?);
+        let layout = PipelineLayout::new(device, &[&frame_set, &material_set, &parameter_set, &parameter_set])?;
+        Ok(Self {
+            frame_set,
+            material_set,
+            parameter_set,
+            pose_set,
+            mesh_set,
+            layout,
+            shaders,
+            learnt: RwLock::default(),
+            compiled: RwLock::default(),
+        })
+    }
+
+    /// Lets programs name a user's shader.
+    pub fn learn(&self, device: &Arc<Device>, program: &polycave_scene::Program) -> Result<()> {
+        if let Entry::Vacant(unknown) = self.learnt.write().entry(program.fingerprint()) {
+            unknown.insert(Shader::new(device, program.spirv())?);
+        }
+        Ok(())
+    }
+
+    pub fn has(&self, key: &PipelineKey) -> bool {
+        self.compiled.read().contains_key(key)
+    }
+
+    /// Sets all the state for drawing flat on an area of a target that has no depth.
+    pub fn begin_flat(
+        &self,
+        encoder: &mut Encoder,
+        program: Program,
+        blend: Blend,
+        format: vk::Format,
+        area: vk::Rect2D,
+        constants: &ViewConstants,
+    ) -> Result<()> {
+        let targets = TargetFormats { color: Some(format), depth: None, samples: vk::SampleCountFlags::TYPE_1 };
+        encoder.pipeline(self.get(PipelineKey { program, blend, targets })?);
+        encoder.push(&self.layout, constants);
+        encoder.viewport(area);
+        encoder.scissor(area);
+        encoder.tests(NO_TESTS);
+        encoder.faces(vk::CullModeFlags::NONE, vk::FrontFace::COUNTER_CLOCKWISE);
+        Ok(())
     }
 
     pub fn get(&self, key: PipelineKey) -> Result<vk::Pipeline> {
@@ -140,14 +212,34 @@ impl Pipelines {
             return Ok(pipeline.raw());
         }
         // Compiled outside the lock, so that other threads go on. If two race, one result is dropped.
-        let pipeline = self.compile(key)?;
+        let standard = match key.program {
+            Program::Custom(features, topology, polygon, ..) => Some(Program::Surface(features, topology, polygon)),
+            Program::Screen(_) => Some(Program::Panel),
+            _ => None,
+        };
+        let pipeline = match (self.compile(key), standard) {
+            (Err(error @ Error::Vulkan(..)), Some(program)) => {
+                log::error!("the driver refuses a custom shader, so a standard one stands in: {error}");
+                self.compile(PipelineKey { program, ..key })
+            }
+            (other, _) => other,
+        }?;
         Ok(self.compiled.write().entry(key).or_insert(pipeline).raw())
     }
 
     fn compile(&self, PipelineKey { program, blend, targets }: PipelineKey) -> Result<Pipeline> {
-        let Shaders { surface, matte, caster, flat, screen, sky, panel, pack, warp } = &self.shaders;
+        let Shaders { surface, matte, caster, flat, screen, sky, panel, pack, warp, sticker, custom } = &self.shaders;
+        let learnt = self.learnt.read();
         let (vertex, fragment, streams, specialization) = match program {
             Program::Surface(features, ..) => (&surface[0], Some(&surface[1]), MESH_STREAMS, features.bits()),
+            Program::Custom(features, _, _, vertex, fragment) => (
+                vertex.map_or(custom, |vertex| &learnt[&vertex]),
+                Some(&learnt[&fragment]),
+                MESH_STREAMS,
+                features.bits(),
+            ),
+            Program::Screen(fragment) => (screen, Some(&learnt[&fragment]), &[][..], 0),
+            Program::Sticker => (&sticker[0], Some(&sticker[1]), STICKER_STREAMS, 0),
             Program::Matte(features) => (&matte[0], Some(&matte[1]), MESH_STREAMS, features.bits()),
             Program::Glass => (&surface[0], None, MESH_STREAMS, 0),
             Program::Caster(features) => {
@@ -164,10 +256,13 @@ impl Pipelines {
             Program::Panel => (screen, Some(panel), &[][..], 0),
         };
         let (topology, polygon) = match program {
-            Program::Surface(_, Topology::Lines, polygon) => (vk::PrimitiveTopology::LINE_LIST, polygon),
-            Program::Surface(_, Topology::Points, polygon) => (vk::PrimitiveTopology::POINT_LIST, polygon),
-            Program::Surface(_, Topology::Triangles, polygon) => (vk::PrimitiveTopology::TRIANGLE_LIST, polygon),
-            _ => (vk::PrimitiveTopology::TRIANGLE_LIST, vk::PolygonMode::FILL),
+            Program::Surface(_, topology, polygon) | Program::Custom(_, topology, polygon, ..) => (topology, polygon),
+            _ => (Topology::Triangles, vk::PolygonMode::FILL),
+        };
+        let topology = match topology {
+            Topology::Triangles => vk::PrimitiveTopology::TRIANGLE_LIST,
+            Topology::Lines => vk::PrimitiveTopology::LINE_LIST,
+            Topology::Points => vk::PrimitiveTopology::POINT_LIST,
         };
         let (layout, blend) = (&self.layout, blend.state());
         Pipeline::new(&PipelineDesc {

@@ -13,6 +13,7 @@ use polycave_scene::{Instance, Mirror, Topology};
 
 use crate::arrangement::{Arrangement, ViewPlan};
 use crate::assets::GpuBatch;
+use crate::effects::GpuPass;
 use crate::features::Features;
 use crate::lane::{Gating, Lane};
 use crate::output::Outputs;
@@ -53,6 +54,9 @@ pub(crate) struct Frame<'a> {
     pub sky: Option<Sky>,
     pub outputs: &'a Outputs<'a>,
     pub warps: &'a crate::warp::Warps,
+    pub poses: &'a crate::poses::Poses,
+    pub screen_passes: &'a crate::screen_passes::ScreenPasses,
+    pub stickers: &'a crate::stickers::Stickers,
     /// In rig space, by [`Eye`](polycave_rig::Eye).
     pub eyes: [glam::DVec3; 3],
     pub draws: AtomicU64,
@@ -69,6 +73,7 @@ pub(crate) enum Purpose {
     Light,
     /// A partial mirror's own surface.
     Sheen,
+    Overlay,
     Glass,
     PlanarCaster,
     MapCaster,
@@ -83,7 +88,25 @@ impl Frame<'_> {
         &self.arrangement.lanes[id.lane].views[id.view]
     }
 
-    pub fn mesh_pipeline(&self, batch: &GpuBatch, purpose: Purpose, targets: TargetFormats) -> PipelineKey {
+    /// Each drawing of a mesh: its pipeline, and the user's pass that it is, if any.
+    pub fn mesh_pipelines<'b>(
+        &self,
+        batch: &'b GpuBatch,
+        purpose: Purpose,
+        targets: TargetFormats,
+    ) -> impl Iterator<Item = (PipelineKey, Option<&'b GpuPass>)> + use<'b> {
+        let own = if matches!(purpose, Purpose::Surface | Purpose::CutSurface) { &batch.passes[..] } else { &[] };
+        let key = self.mesh_pipeline(batch, if own.is_empty() { purpose } else { Purpose::CutSurface }, targets);
+        let custom = move |pass: &'b GpuPass| {
+            (
+                PipelineKey { program: key.program.with_pass(pass), blend: pass.blend.unwrap_or(key.blend), targets },
+                Some(pass),
+            )
+        };
+        own.iter().map(custom).chain(own.is_empty().then_some((key, None)))
+    }
+
+    fn mesh_pipeline(&self, batch: &GpuBatch, purpose: Purpose, targets: TargetFormats) -> PipelineKey {
         let surface = |more: Features| {
             Program::surface(batch.features.within(self.features) | more, batch.mesh.topology, self.settings.fill)
         };
@@ -97,6 +120,14 @@ impl Frame<'_> {
             Purpose::Surface | Purpose::CutSurface => (surface(Features::empty()), Blend::Replace),
             Purpose::Light => (surface(Features::LIGHT_ONLY), Blend::AddUnshaded),
             Purpose::Sheen => (surface(Features::GAIN), Blend::Add),
+            Purpose::Overlay => (
+                Program::surface(
+                    batch.features.within(self.features & Features::ENCODES),
+                    batch.mesh.topology,
+                    Fill::Filled,
+                ),
+                Blend::Over,
+            ),
             Purpose::Glass => (Program::Glass, Blend::Nothing),
             Purpose::PlanarCaster => (Program::Caster(batch.features.as_caster() | Features::FLATTENED), Blend::Shade),
             Purpose::MapCaster => (Program::Caster(batch.features.as_caster()), Blend::Nothing),
@@ -169,6 +200,12 @@ pub(crate) fn record(frame: &Frame, bound: &mut Bound, work: &Work, encoder: &mu
             Some(pool) => recorder.encoder.end_query(pool, view),
             None => {}
         },
+        Work::Pose => frame.poses.record(frame.batches, frame.slot, recorder.encoder),
+        Work::Screen { id, pass, spare } => recorder.screen_pass(id, pass, spare)?,
+        Work::Stickers(desc) => {
+            let whole = polycave_rig::Size { width: desc.extent.width, height: desc.extent.height }.rect();
+            frame.stickers.record(whole, desc.format, frame.pipelines, recorder.encoder)?;
+        }
         Work::ShadowMap(tile) => recorder.shadow_map(tile)?,
         Work::Warp(index) => frame.warps.record(index, frame.eyes, frame.pipelines, recorder.encoder)?,
         Work::Output(ref work) => frame.outputs.record(work, recorder.encoder)?,
@@ -271,11 +308,14 @@ impl<'a> Recorder<'a, '_> {
         let (mut count, mut triangles) = (0, 0);
         for (draw, index) in lane.script.draws[draws.start as usize..draws.end as usize].iter().zip(draws) {
             let batch = &frame.batches[draw.batch as usize];
-            self.bind(frame.mesh_pipeline(batch, purpose, self.targets))?;
             self.encoder.set(&frame.pipelines.layout, 1, &batch.material.set);
             let mesh = &batch.mesh;
             if std::mem::replace(&mut self.bound.mesh, mesh.buffer.raw()) != mesh.buffer.raw() {
                 self.encoder.vertices(1, mesh.buffer.raw(), &mesh.streams);
+            }
+            if let Some((posed, streams)) = frame.poses.streams(draw.batch, frame.slot) {
+                self.encoder.vertices(1, posed, &streams);
+                self.bound.mesh = vk::Buffer::null();
             }
             if draw.is_sifted {
                 self.encoder.indices(lane.streamed.buffer, vk::IndexType::UINT32);
@@ -284,17 +324,27 @@ impl<'a> Recorder<'a, '_> {
             }
             let front =
                 if self.mirrored == draw.flipped { vk::FrontFace::COUNTER_CLOCKWISE } else { vk::FrontFace::CLOCKWISE };
-            for &cull in culling(batch.features, purpose) {
-                self.encoder.faces(cull, front);
-                match self.gate {
-                    None => self.encoder.draw_indexed(draw.indices.clone(), draw.instances.clone()),
-                    Some((flags, gate)) => {
-                        let offset = lane.streamed.commands + u64::from(index) * size_of::<[u32; 5]>() as u64;
-                        self.encoder.draw_indexed_if(lane.streamed.buffer, offset, flags, gate.0);
+            for (key, pass) in frame.mesh_pipelines(batch, purpose, self.targets) {
+                self.bind(key)?;
+                pass.iter()
+                    .flat_map(|pass| pass.vertex.iter().chain([&pass.fragment]))
+                    .for_each(|stage| stage.bind(frame.pipelines, self.encoder));
+                for &cull in pass
+                    .and_then(|pass| pass.cull.as_ref())
+                    .map_or(culling(batch.features, purpose), std::slice::from_ref)
+                {
+                    self.encoder.faces(cull, front);
+                    match self.gate {
+                        None => self.encoder.draw_indexed(draw.indices.clone(), draw.instances.clone()),
+                        Some((flags, gate)) => {
+                            let offset = lane.streamed.commands + u64::from(index) * size_of::<[u32; 5]>() as u64;
+                            self.encoder.draw_indexed_if(lane.streamed.buffer, offset, flags, gate.0);
+                        }
                     }
+                    count += 1;
+                    triangles +=
+                        usize::from(mesh.topology.corners() == 3) * draw.indices.len() / 3 * draw.instances.len();
                 }
-                count += 1;
-                triangles += usize::from(mesh.topology.corners() == 3) * draw.indices.len() / 3 * draw.instances.len();
             }
         }
         frame.draws.fetch_add(count, Ordering::Relaxed);
@@ -330,6 +380,10 @@ impl<'a> Recorder<'a, '_> {
                 self.meshes(draws, surface, constants, DepthStencil { write_depth: true, ..visible })
             }
             Action::Transparent(draws) => self.meshes(draws, surface, constants, visible),
+            // At infinity, where no near plane can cut it.
+            Action::Overlay(draws) => {
+                self.meshes(draws, Purpose::Overlay, constants.with_depth_scaled(0.0), self.within(pane.level))
+            }
             Action::Probe(probes) => {
                 let Some(pool) = &lane.queries[self.frame.slot].occlusion else { return Ok(()) };
                 self.begin_unculled(Program::Flat, Blend::Nothing, constants, visible)?;
@@ -389,10 +443,30 @@ impl<'a> Recorder<'a, '_> {
 
     fn sky(&mut self, pane: &Pane, tests: DepthStencil) -> Result<()> {
         let (Some(sky), Some(program)) = (self.frame.sky, self.frame.sky_program()) else { return Ok(()) };
-        let row = |index: usize| pane.clip_from_offset.row(index).truncate();
-        let direction_from_device =
-            Mat3::from_quat(sky.turn) * Mat3::from_cols(row(0), row(1), row(3)).transpose().inverse();
+        let direction_from_device = Mat3::from_quat(sky.turn) * direction_from_device(pane);
         self.screen(program, Blend::Replace, ViewConstants::new(Mat4::from_mat3(direction_from_device), sky.fit), tests)
+    }
+
+    fn screen_pass(&mut self, id: ViewId, pass: usize, spare: usize) -> Result<()> {
+        let (frame, lane) = (self.frame, &self.frame.lanes[id.lane]);
+        let (view, stage, rect) =
+            (&lane.views[id.view], &frame.screen_passes.stages[pass], frame.view_plan(id).layout.rect());
+        let Some(first) = view.steps.as_ref().and_then(|steps| lane.script.steps.get(steps.start as usize)) else {
+            return Ok(());
+        };
+        let targets = TargetFormats { depth: None, samples: vk::SampleCountFlags::TYPE_1, ..id.targets };
+        self.enter_view(ViewId { targets, ..id }, Rect::FULL);
+        self.encoder.set(&frame.pipelines.layout, 1, &frame.screen_passes.spares[spare].set);
+        stage.bind(frame.pipelines, self.encoder);
+        let cut = Vec4::from(((rect.origin() + 0.5).as_vec2(), (rect.origin() + rect.extent() - 0.5).as_vec2()));
+        let matrix = Mat4::from_mat3(direction_from_device(&lane.script.panes[first.pane as usize]));
+        self.screen(
+            Program::Screen(stage.fingerprint),
+            Blend::Replace,
+            ViewConstants { cut, ..ViewConstants::new(matrix, Vec4::ONE) },
+            NO_TESTS,
+        )?;
+        self.flat(view.mask.clone(), Vec4::W, NO_TESTS)
     }
 
     fn shadow_map(&mut self, tile: usize) -> Result<()> {
@@ -405,10 +479,16 @@ impl<'a> Recorder<'a, '_> {
     }
 }
 
+/// From a point of a pane's picture to a direction in the world.
+fn direction_from_device(pane: &Pane) -> Mat3 {
+    let row = |index: usize| pane.clip_from_offset.row(index).truncate();
+    Mat3::from_cols(row(0), row(1), row(3)).transpose().inverse()
+}
+
 /// The faces to drop in each draw of a mesh. Two-sided glass shows its far side first.
 fn culling(features: Features, purpose: Purpose) -> &'static [vk::CullModeFlags] {
     match purpose {
-        Purpose::PlanarCaster | Purpose::MapCaster => &[vk::CullModeFlags::NONE],
+        Purpose::PlanarCaster | Purpose::MapCaster | Purpose::Overlay => &[vk::CullModeFlags::NONE],
         Purpose::Surface | Purpose::CutSurface if features.contains(Features::TWO_SIDED | Features::BLEND) => {
             &[vk::CullModeFlags::FRONT, vk::CullModeFlags::BACK]
         }

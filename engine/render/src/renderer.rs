@@ -21,10 +21,14 @@ use crate::offscreen::{Offscreen, Picture};
 use crate::output::{Destination, OutputState, OutputWork, Outputs, Phase};
 use crate::passes::{self, Work};
 use crate::pipelines::{Blend, PipelineKey, Pipelines, Program};
+use crate::poses::Poses;
 use crate::record::{Bound, Frame, Purpose, record};
+use crate::screen_passes::ScreenPasses;
 use crate::settings::{Fill, Settings};
 use crate::shadow_maps::ShadowMaps;
 use crate::sky::sky;
+use crate::stats::Stats;
+use crate::stickers::{Sticker, Stickers};
 use crate::uniforms::FrameUniforms;
 
 /// Everything that varies from frame to frame.
@@ -44,27 +48,8 @@ pub struct FrameInput<'a> {
     pub settings: Settings,
     /// A material whose colour map is laid over the middle of the first canvas.
     pub panel: Option<&'a Arc<Material>>,
-}
-
-/// Sums over all views.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Stats {
-    /// Draws of meshes submitted.
-    pub draws: u64,
-    /// Triangles in those draws.
-    pub triangles: u64,
-    /// Rooms whose walls were submitted.
-    pub rooms_drawn: u64,
-    /// Mirrors and transform portals that were looked through.
-    pub nested_views: u64,
-    /// Shadow maps drawn.
-    pub shadow_maps: u64,
-    /// Queries that the GPU ran. This and what follows are from the last frame known to have finished.
-    pub occlusion_queries: u64,
-    /// Those that found a room or mirror hidden.
-    pub occlusion_skipped: u64,
-    /// Primitives that the GPU says it drew in the facets, if it was asked and can say.
-    pub gpu_primitives: Option<u64>,
+    /// A user interface, over the first canvas.
+    pub stickers: &'a [Sticker],
 }
 
 /// Draws frames on one GPU.
@@ -79,6 +64,9 @@ pub struct Renderer {
     shadow_lanes: Vec<Lane>,
     output: OutputState,
     warps: crate::warp::Warps,
+    poses: Poses,
+    screen_passes: ScreenPasses,
+    stickers: Stickers,
     /// Frames that only show a pair, which go in between the slices of the frame that draws the next.
     showings: Frames,
     showing: (Graph<OutputWork>, Plan),
@@ -110,6 +98,9 @@ impl Renderer {
             shadow_lanes: Vec::new(),
             output: OutputState::default(),
             warps: Default::default(),
+            poses: Poses::default(),
+            screen_passes: ScreenPasses::default(),
+            stickers: Stickers::default(),
             showings: Frames::new(device),
             showing: Default::default(),
             graph: Graph::default(),
@@ -156,7 +147,17 @@ impl Renderer {
         let is_new = self.adopt(input, settings)?;
         self.output.fit(&self.device, &mut self.assets, &self.pipelines, arrangement, destinations)?;
         self.warps.fit(&self.device, &mut self.assets, &self.pipelines, arrangement, destinations)?;
+        let targets =
+            destinations.iter().flatten().map(|destination| destination.image).chain(self.warps.sources().flatten());
+        self.screen_passes.fit(
+            &self.device,
+            &mut self.assets,
+            &self.pipelines,
+            input.snapshot.passes(),
+            targets.map(|image| image.desc),
+        )?;
         let slot = self.frames.slot();
+        self.poses.prepare(&self.device, &self.pipelines, input.snapshot, &self.assets.batches, slot)?;
         self.globals.write(slot, &FrameUniforms::new(context, &self.shadows));
         let device = self.device.clone();
         self.cull(
@@ -201,12 +202,14 @@ impl Renderer {
                 phase: None,
             },
             warps: &self.warps,
+            poses: &self.poses,
+            screen_passes: &self.screen_passes,
+            stickers: &self.stickers,
             eyes: [Eye::Center, Eye::Left, Eye::Right].map(|eye| input.head.eye(eye, input.rig.eye_spacing)),
             draws: AtomicU64::new(0),
             triangles: AtomicU64::new(0),
         };
-        if is_new {
-            compile_ahead(&frame, destinations)?;
+        if is_new && compile_ahead(&frame, destinations)? {
             self.device.save_pipeline_cache();
         }
         passes::declare(&mut self.graph, &frame);
@@ -354,13 +357,21 @@ impl Renderer {
         let (snapshot, assets) = (input.snapshot, &mut self.assets);
         let is_new = self.adopted != Some((snapshot.revision(), settings));
         if is_new {
-            assets.adopt(&mut uploader, material_set, snapshot.batches(), settings.filter)?;
+            assets.adopt(&mut uploader, &self.pipelines, snapshot.batches(), settings.filter)?;
             self.adopted = Some((snapshot.revision(), settings));
         }
         let (background, atlas) = (&snapshot.environment().background, self.shadows.atlas.clone());
         let rebound = self.globals.bind(&mut uploader, assets, frame_set, background, atlas, settings.filter)?;
         let repainted = self.output.set_panel(&mut uploader, assets, material_set, input.panel)?;
-        if is_new || rebound || repainted {
+        self.stickers.adopt(
+            &self.device,
+            &mut uploader,
+            assets,
+            &self.pipelines,
+            input.stickers,
+            self.frames.slot(),
+        )?;
+        if is_new || rebound || repainted || !input.stickers.is_empty() {
             assets.drop_unused();
         }
         uploader.finish().map(|()| is_new)
@@ -441,6 +452,8 @@ fn raw_destinations(
     let adds_light = settings.techniques.shadows
         && input.snapshot.lights().iter().any(|placed| placed.light.shadows == Shadows::Planar);
     let is_finished = input.panel.is_some()
+        || !input.stickers.is_empty()
+        || !input.snapshot.passes().is_empty()
         || !arrangement.warps.is_empty()
         || arrangement.finishing.iter().any(|finishing| !finishing.packed.is_empty());
     let mixes = blends || adds_light || is_finished || settings.msaa > 1 || input.snapshot.has_windows();
@@ -453,7 +466,8 @@ fn raw_destinations(
 }
 
 /// Compiles, in parallel, the pipelines that this world may need, so that turning a corner never waits for one.
-fn compile_ahead(frame: &Frame, destinations: &[Option<Destination>]) -> Result<()> {
+/// True if there were any.
+fn compile_ahead(frame: &Frame, destinations: &[Option<Destination>]) -> Result<bool> {
     puffin::profile_function!();
     let snapshot = frame.context.snapshot;
     let throws = |kind: Shadows| {
@@ -467,7 +481,7 @@ fn compile_ahead(frame: &Frame, destinations: &[Option<Destination>]) -> Result<
         for (batch, source) in frame.batches.iter().zip(snapshot.batches()) {
             let solid = batch.mesh.topology == polycave_scene::Topology::Triangles;
             let purposes = [
-                (true, Purpose::Surface),
+                (true, if source.is_overlay { Purpose::Overlay } else { Purpose::Surface }),
                 (windows, Purpose::CutSurface),
                 (planar && source.receives_shadows, Purpose::Light),
                 (planar && solid, Purpose::PlanarCaster),
@@ -479,7 +493,8 @@ fn compile_ahead(frame: &Frame, destinations: &[Option<Destination>]) -> Result<
                 purposes
                     .into_iter()
                     .filter(|(needed, _)| *needed)
-                    .map(|(_, purpose)| frame.mesh_pipeline(batch, purpose, targets)),
+                    .flat_map(|(_, purpose)| frame.mesh_pipelines(batch, purpose, targets))
+                    .map(|(key, _)| key),
             );
         }
         let others = [
@@ -490,5 +505,6 @@ fn compile_ahead(frame: &Frame, destinations: &[Option<Destination>]) -> Result<
         ];
         keys.extend(others.into_iter().flatten().map(|(program, blend)| PipelineKey { program, blend, targets }));
     }
-    keys.into_par_iter().try_for_each(|key| frame.pipelines.get(key).map(drop))
+    keys.retain(|key| !frame.pipelines.has(key));
+    keys.par_iter().try_for_each(|&key| frame.pipelines.get(key).map(drop)).map(|()| !keys.is_empty())
 }

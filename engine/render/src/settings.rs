@@ -3,7 +3,7 @@
 use polycave_scene::visibility::Techniques;
 
 /// How triangles are drawn.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[allow(missing_docs)]
 pub enum Fill {
     #[default]
@@ -13,7 +13,7 @@ pub enum Fill {
 }
 
 /// How textures are filtered.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Filter {
     /// The nearest texel of the full-size image.
     Nearest,
@@ -27,7 +27,7 @@ pub enum Filter {
 }
 
 /// How frames are drawn.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Settings {
     /// Samples for each pixel; lowered to what the GPU offers.
     pub msaa: u32,

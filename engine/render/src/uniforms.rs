@@ -1,9 +1,13 @@
-//! The data that shaders read. Each structure must match its twin in shaders/glsl/include.
+//! The data that shaders read. Each structure must match its twin in shaders/glsl/include. Users' compiled
+//! shaders read them too, so members may be added at the end, but never moved.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec3, Vec3A, Vec4};
 use polycave_scene::visibility::{Context, MAX_SHADOW_TILES, Pane};
 use polycave_scene::{Alpha, Falloff, FogCurve, LightKind, MAX_LIGHTS, Material, PlacedLight, Shading, Slot};
+
+/// Shaders' clock starts again after this many seconds, before single precision makes it jerky.
+const CLOCK_PERIOD: f64 = 3600.0;
 
 /// The push constants.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
@@ -141,6 +145,7 @@ pub(crate) struct FrameUniforms {
     range: Vec4,
     lights: [LightUniforms; MAX_LIGHTS],
     tiles: [TileUniforms; MAX_SHADOW_TILES],
+    origin: Vec4,
 }
 
 const _: () = assert!(size_of::<FrameUniforms>() <= 16_384, "the largest uniform buffer that every GPU takes");
@@ -151,6 +156,7 @@ impl FrameUniforms {
         let even = snapshot.sun().into_iter().chain(snapshot.lights()).filter(|placed| is_even(placed));
         let ambient: Vec3 = even.map(|placed| placed.light.ambient * placed.brightness).sum();
         uniforms.ambient = (snapshot.environment().ambient + ambient).extend(0.0);
+        uniforms.origin = context.origin.extend((snapshot.time() % CLOCK_PERIOD) as f32);
         uniforms.toward_sun = Vec4::Y;
         if let Some(sun) = snapshot.sun() {
             let sun = LightUniforms::new(sun, context.origin, 0..0);

@@ -55,6 +55,7 @@ fn a_walk_with_jumps_and_doors_is_the_same_with_and_without_them() {
                 finest_pixel: 0.01,
                 settings: *settings,
                 panel: None,
+                stickers: &[],
             };
             renderer.begin().unwrap();
             renderer.record(&arrangement, &[Some(image.destination(None))], &input).unwrap();

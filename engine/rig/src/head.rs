@@ -1,6 +1,7 @@
 //! Poses, and where a viewer's eyes are.
 
 use glam::{DQuat, DVec3, EulerRot};
+use serde::{Deserialize, Serialize};
 
 /// The rotation Ry·Rx·Rz for `[x, y, z]` in degrees: yaw, then pitch, then roll.
 pub fn rotation_from_degrees(degrees: DVec3) -> DQuat {
@@ -8,7 +9,7 @@ pub fn rotation_from_degrees(degrees: DVec3) -> DQuat {
 }
 
 /// A position and an orientation.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Pose {
     /// In metres.
     pub position: DVec3,
@@ -39,7 +40,7 @@ impl Pose {
 }
 
 /// A point of view on the head.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Eye {
     /// Midway between the eyes.
     #[default]

@@ -16,10 +16,11 @@ mod rig;
 mod stereo;
 mod survey;
 mod tracking;
+mod tuning;
 
 pub use calibration::{Calibration, Grid, Lens, MAX_GRID_SIDE, Mask, Shared, WarpMesh, WarpNode};
 pub use curved::{Curve, Curved};
-pub use facet::{Base, Facet, FacetFault, MAX_CORNERS};
+pub use facet::{Base, Facet, FacetFault, MAX_CORNERS, sides};
 pub use head::{Eye, Pose, rotation_from_degrees};
 pub use output::{Adjustment, Area, Choice, MAX_SIDE, Output, PixelRect, Placement, Region, Size};
 pub use presets::Preset;
@@ -28,3 +29,4 @@ pub use rig::{MAX_FACETS, Rig};
 pub use stereo::{Stereo, SyncMarker};
 pub use survey::Usage;
 pub use tracking::{Protocol, Smoothing, Tracked, Tracker};
+pub use tuning::Tuning;

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use glam::{DVec2, IVec2};
+use serde::{Deserialize, Serialize};
 
 use crate::calibration::Calibration;
 use crate::curved::Curved;
@@ -14,7 +15,7 @@ use crate::stereo::{Stereo, SyncMarker};
 pub const MAX_SIDE: u32 = 16_384;
 
 /// A picture's size in pixels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub struct Size {
     pub width: u32,
@@ -120,7 +121,7 @@ impl Area {
 }
 
 /// How a facet's picture is changed to suit its projector.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Adjustment {
     /// Which side is at the bottom, counted on from the facet's base.
     pub side: usize,

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 /// How an output shows two eyes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Stereo {
     /// One view, from between the eyes.
     #[default]

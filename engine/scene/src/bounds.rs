@@ -1,9 +1,10 @@
 //! Boxes and planes.
 
 use glam::{Affine3A, Mat3A, Vec3, Vec3A, Vec4};
+use serde::{Deserialize, Serialize};
 
 /// An axis-aligned box.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub struct Aabb {
     pub min: Vec3A,

@@ -58,10 +58,16 @@ pub(crate) struct Bvh {
 }
 
 impl Bvh {
-    /// A tree over volumes, which are numbered in order.
+    /// A tree over volumes, which are numbered in order. Empty ones are left out, and must never be set.
     pub fn new(volumes: impl Iterator<Item = Volume>) -> Self {
-        let mut bvh =
-            Self { entries: volumes.zip(0..).map(|(volume, id)| Entry { volume, id }).collect(), ..Self::default() };
+        let mut bvh = Self {
+            entries: volumes
+                .zip(0..)
+                .map(|(volume, id)| Entry { volume, id })
+                .filter(|entry| !entry.volume.bounds.is_empty())
+                .collect(),
+            ..Self::default()
+        };
         bvh.rebuild();
         bvh
     }
@@ -73,7 +79,7 @@ impl Bvh {
 
     fn rebuild(&mut self) {
         self.nodes.clear();
-        self.homes.resize(self.entries.len(), (0, 0));
+        self.homes.resize(self.entries.iter().map(|entry| entry.id as usize + 1).max().unwrap_or(0), (0, 0));
         if !self.entries.is_empty() {
             self.split(0, self.entries.len(), 0);
         }

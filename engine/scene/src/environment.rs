@@ -4,24 +4,25 @@ use std::sync::Arc;
 
 use glam::{IVec2, Vec3};
 use polycave_rig::Size;
+use serde::{Deserialize, Serialize};
 
 use crate::texture::Texture;
 
 /// What shows where no object does.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Background {
     /// One linear colour.
     Color(Vec3),
     /// A picture that stays with the rig as the camera turns.
-    Image(Arc<Texture>),
+    Image(#[serde(with = "crate::sharing")] Arc<Texture>),
     /// A cube, infinitely far away.
-    Skybox(Arc<Texture>),
+    Skybox(#[serde(with = "crate::sharing")] Arc<Texture>),
     /// An equirectangular picture, infinitely far away, with -Z in its middle.
-    Panorama(Arc<Texture>),
+    Panorama(#[serde(with = "crate::sharing")] Arc<Texture>),
 }
 
 /// The share of a colour that is left at distance `d` from the eye.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub enum FogCurve {
     /// `(end - d) / (end - start)`
@@ -33,7 +34,7 @@ pub enum FogCurve {
 }
 
 /// Haze that thickens with distance from the eye.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Fog {
     /// How it thickens.
     pub curve: FogCurve,
@@ -42,7 +43,7 @@ pub struct Fog {
 }
 
 /// The settings that apply to the whole picture.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Environment {
     /// Linear light that comes from everywhere.
     pub ambient: Vec3,
@@ -72,7 +73,7 @@ impl Default for Environment {
 }
 
 /// How a scene asks to be viewed. What it leaves out is the rig's to decide.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Viewing {
     /// Nothing nearer to the eye than this is drawn.
     pub near: Option<f32>,

@@ -2,22 +2,25 @@
 
 use glam::{Vec3, Vec3A};
 
+use crate::camera::Camera;
 use crate::color::srgb;
 use crate::environment::Background;
 use crate::light::{Light, LightKind};
-use crate::navigation::Camera;
+use crate::motion::Moment;
+use crate::snapshot::{Aids, Snapshot};
 use crate::world::{Node, World};
 
 /// Stands the camera so that the whole world fits within `half_angle` degrees of straight ahead, as seen from a
 /// head at `head` in rig space. A `level` camera keeps the horizon where a surrounding rig needs it.
 pub fn frame_model(world: &mut World, head: Vec3, half_angle: f32, level: bool) {
-    let bounds = world.census().bounds;
+    let bounds = played_extent(world).unwrap_or_else(|| world.census().bounds);
     if bounds.is_empty() {
         return;
     }
     let radius = if bounds.radius() > 0.0 { bounds.radius() } else { 1.0 };
     let distance = radius / half_angle.to_radians().sin();
-    let toward_viewer = common_front(world).unwrap_or(Vec3::new(0.3, if level { 0.0 } else { 0.25 }, 1.0).normalize());
+    let toward_viewer =
+        common_front(&world.baked()).unwrap_or(Vec3::new(0.3, if level { 0.0 } else { 0.25 }, 1.0).normalize());
     let yaw = if toward_viewer.y.abs() > 0.999 { 0.0 } else { toward_viewer.x.atan2(toward_viewer.z) };
     let rotation = Vec3::new(-toward_viewer.y.clamp(-1.0, 1.0).asin().to_degrees(), yaw.to_degrees(), 0.0);
     let turn = Camera { position: Vec3::ZERO, rotation }.orientation();
@@ -26,6 +29,23 @@ pub fn frame_model(world: &mut World, head: Vec3, half_angle: f32, level: bool) 
     if radius < 0.1 {
         world.viewing.near = Some(radius / 10.0);
     }
+}
+
+/// The box that a world's clips play in, if any are playing.
+fn played_extent(world: &mut World) -> Option<crate::Aabb> {
+    const SAMPLES: u32 = 16;
+    let playing = world.placed().filter_map(|(node, _)| node.figure.as_ref()).filter(|figure| !figure.mixer.is_idle());
+    let longest = playing.flat_map(|figure| &figure.repertoire.clips).map(|clip| clip.duration).reduce(f32::max)?;
+    let mut snapshot = Snapshot::default();
+    let extent = |sample: u32| {
+        snapshot.update(
+            world,
+            Moment::at(f64::from(longest) * f64::from(sample) / f64::from(SAMPLES)),
+            Aids::default(),
+        );
+        snapshot.extent()
+    };
+    (0..SAMPLES).map(extent).reduce(crate::Aabb::union)
 }
 
 /// The way that the faces look, if they mostly look one way.
@@ -54,11 +74,17 @@ pub fn light_model(world: &mut World) {
         return;
     }
     let turn = world.camera.orientation();
-    for (direction, color) in [
-        (Vec3::new(0.45, -0.6, -0.66), Vec3::new(0.72, 0.7, 0.66)),
-        (Vec3::new(-0.8, 0.15, -0.55), Vec3::new(0.2, 0.22, 0.26)),
-        (Vec3::new(-0.1, -0.35, 0.9), Vec3::splat(0.3)),
+    for (name, direction, color) in [
+        ("key-light", Vec3::new(0.45, -0.6, -0.66), Vec3::new(0.72, 0.7, 0.66)),
+        ("fill-light", Vec3::new(-0.8, 0.15, -0.55), Vec3::new(0.2, 0.22, 0.26)),
+        ("rim-light", Vec3::new(-0.1, -0.35, 0.9), Vec3::splat(0.3)),
     ] {
-        world.spawn(None, Node::lamp(Light::new(LightKind::Directional, color), Vec3::ZERO, turn * direction));
+        world.spawn(
+            None,
+            Node {
+                name: name.into(),
+                ..Node::lamp(Light::new(LightKind::Directional, color), Vec3::ZERO, turn * direction)
+            },
+        );
     }
 }

@@ -5,8 +5,10 @@
 //! of Vulkan, windows or files.
 #![forbid(unsafe_code)]
 
+mod animation;
 mod bounds;
 mod bvh;
+mod camera;
 mod color;
 mod environment;
 mod framing;
@@ -14,26 +16,35 @@ mod light;
 mod material;
 mod mesh;
 mod motion;
-mod navigation;
 pub mod polygon;
+mod shader;
 mod shapes;
+mod sharing;
 mod snapshot;
 mod terrain;
 mod texture;
 pub mod visibility;
 mod world;
 
+pub use animation::{Act, Clip, Figure, Interpolation, Mixer, Property, Repertoire, Rest, Skin, Track};
 pub use bounds::{Aabb, Plane};
+pub use camera::{Anchor, Body, Camera, Mode, Navigation, STAND_OFF, Viewpoint};
 pub use color::{linear_from_srgb, srgb, srgb_from_linear};
 pub use environment::{Background, Environment, Fog, FogCurve, Viewing};
 pub use framing::{frame_model, light_model};
 pub use light::{Cone, Falloff, Light, LightKind, MAX_LIGHTS, Shadows};
 pub use material::{Alpha, Map, Material, Shading, Slot, Wrap};
-pub use mesh::{Detail, FlatShape, Mesh, MeshData, NotFlat, Topology};
+pub use mesh::{Detail, FlatShape, Influence, MOST_JOINTS, Mesh, MeshData, Morph, NotFlat, Topology};
 pub use motion::{Moment, Motion};
-pub use navigation::{Camera, Navigation};
+pub use shader::{
+    Effect, Faces, MOST_PASSES, MeshPass, Mixing, PARAMETER_BYTES, Parameters, Program, ScreenPass, Stage,
+};
 pub use shapes::Shape;
-pub use snapshot::{Aids, Batch, Instance, PlacedLight, Snapshot};
+pub use sharing::{Received, Sent};
+pub use snapshot::{Aids, Batch, Instance, Pick, PlacedLight, Pose, Snapshot};
 pub use terrain::HeightField;
 pub use texture::{Coverage, Encoding, Texture};
-pub use world::{Census, Mirror, Model, ModelNode, Node, NodeId, Part, Portal, RoomId, Traits, World, placement};
+pub use world::{
+    Census, Edit, Flaw, Mark, Mirror, Model, ModelNode, Node, NodeId, Opening, Part, Portal, Refusal, RoomId,
+    Surroundings, Traits, World, outlines, placement,
+};

@@ -1,6 +1,7 @@
 //! Lights. A light stands at its node's origin and shines along the node's -Z.
 
 use glam::Vec3;
+use serde::{Deserialize, Serialize};
 
 /// The most lights that a world may have.
 pub const MAX_LIGHTS: usize = 128;
@@ -9,7 +10,7 @@ pub const MAX_LIGHTS: usize = 128;
 const UNSEEN: f32 = 1e-4;
 
 /// A spot light's half-angles, in degrees. It is full within `inner` and fades to nothing at `outer`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub struct Cone {
     pub inner: f32,
@@ -17,7 +18,7 @@ pub struct Cone {
 }
 
 /// The shape of a light.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub enum LightKind {
     Directional,
@@ -26,7 +27,7 @@ pub enum LightKind {
 }
 
 /// The shadows that a light throws.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Shadows {
     /// None.
     #[default]
@@ -38,7 +39,7 @@ pub enum Shadows {
 }
 
 /// How a light fades with distance `d`: it is divided by `constant + linear·d + quadratic·d²`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub struct Falloff {
     pub constant: f32,
@@ -56,7 +57,7 @@ impl Falloff {
 }
 
 /// A light source. Colours are linear, and may exceed 1.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Light {
     /// Its shape.
     pub kind: LightKind,

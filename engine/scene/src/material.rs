@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use glam::{Affine2, Vec3};
+use serde::{Deserialize, Serialize};
 
+use crate::shader::Effect;
 use crate::texture::Texture;
 
 /// The lighting model.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Shading {
     /// Blinn-Phong.
     Phong {
@@ -28,7 +30,7 @@ pub enum Shading {
 }
 
 /// What opacity does.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Alpha {
     /// Nothing.
     Opaque,
@@ -64,7 +66,7 @@ impl Slot {
 }
 
 /// What lies beyond a texture's edge.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub enum Wrap {
     #[default]
@@ -74,9 +76,10 @@ pub enum Wrap {
 }
 
 /// A texture and how it is laid on a surface.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Map {
     /// The image.
+    #[serde(with = "crate::sharing")]
     pub texture: Arc<Texture>,
     /// Whether it follows the mesh's second set of coordinates.
     pub second_uv: bool,
@@ -95,7 +98,7 @@ impl From<Arc<Texture>> for Map {
 }
 
 /// A surface's look. Colours are linear.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Material {
     /// Its name in the file that it came from.
     pub name: String,
@@ -121,6 +124,8 @@ pub struct Material {
     pub occlusion: f32,
     /// By [`Slot`].
     pub maps: [Option<Map>; Slot::ALL.len()],
+    /// Its own shaders, if it has any.
+    pub effect: Option<Effect>,
 }
 
 impl Default for Material {
@@ -145,6 +150,7 @@ impl Material {
             reflectivity: 1.0,
             occlusion: 1.0,
             maps: Default::default(),
+            effect: None,
         }
     }
 

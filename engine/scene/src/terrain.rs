@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use glam::{UVec2, Vec2, Vec3};
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::bounds::Aabb;
 use crate::mesh::{Cluster, Mesh, MeshData};
@@ -19,7 +20,8 @@ const CHUNK: u32 = 16;
 const ERROR_CAP: f32 = 0.04;
 
 /// A grid of heights, centred on the origin, with its first row at -Z.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(remote = "Self")]
 pub struct HeightField {
     samples: UVec2,
     extent: Vec2,
@@ -33,7 +35,16 @@ struct Chunk {
     step: u32,
 }
 
+crate::sharing::checked!(HeightField);
+
+// No height is NaN. This lets `Arc` tell a field from itself by its address.
+impl Eq for HeightField {}
+
 impl HeightField {
+    fn is_sound(&self) -> bool {
+        self.samples.min_element() >= 2 && self.heights.len() as u64 == self.samples.as_u64vec2().element_product()
+    }
+
     /// A field from rows of heights, if there are at least 2x2. `extent` is its size along X and Z.
     pub fn new(columns: u32, heights: Vec<f32>, extent: Vec2) -> Option<Self> {
         let rows = u32::try_from(heights.len()).ok()?.checked_div(columns)?;

@@ -1,11 +1,12 @@
 //! Images in memory.
 
 use glam::Vec3;
+use serde::{Deserialize, Serialize};
 
 use crate::color::{linear_from_srgb, srgb_from_linear};
 
 /// How a texture's bytes are to be read. Every texel has four channels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Encoding {
     /// Eight bits a channel, sRGB colour with linear alpha.
     Srgb,
@@ -29,7 +30,8 @@ pub enum Coverage {
 /// One image, or the six faces of a cube in the order +X, -X, +Y, -Y, -Z, +Z. Rows run from the top.
 ///
 /// Faces are as seen from inside: the walls upright, and +Y and -Y as by tilting the head from facing -Z.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(remote = "Self")]
 #[allow(missing_docs)]
 pub struct Texture {
     pub width: u32,
@@ -39,7 +41,17 @@ pub struct Texture {
     pub bytes: Vec<u8>,
 }
 
+crate::sharing::checked!(Texture);
+
 impl Texture {
+    /// Whether it has a size that a GPU may take, and just the bytes for that.
+    pub fn is_sound(&self) -> bool {
+        let (layers, texel) = (if self.is_cube { 6 } else { 1 }, if self.encoding == Encoding::Half { 8 } else { 4 });
+        [self.width, self.height].iter().all(|side| (1..=polycave_rig::MAX_SIDE).contains(side))
+            && (!self.is_cube || self.width == self.height)
+            && self.bytes.len() == self.width as usize * self.height as usize * layers * texel
+    }
+
     /// An eight-bit texture from a function of column and row.
     pub fn from_fn(width: u32, height: u32, encoding: Encoding, texel: impl Fn(u32, u32) -> [u8; 4]) -> Self {
         let texel = &texel;

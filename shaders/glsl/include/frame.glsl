@@ -32,11 +32,19 @@ layout(set = 0, binding = 0) uniform Frame {
     vec4 range;
     Light lights[128];
     ShadowTile tiles[32];
+    // The head's place in the world, and the scene's clock.
+    vec4 origin;
 } frame;
 
+#ifndef NO_TEXTURES
 layout(set = 0, binding = 1) uniform sampler2DShadow shadow_atlas;
 layout(set = 0, binding = 2) uniform sampler2D sky_picture;
 layout(set = 0, binding = 3) uniform samplerCube sky_cube;
+#endif
+
+float scene_time() {
+    return frame.origin.w;
+}
 
 // Leaves colours up to 0.8 alone, and eases the rest toward white.
 vec3 tone_map(vec3 color) {

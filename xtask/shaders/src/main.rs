@@ -1,6 +1,6 @@
-//! `shader-compiler SOURCE OUTPUT [SOURCE OUTPUT ...]` compiles GLSL to SPIR-V for Vulkan 1.3.
+//! `shader-compiler INCLUDES SOURCE OUTPUT [SOURCE OUTPUT ...]` compiles GLSL to SPIR-V for Vulkan 1.3.
 //!
-//! `#include` looks beside the including file, then in `include/` beside it. Errors come as `file:line: message`.
+//! `#include` looks beside the including file, then in the folder INCLUDES. Errors come as `file:line: message`.
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -9,7 +9,7 @@ use shaderc::{CompileOptions, Compiler, EnvVersion, OptimizationLevel, ResolvedI
 
 const DEEPEST_INCLUDE: usize = 32;
 
-fn include(name: &str, from: &str, depth: usize) -> Result<ResolvedInclude, String> {
+fn include(name: &str, from: &str, includes: &str, depth: usize) -> Result<ResolvedInclude, String> {
     if depth > DEEPEST_INCLUDE {
         return Err(format!("includes nest more than {DEEPEST_INCLUDE} deep"));
     }
@@ -20,24 +20,32 @@ fn include(name: &str, from: &str, depth: usize) -> Result<ResolvedInclude, Stri
             resolved_name: path.display().to_string(),
         })
     };
-    let found = read(folder.join(name)).or_else(|| read(folder.join("include").join(name)));
-    found.ok_or_else(|| format!("it is in neither {0} nor {0}/include", folder.display()))
+    let found = read(folder.join(name)).or_else(|| read(Path::new(includes).join(name)));
+    found.ok_or_else(|| format!("it is in neither {} nor {includes}", folder.display()))
 }
 
-fn compile(compiler: &Compiler, source: &str, output: &str) -> Result<(), Box<dyn std::error::Error>> {
+fn compile(compiler: &Compiler, includes: &str, source: &str, output: &str) -> Result<(), Box<dyn std::error::Error>> {
     let kind = match Path::new(source).extension().and_then(|extension| extension.to_str()) {
         Some("vert") => ShaderKind::Vertex,
         Some("frag") => ShaderKind::Fragment,
-        _ => return Err(format!("{source}: a shader's name ends in .vert or .frag").into()),
+        Some("comp") => ShaderKind::Compute,
+        _ => return Err(format!("{source}: a shader's name ends in .vert, .frag or .comp").into()),
     };
     let mut options = CompileOptions::new()?;
     options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_3 as u32);
-    options.set_optimization_level(OptimizationLevel::Performance);
-    options.set_warnings_as_errors();
-    options.set_include_callback(|name, _, from, depth| include(name, from, depth));
     let text = std::fs::read_to_string(source).map_err(|error| format!("{source}: {error}"))?;
+    let text = text.trim_start_matches('\u{feff}');
+    // Optimising strips the names by which a user's parameters are found.
+    options.set_optimization_level(if text.contains("\"polycave/") {
+        OptimizationLevel::Zero
+    } else {
+        OptimizationLevel::Performance
+    });
+    options.set_warnings_as_errors();
+    options.set_include_callback(|name, _, from, depth| include(name, from, includes, depth));
+
     let spirv =
-        compiler.compile_into_spirv(&text, kind, source, "main", Some(&options)).map_err(|error| match error {
+        compiler.compile_into_spirv(text, kind, source, "main", Some(&options)).map_err(|error| match error {
             shaderc::Error::CompilationError(_, messages) => messages.trim_end().to_owned(),
             other => format!("{source}: {other}"),
         })?;
@@ -46,7 +54,8 @@ fn compile(compiler: &Compiler, source: &str, output: &str) -> Result<(), Box<dy
 
 fn main() -> Result<ExitCode, shaderc::Error> {
     let (compiler, arguments) = (Compiler::new()?, std::env::args().skip(1).collect::<Vec<_>>());
+    let Some((includes, pairs)) = arguments.split_first() else { return Ok(ExitCode::from(2)) };
     let failures =
-        arguments.as_chunks().0.iter().filter_map(|[source, output]| compile(&compiler, source, output).err());
+        pairs.as_chunks().0.iter().filter_map(|[source, output]| compile(&compiler, includes, source, output).err());
     Ok(if failures.inspect(|error| eprintln!("{error}")).count() == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -1,24 +1,16 @@
-//! Primitives, in their resting pose.
+//! Primitives.
 
-use glam::{Mat4, Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::validation::Checked;
-use polycave_scene::{MeshData, Topology};
+use polycave_scene::{Influence, MOST_JOINTS, MeshData, Morph, Topology};
 
 use super::{Budget, Document};
 use crate::diagnostic::Result;
 
-/// What a node does to its mesh before it is placed.
-#[derive(Clone, Copy)]
-pub(super) struct Pose<'a> {
-    pub morph_weights: &'a [f32],
-    /// From the bind pose to the model's space; none if it has no skin.
-    pub joints: Option<&'a [Mat4]>,
-}
-
 impl Document<'_> {
     /// A primitive's geometry; none if it has no positions.
-    pub(super) fn primitive(&self, primitive: &Primitive, pose: Pose, budget: &Budget) -> Result<Option<MeshData>> {
+    pub(super) fn primitive(&self, primitive: &Primitive, has_skin: bool, budget: &Budget) -> Result<Option<MeshData>> {
         let find = |semantic: Semantic| primitive.attributes.get(&Checked::Valid(semantic)).copied();
         let Some(positions) = find(Semantic::Positions) else { return Ok(None) };
         let positions = self.floats(positions, budget, Vec3::from)?;
@@ -35,38 +27,42 @@ impl Document<'_> {
             ..MeshData::default()
         };
 
-        for (target, &weight) in
-            primitive.targets.iter().flatten().zip(pose.morph_weights).filter(|(_, weight)| **weight != 0.0)
-        {
-            let [weight] = self.sane([weight], "a morph weight")?;
-            for (values, offsets) in [(&mut data.positions, target.positions), (&mut data.normals, target.normals)] {
-                values
-                    .iter_mut()
-                    .zip(attribute.read(offsets, Vec3::from)?)
-                    .for_each(|(value, offset)| *value += offset * weight);
+        let morph = |target: &gltf::json::mesh::MorphTarget| {
+            Ok(Morph {
+                positions: attribute.read(target.positions, Vec3::from)?,
+                normals: attribute.read(target.normals, Vec3::from)?,
+            })
+        };
+        let morphs = |targets: &Vec<_>| {
+            budget
+                .spend(self, (targets.len() * count) as u64)
+                .and_then(|_| targets.iter().map(morph).collect::<Result<_>>())
+        };
+        match primitive.targets.as_ref().map(morphs).transpose() {
+            Ok(morphs) => data.morphs = morphs.unwrap_or_default(),
+            Err(mut error) => {
+                error.problem += "; the morph targets are left out";
+                self.reader.warn(error);
             }
         }
-        if let Some(joints) = pose.joints {
-            let (indices, weights) = (
-                attribute.read(find(Semantic::Joints(0)), |four: [f32; 4]| four)?,
-                attribute.read(find(Semantic::Weights(0)), Vec4::from)?,
-            );
-            for (vertex, (indices, weights)) in
-                indices.into_iter().zip(weights).enumerate().filter(|(_, (_, w))| w.element_sum() > 0.0)
-            {
-                let share = |i: usize| {
-                    joints
-                        .get(indices[i] as usize)
-                        .map_or(Mat4::ZERO, |joint| *joint * (weights[i] / weights.element_sum()))
-                };
-                let blend = share(0) + share(1) + share(2) + share(3);
-                data.positions[vertex] =
-                    self.sane((blend * data.positions[vertex].extend(1.0)).truncate().to_array(), "a skin")?.into();
-                data.normals
-                    .get_mut(vertex)
-                    .into_iter()
-                    .for_each(|normal| *normal = (blend * normal.extend(0.0)).truncate());
-            }
+        for (joints, weights) in (0..)
+            .take_while(|_| has_skin)
+            .map_while(|set| find(Semantic::Joints(set)).zip(find(Semantic::Weights(set))))
+        {
+            let [joints, weights] =
+                [joints, weights].map(|accessor| attribute.read(Some(accessor), |four: [f32; 4]| four));
+            let (joints, weights) = (joints?, weights?);
+            let layer = |i: usize| {
+                joints
+                    .iter()
+                    .zip(&weights)
+                    .map(|(joint, weight)| Influence {
+                        joint: (joint[i] as u32).min(MOST_JOINTS - 1),
+                        weight: weight[i].max(0.0),
+                    })
+                    .collect()
+            };
+            data.influences.extend((0..4).filter(|&i| weights.iter().any(|weight| weight[i] > 0.0)).map(layer));
         }
         data.normals.iter_mut().for_each(|normal| *normal = normal.normalize_or(Vec3::Y));
 
@@ -75,7 +71,8 @@ impl Document<'_> {
             .map_or_else(|| Ok((0..count as u32).collect()), |indices| self.indices(indices, budget, count))?;
         let Checked::Valid(mode) = primitive.mode else { return Err(self.broken("a primitive has an unknown mode")) };
         (data.topology, data.indices) = unroll(mode, order);
-        Ok(Some(if data.normals.is_empty() { data.flat_shaded() } else { data }))
+        // Morphing turns faces, so with no normals to morph, shaders must find them.
+        Ok(Some(if data.normals.is_empty() && data.morphs.is_empty() { data.flat_shaded() } else { data }))
     }
 }
 

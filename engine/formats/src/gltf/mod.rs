@@ -4,6 +4,7 @@
 //! so those are followed here, with a check at every step.
 
 mod accessor;
+mod clips;
 mod material;
 mod mesh;
 mod nodes;

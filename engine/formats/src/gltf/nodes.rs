@@ -1,15 +1,18 @@
-//! The node hierarchy and its lights.
+//! The node hierarchy, with its lights, skins and marks.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use glam::{Affine3A, Mat4, Quat, Vec3};
 use gltf::json::extensions::scene::khr_lights_punctual as punctual;
 use gltf::json::validation::Checked;
 use gltf::json::{self, Index};
-use polycave_scene::{Cone, Falloff, Light, LightKind, Material, Mesh, Model, ModelNode, Node, Part};
+use polycave_scene::{
+    Cone, Falloff, Light, LightKind, Mark, Material, Mesh, Model, ModelNode, Node, Part, Property, Repertoire, Rest,
+    Skin,
+};
 use rustc_hash::FxHashMap;
 
-use super::mesh::Pose;
 use super::{Budget, Document};
 use crate::diagnostic::Result;
 use crate::limits;
@@ -27,17 +30,14 @@ struct Placed<'a> {
 }
 
 pub(super) fn model(document: &Document, budget: &Budget) -> Result<Model> {
-    let (placed, world) = walk(document)?;
+    let (placed, places) = walk(document)?;
     let materials = document.materials()?;
-    let (mut model, mut skinned, mut shared) = (Model::default(), Vec::new(), FxHashMap::<usize, Vec<Part>>::default());
-    let mut part_count = 0;
-    for Placed { source, parent, local } in placed {
-        let mut node = Node {
-            name: source.name.clone().unwrap_or_default(),
-            transform: local,
-            light: light(document, source)?,
-            ..Node::default()
-        };
+    let (mut model, mut skinned, mut shared) =
+        (Model::default(), Vec::new(), FxHashMap::<(usize, bool), Vec<Part>>::default());
+    let (mut part_count, mut rest, mut moved_to) = (0, Vec::new(), FxHashMap::default());
+    for &Placed { source, parent, local } in &placed {
+        let (mark, name) = mark(source);
+        let mut node = Node { name: name.into(), transform: local, light: light(document, source)?, ..Node::default() };
         if let Some(index) = source.mesh {
             let mesh = document.at(&document.root.meshes, index, "mesh")?;
             part_count += mesh.primitives.len();
@@ -46,37 +46,62 @@ pub(super) fn model(document: &Document, budget: &Budget) -> Result<Model> {
                     .file
                     .says("the model has too many parts", format!("keep it within {}", limits::WORLD_ITEMS)));
             }
-            let joints = source.skin.map(|skin| joints(document, skin, &world, budget)).transpose()?;
-            let pose = Pose {
-                morph_weights: source.weights.as_ref().or(mesh.weights.as_ref()).map_or(&[], Vec::as_slice),
-                joints: joints.as_deref(),
+            let parts = match shared.entry((index.value(), source.skin.is_some())) {
+                Entry::Occupied(known) => known.get().clone(),
+                Entry::Vacant(new) => {
+                    new.insert(parts(document, mesh, source.skin.is_some(), &materials, budget)?).clone()
+                }
             };
-            let is_own = joints.is_some() || source.weights.is_some();
-            let parts = match shared.get(&index.value()).filter(|_| !is_own) {
-                Some(parts) => parts.clone(),
-                None => parts(document, mesh, pose, &materials, budget)?,
-            };
-            if !is_own {
-                shared.entry(index.value()).or_insert_with(|| parts.clone());
-            }
+            let mut weights = source.weights.as_ref().or(mesh.weights.as_ref()).cloned().unwrap_or_default();
+            weights.resize(parts.iter().map(|part| part.mesh.data().morphs.len()).max().unwrap_or(0), 0.0);
+            weights.iter().try_for_each(|&weight| document.sane([weight], "a morph weight").map(drop))?;
             // A skin's joints alone place its mesh.
-            if joints.is_some() {
-                skinned.push(ModelNode { parent: None, node: Node { parts, ..Node::default() } });
+            if let Some(skin) = source.skin.map(|index| skin(document, index, &places, budget)).transpose()? {
+                moved_to.insert(model.nodes.len() as u32, (placed.len() + skinned.len()) as u32);
+                skinned.push(ModelNode {
+                    node: Node { parts, weights, skin: Some(skin.into()), ..Node::default() },
+                    ..ModelNode::default()
+                });
             } else {
-                node.parts = parts;
+                (node.parts, node.weights) = (parts, weights);
             }
         }
-        model.nodes.push(ModelNode { parent, node });
+        rest.push(if source.matrix.is_some() { local.into() } else { parts_of(source) });
+        model.nodes.push(ModelNode { parent, node, mark });
     }
+    let place = |node: Index<json::Node>, property| {
+        let own = (*places.get(node.value())?)?;
+        Some(moved_to.get(&own).filter(|_| property == Property::Weights).copied().unwrap_or(own))
+    };
+    let clips = document.clips(budget, place);
+    rest.resize(rest.len() + skinned.len(), Affine3A::IDENTITY.into());
+    model.repertoire = (!clips.is_empty() || !skinned.is_empty()).then(|| Arc::new(Repertoire { clips, rest }));
     model.nodes.extend(skinned);
     Ok(model)
 }
 
+/// What a node is marked as, by its custom property `polycave` or the start of its name; and its name without that.
+fn mark(node: &json::Node) -> (Option<Mark>, &str) {
+    const MARKS: [(Mark, &str); 4] =
+        [(Mark::Room, "ROOM"), (Mark::Portal, "PORTAL"), (Mark::Mirror, "MIRROR"), (Mark::Spawn, "SPAWN")];
+    let name = node.name.as_deref().unwrap_or_default();
+    let extras = node
+        .extras
+        .as_ref()
+        .and_then(|extras| serde_json::from_str::<serde_json::Value>(extras.get()).ok())
+        .unwrap_or_default();
+    let marked = |&(mark, word): &(Mark, &str)| {
+        let by_property = extras["polycave"].as_str().filter(|value| value.eq_ignore_ascii_case(word)).map(|_| name);
+        Some((Some(mark), name.strip_prefix(word).and_then(|rest| rest.strip_prefix('_')).or(by_property)?))
+    };
+    MARKS.iter().find_map(marked).unwrap_or((None, name))
+}
+
 /// The scene's nodes, parents first, and where each of the file's nodes is in the model.
-fn walk<'a>(document: &'a Document) -> Result<(Vec<Placed<'a>>, Vec<Option<Affine3A>>)> {
+fn walk<'a>(document: &'a Document) -> Result<(Vec<Placed<'a>>, Vec<Option<u32>>)> {
     let root = &document.root;
-    let mut pending: Vec<(Index<json::Node>, Option<usize>, Affine3A)> = Vec::new();
-    let top = |index: Index<json::Node>| (index, None, Affine3A::IDENTITY);
+    let mut pending: Vec<(Index<json::Node>, Option<usize>)> = Vec::new();
+    let top = |index: Index<json::Node>| (index, None);
     match root.scene.or((!root.scenes.is_empty()).then(|| Index::new(0))) {
         Some(scene) => pending.extend(document.at(&root.scenes, scene, "scene")?.nodes.iter().copied().rev().map(top)),
         None => {
@@ -90,58 +115,63 @@ fn walk<'a>(document: &'a Document) -> Result<(Vec<Placed<'a>>, Vec<Option<Affin
             );
         }
     }
-    let (mut placed, mut world) = (Vec::new(), vec![None; root.nodes.len()]);
-    while let Some((index, parent, above)) = pending.pop() {
+    let (mut placed, mut places) = (Vec::new(), vec![None; root.nodes.len()]);
+    while let Some((index, parent)) = pending.pop() {
         let source = document.at(&root.nodes, index, "node")?;
         let local = transform(document, source)?;
-        if world[index.value()].replace(above * local).is_some() {
+        if places[index.value()].replace(placed.len() as u32).is_some() {
             return Err(document.broken(&format!("node {index} is in a cycle, or has two parents")));
         }
-        pending.extend(source.children.iter().flatten().rev().map(|&child| (child, Some(placed.len()), above * local)));
+        pending.extend(source.children.iter().flatten().rev().map(|&child| (child, Some(placed.len()))));
         placed.push(Placed { source, parent, local });
     }
-    Ok((placed, world))
+    Ok((placed, places))
 }
 
-fn transform(document: &Document, node: &json::Node) -> Result<Affine3A> {
+fn parts_of(node: &json::Node) -> Rest {
     let rotation = node
         .rotation
         .and_then(|rotation| glam::Vec4::from(rotation.0).try_normalize())
         .map_or(Quat::IDENTITY, Quat::from_vec4);
-    let parts = || {
-        Mat4::from_scale_rotation_translation(
-            node.scale.map_or(Vec3::ONE, Vec3::from),
-            rotation,
-            node.translation.unwrap_or_default().into(),
-        )
-    };
+    Rest {
+        translation: node.translation.unwrap_or_default().into(),
+        rotation,
+        scale: node.scale.map_or(Vec3::ONE, Vec3::from),
+    }
+}
+
+fn transform(document: &Document, node: &json::Node) -> Result<Affine3A> {
+    let Rest { translation, rotation, scale } = parts_of(node);
+    let parts = || Mat4::from_scale_rotation_translation(scale, rotation, translation);
     let matrix = document.sane(node.matrix.unwrap_or_else(|| parts().to_cols_array()), "a node's transform")?;
     Ok(Affine3A::from_mat4(Mat4::from_cols_array(&matrix)))
 }
 
-fn joints(
-    document: &Document,
-    skin: Index<json::Skin>,
-    world: &[Option<Affine3A>],
-    budget: &Budget,
-) -> Result<Vec<Mat4>> {
+fn skin(document: &Document, skin: Index<json::Skin>, places: &[Option<u32>], budget: &Budget) -> Result<Skin> {
     let skin = document.at(&document.root.skins, skin, "skin")?;
     budget.spend(document, skin.joints.len() as u64)?;
     let unbind = skin
         .inverse_bind_matrices
-        .map(|matrices| document.floats(matrices, budget, |m: [f32; 16]| Mat4::from_cols_array(&m)))
+        .map(|matrices| {
+            document.floats(matrices, budget, |m: [f32; 16]| Affine3A::from_mat4(Mat4::from_cols_array(&m)))
+        })
         .transpose()?;
-    let joint = |(place, joint): (usize, &Index<json::Node>)| {
-        let placed = world.get(joint.value()).copied().flatten().unwrap_or_default();
-        Mat4::from(placed) * unbind.as_ref().and_then(|matrices| matrices.get(place)).copied().unwrap_or_default()
-    };
-    Ok(skin.joints.iter().enumerate().map(joint).collect())
+    let mut unbind = unbind.unwrap_or_default();
+    unbind.resize(skin.joints.len(), Affine3A::IDENTITY);
+    Ok(Skin {
+        joints: skin
+            .joints
+            .iter()
+            .map(|joint| places.get(joint.value()).copied().flatten().unwrap_or(u32::MAX))
+            .collect(),
+        unbind,
+    })
 }
 
 fn parts(
     document: &Document,
     mesh: &json::Mesh,
-    pose: Pose,
+    has_skin: bool,
     materials: &[Arc<Material>],
     budget: &Budget,
 ) -> Result<Vec<Part>> {
@@ -151,7 +181,7 @@ fn parts(
             .material
             .map(|index| document.at(&document.root.materials, index, "material").map(|_| index.value()))
             .transpose()?;
-        if let Some(data) = document.primitive(primitive, pose, budget)? {
+        if let Some(data) = document.primitive(primitive, has_skin, budget)? {
             parts.push(Part {
                 mesh: Arc::new(Mesh::new(data)),
                 material: materials[material.unwrap_or(materials.len() - 1)].clone(),

@@ -29,11 +29,15 @@ fn place_of<T>(list: &mut Vec<Arc<T>>, places: &mut rustc_hash::FxHashMap<usize,
 pub(crate) fn write(reader: &Reader, model: &Model, extension: &Extension, path: &Path) -> Result<Vec<PathBuf>> {
     let mut world = World::default();
     world.instantiate(None, Default::default(), model, Part::clone);
+    let world = world.baked();
     let lose = |what: &str| {
         reader.warn(Origin::file(path).says(format!("OBJ cannot hold {what}"), "keep the original to keep them"))
     };
     if world.placed().any(|(node, _)| node.light.is_some()) {
         lose("the model's lights");
+    }
+    if model.repertoire.as_ref().is_some_and(|repertoire| !repertoire.clips.is_empty()) {
+        lose("the model's animations");
     }
     let (mut materials, mut textures, mut places) = (Vec::new(), Vec::new(), Default::default());
     let mut pieces = Vec::new();

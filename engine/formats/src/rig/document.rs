@@ -13,45 +13,45 @@ use crate::diagnostic::{self, Origin};
 use crate::toml_file::Version;
 use crate::values::{List, Located, NameOrIndex, NotNegative, Pixels, Positive, Share, Triple};
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct RigDoc {
-    pub version: Version,
-    pub preset: Option<Located<String>>,
-    pub model: Option<Located<String>>,
-    pub import: Option<Located<String>>,
-    pub eye_spacing: Option<NotNegative>,
-    pub near: Option<Positive>,
-    pub clip_at_facet: Option<bool>,
-    pub stereo: Option<StereoDoc>,
-    pub head: Option<PoseDoc>,
-    pub placement: Option<PoseDoc>,
-    pub mpcdi: Option<Overrides>,
+pub(crate) struct RigDoc {
+    pub(super) version: Version,
+    pub(super) preset: Option<Located<String>>,
+    pub(super) model: Option<Located<String>>,
+    pub(super) import: Option<Located<String>>,
+    pub(super) eye_spacing: Option<NotNegative>,
+    pub(super) near: Option<Positive>,
+    pub(super) clip_at_facet: Option<bool>,
+    pub(super) stereo: Option<StereoDoc>,
+    pub(super) head: Option<PoseDoc>,
+    pub(super) placement: Option<PoseDoc>,
+    pub(super) mpcdi: Option<Overrides>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub facet: Vec<Located<FacetDoc>>,
+    pub(super) facet: Vec<Located<FacetDoc>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub screen: Vec<Located<ScreenDoc>>,
+    pub(super) screen: Vec<Located<ScreenDoc>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub output: Vec<Located<OutputDoc>>,
+    pub(super) output: Vec<Located<OutputDoc>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub tracker: Vec<Located<TrackerDoc>>,
+    pub(super) tracker: Vec<Located<TrackerDoc>>,
 }
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct PoseDoc {
     pub position: Option<Triple>,
     pub rotation: Option<Triple>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum BaseDoc {
     First,
     Longest,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum MarkerDoc {
     BlueLine,
@@ -60,7 +60,7 @@ pub(super) enum MarkerDoc {
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "&'static str")]
-pub(super) struct StereoDoc(pub Stereo);
+pub(crate) struct StereoDoc(pub Stereo);
 
 impl TryFrom<String> for StereoDoc {
     type Error = String;
@@ -94,7 +94,7 @@ impl From<&NameOrIndex> for Choice {
     }
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct FacetDoc {
     pub name: Option<String>,
@@ -148,7 +148,7 @@ fn nowhere<T>(value: T) -> Located<T> {
 }
 
 impl RigDoc {
-    pub fn of(rig: &Rig, sidecars: &mut Sidecars) -> diagnostic::Result<Self> {
+    pub(super) fn of(rig: &Rig, sidecars: &mut Sidecars) -> diagnostic::Result<Self> {
         let pose = |pose: Pose| PoseDoc {
             position: Some(pose.position.to_array().into()),
             rotation: Some(degrees(pose.rotation)),

@@ -12,6 +12,7 @@ mod screens;
 mod sidecars;
 mod trackers;
 
+pub(crate) use document::{RigDoc, StereoDoc};
 pub use save::save_calibration;
 
 use std::path::{Path, PathBuf};
@@ -23,7 +24,7 @@ use rustc_hash::FxHashMap;
 use crate::diagnostic::{Diagnostic, Origin, Result, quoted, suggestion};
 use crate::reader::Reader;
 use crate::{obj, paths, toml_file};
-use document::{BaseDoc, RigDoc};
+use document::BaseDoc;
 
 /// A rig, and where each facet was written.
 struct Sourced {

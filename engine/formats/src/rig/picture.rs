@@ -13,14 +13,14 @@ use crate::paths;
 use crate::reader::Reader;
 use crate::values::{Either, Pair, Pixels, Positive, Real, Share};
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum EyeDoc {
     Left,
     Right,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct LensDoc {
     k1: Option<Real>,
@@ -28,7 +28,7 @@ pub(super) struct LensDoc {
     center: Option<Pair>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct MaskKeys {
     image: String,
@@ -64,7 +64,7 @@ macro_rules! with_picture_keys {
         }
     };
     ($name:ident { $($own:tt)* } $($key:ident: $kind:ty,)*) => {
-        #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+        #[derive(Clone, Debug, Default, Serialize, Deserialize, schemars::JsonSchema)]
         #[serde(deny_unknown_fields)]
         pub(super) struct $name {
             $($own)*

@@ -37,10 +37,8 @@ pub fn save_calibration(source: &Path, before: &Rig, after: &Rig) -> Result<Path
 }
 
 fn save_anew(source: &Path, rig: &Rig) -> Result<PathBuf> {
-    let (stem, mut names) =
-        (format!("{:.40}-calibrated", source.file_stem().unwrap_or_default().to_string_lossy()), FileNames::default());
-    let candidates = std::iter::repeat_with(|| source.with_file_name(names.take(&stem, "toml")));
-    let path = candidates.into_iter().find(|path| path.symlink_metadata().is_err()).unwrap_or_default();
+    let stem = format!("{:.40}-calibrated", source.file_stem().unwrap_or_default().to_string_lossy());
+    let path = FileNames::default().free_beside(source, &stem, "toml");
     super::write(rig, &path).map(|_| path)
 }
 

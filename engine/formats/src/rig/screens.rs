@@ -12,7 +12,7 @@ use crate::paths;
 use crate::reader::Reader;
 use crate::values::{Located, Positive, Real, Triple};
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 enum Kind {
     Fisheye,
@@ -21,7 +21,7 @@ enum Kind {
     Measured,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct ScreenDoc {
     pub name: String,

@@ -31,9 +31,8 @@ impl<'a> Sidecars<'a> {
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<String> {
         let stem = format!("{:.40}-{kind}", self.rig.file_stem().unwrap_or_default().to_string_lossy());
-        let free = |name: &String| self.rig.with_file_name(name).symlink_metadata().is_err();
-        let name = std::iter::repeat_with(|| self.names.take(&stem, extension)).find(free).unwrap_or_default();
-        write_atomically(self.written.push_mut(self.rig.with_file_name(&name)), write).map(|()| name)
+        let path = self.written.push_mut(self.names.free_beside(self.rig, &stem, extension));
+        write_atomically(path, write).map(|()| path.file_name().unwrap_or_default().to_string_lossy().into())
     }
 
     pub fn warp(&mut self, mesh: &WarpMesh) -> Result<String> {

@@ -13,7 +13,7 @@ const MOST_TRACKERS: usize = 16;
 /// Beyond this many seconds, a guess at where a head will be is worse than none.
 const LONGEST_PREDICTION: f64 = 0.2;
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 enum ProtocolDoc {
     Vrpn,
@@ -21,14 +21,14 @@ enum ProtocolDoc {
     Opentrack,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct FilterDoc {
     min_cutoff: Option<Positive>,
     beta: Option<NotNegative>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct TrackerDoc {
     #[serde(rename = "type")]

@@ -9,10 +9,12 @@ use polycave_scene::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::document::{ObjectDoc, PortalDoc, SceneDoc, TerrainDoc};
+use super::draft::Kind;
 use super::graph::{Names, ordered};
 use super::looks::{Look, Looks};
+use super::marks::Marks;
 use super::models::{self, Asset};
-use super::{lights, settings};
+use super::{effects, lights, movement, settings};
 use crate::diagnostic::{Origin, Result, quoted, suggestion};
 use crate::limits;
 use crate::reader::Reader;
@@ -34,13 +36,20 @@ struct Builder<'a> {
     names: Names<'a>,
     looks: Looks<'a>,
     world: World,
+    marks: Marks,
     /// Meshes that are known to be flat.
     flat: FxHashSet<usize>,
     items: usize,
     lights: usize,
 }
 
-pub(crate) fn build(reader: &Reader, document: &SceneDoc) -> Result<World> {
+/// A world, and the node of each table of some kinds.
+pub(crate) struct Built {
+    pub world: World,
+    pub nodes: [(Kind, Vec<NodeId>); 4],
+}
+
+pub(crate) fn build(reader: &Reader, document: &SceneDoc) -> Result<Built> {
     puffin::profile_function!();
     let objects: Vec<_> = document.room.iter().chain(&document.object).collect();
     let assets = models::load(reader, &objects)?;
@@ -49,7 +58,7 @@ pub(crate) fn build(reader: &Reader, document: &SceneDoc) -> Result<World> {
         object.name.iter().for_each(|name| names.give(name, index));
         asset.iter().flat_map(|asset| &asset.names).for_each(|name| names.imply(name, index));
     }
-    let (looks, mut world) = (Looks::new(reader, &document.material)?, World::default());
+    let (looks, mut world) = (Looks::new(reader, &document.material, &document.shader)?, World::default());
     settings::apply(reader, document, &mut world)?;
     let mut builder = Builder {
         reader,
@@ -58,6 +67,7 @@ pub(crate) fn build(reader: &Reader, document: &SceneDoc) -> Result<World> {
         names,
         looks,
         world,
+        marks: Marks::default(),
         flat: FxHashSet::default(),
         items: 0,
         lights: 0,
@@ -73,16 +83,38 @@ pub(crate) fn build(reader: &Reader, document: &SceneDoc) -> Result<World> {
         }
     }
     let nodes = builder.add_objects(&room_ids)?;
+    let mut lamps = Vec::new();
     for light in &document.light {
         let parent = light.parent.as_ref().map(|name| builder.find(name, &light.origin)).transpose()?;
         builder.count(1, 1, &light.origin)?;
-        builder.world.spawn(parent.and_then(|index| nodes[index]), lights::node(light)?);
+        lamps.push(builder.world.spawn(parent.and_then(|index| nodes[index]), lights::node(light)?));
     }
-    document.terrain.iter().try_for_each(|terrain| builder.add_terrain(terrain))?;
+    let terrains = document.terrain.iter().map(|terrain| builder.add_terrain(terrain)).collect::<Result<_>>()?;
     for table in &document.portal {
         builder.world.add_portal(portal(table, &rooms)?);
     }
-    Ok(builder.world)
+    let Builder { mut world, marks, objects, .. } = builder;
+    marks.finish(reader, &mut world);
+    if document.auto_portals != Some(false) {
+        world.join_rooms();
+    }
+    let has_map =
+        objects.iter().filter_map(|object| object.model.as_ref()).any(|model| crate::paths::extension(model) == "map");
+    let step_height = document
+        .camera
+        .as_ref()
+        .and_then(|camera| camera.step_height)
+        .map(f32::from)
+        .or(has_map.then_some(crate::map::STEP_HEIGHT));
+    world.navigation.step_height = step_height.unwrap_or(world.navigation.step_height);
+    world.passes = effects::screen_passes(reader, &document.pass)?;
+    movement::add_viewpoints(document, &mut world)?;
+    let mut rooms: Vec<NodeId> = nodes.into_iter().flatten().collect();
+    let others = rooms.split_off(document.room.len());
+    Ok(Built {
+        world,
+        nodes: [(Kind::Room, rooms), (Kind::Object, others), (Kind::Light, lamps), (Kind::Terrain, terrains)],
+    })
 }
 
 impl<'a> Builder<'a> {
@@ -153,9 +185,9 @@ impl<'a> Builder<'a> {
                 asset: inherited.asset.or(self.assets[index].clone()),
                 look: self
                     .looks
-                    .find(object.material.as_ref(), &object.origin)
+                    .find(object.material.as_ref(), &object.origin)?
                     .or(inherited.look.filter(|_| object.instance_of.is_some())),
-                fallback: self.looks.find(object.fallback_material.as_ref(), &object.origin).or(inherited.fallback),
+                fallback: self.looks.find(object.fallback_material.as_ref(), &object.origin)?.or(inherited.fallback),
             };
         }
         let (parents, order) = self.follow("parent", |object| &object.parent, |asset| &asset.extension.parent)?;
@@ -195,6 +227,8 @@ impl<'a> Builder<'a> {
             mirror,
             receives_shadows: object.receives_shadows == Some(true),
             casts_shadows: object.casts_shadows != Some(false),
+            is_solid: object.solid != Some(false),
+            is_overlay: false,
         };
         self.check_flat(model, traits, &object.origin)?;
         if room.is_some() && model.parts().next().is_none() {
@@ -210,9 +244,12 @@ impl<'a> Builder<'a> {
             name: object.name.clone().or_else(|| own?.names.first().cloned()).unwrap_or_default(),
             transform: placement(vector(object.position), vector(object.rotation), scale) * within,
             hidden: object.hidden == Some(true),
+            motion: object.motion.as_ref().map(|motion| movement::motion(motion, &object.origin)).transpose()?,
             traits,
             ..Node::default()
         };
+        let parent =
+            object.bone.as_ref().map_or(Ok(parent), |bone| self.bone(parent, bone, &object.origin).map(Some))?;
         // An Extended OBJ instance may bring textures of its own.
         let borrower = own.filter(|own| own.extension.instance_of.is_some());
         let restyle = |part: &Part| {
@@ -220,7 +257,32 @@ impl<'a> Builder<'a> {
             let material = self.looks.apply(&material, body.fallback.filter(|_| material.name.is_empty()));
             Part { mesh: part.mesh.clone(), material: self.looks.apply(&material, body.look) }
         };
-        Ok(self.world.instantiate(parent, holder, model, restyle))
+        let (holder, copies) = self.world.instantiate(parent, holder, model, restyle);
+        self.marks.apply(self.reader, &mut self.world, model, &copies, &object.origin);
+        if let Some(name) = &object.animation {
+            let known = || model.repertoire.iter().flat_map(|repertoire| repertoire.names());
+            let clip = model.repertoire.as_ref().and_then(|repertoire| repertoire.find(name));
+            let clip = clip.ok_or_else(|| {
+                object.origin.says(format!("the model has no animation {}", quoted(name)), suggestion(name, known()))
+            })?;
+            let _ = self.world.change(holder, |node| node.figure.iter_mut().for_each(|figure| figure.play(clip)));
+        }
+        Ok(holder)
+    }
+
+    /// The node with a name, within a parent's model.
+    fn bone(&self, parent: Option<NodeId>, name: &str, origin: &Origin) -> Result<NodeId> {
+        let parent = parent.ok_or_else(|| {
+            origin.says("the object has a `bone` but no `parent`", "name the object whose bone it is")
+        })?;
+        let named = || self.world.subtree(parent).filter_map(|id| Some((id, self.world.node(id)?.name.as_str())));
+        let missing = || {
+            origin.says(
+                format!("the parent has no bone {}", quoted(name)),
+                suggestion(name, named().map(|(_, name)| name).take(5000)),
+            )
+        };
+        named().find(|(_, own)| *own == name).map(|(id, _)| id).ok_or_else(missing)
     }
 
     fn check_flat(&mut self, model: &Model, traits: Traits, origin: &Origin) -> Result<()> {
@@ -244,24 +306,26 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn add_terrain(&mut self, table: &'a Located<TerrainDoc>) -> Result<()> {
+    fn add_terrain(&mut self, table: &'a Located<TerrainDoc>) -> Result<NodeId> {
         let extent = table.size.map(|List(sides)| Vec2::from(sides.map(f32::from)));
-        let field = self.reader.height_field(&table.heightmap, table.amplitude.map_or(1.0, f32::from), extent);
-        let field = field.map_err(|error| error.named_at(&table.origin))?;
-        let look = self.looks.find(table.material.as_ref(), &table.origin);
+        let (path, amplitude) = (&table.heightmap, table.amplitude.map_or(1.0, f32::from));
+        let make =
+            || self.reader.height_field(path, amplitude, extent).map(|field| (Arc::new(field.mesh()), Arc::new(field)));
+        let made = self
+            .reader
+            .cached(format!("terrain {:?}", (path, amplitude, extent)), make)
+            .map_err(|error| error.named_at(&table.origin))?;
+        let (mesh, field) = Arc::unwrap_or_clone(made);
+        let look = self.looks.find(table.material.as_ref(), &table.origin)?;
         let node = Node {
             name: table.name.clone().unwrap_or_default(),
             transform: Affine3A::from_translation(table.position.map_or(Vec3::ZERO, Triple::single)),
-            parts: vec![Part {
-                mesh: Arc::new(field.mesh()),
-                material: self.looks.apply(&Arc::new(Material::default()), look),
-            }],
+            parts: vec![Part { mesh, material: self.looks.apply(&Arc::new(Material::default()), look) }],
             traits: Traits { casts_shadows: table.casts_shadows != Some(false), ..Traits::default() },
-            ground: Some(Arc::new(field)),
+            ground: Some(field),
             ..Node::default()
         };
-        self.world.spawn(None, node);
-        Ok(())
+        Ok(self.world.spawn(None, node))
     }
 }
 

@@ -1,5 +1,6 @@
 //! The scene file, key for key. This is a stored format: keys may be added, but never changed or taken away.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
@@ -9,7 +10,7 @@ use crate::values::{
     Color, Either, List, Located, NotNegative, Pixels, Positive, Real, Scale, Share, Triple, optional_keys,
 };
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SceneDoc {
     pub version: Version,
@@ -17,6 +18,7 @@ pub(crate) struct SceneDoc {
     pub include: Vec<Located<PathBuf>>,
     pub ambient: Option<Color>,
     pub tone_mapping: Option<bool>,
+    pub auto_portals: Option<bool>,
     pub mirror_depth: Option<Located<u32>>,
     pub shadow_map_size: Option<Located<u32>>,
     pub background: Option<Located<BackgroundDoc>>,
@@ -35,6 +37,14 @@ pub(crate) struct SceneDoc {
     pub portal: Vec<Located<PortalDoc>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub object: Vec<Located<ObjectDoc>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub viewpoint: Vec<Located<ViewpointDoc>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub spawn: Vec<Located<SpawnDoc>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub shader: Vec<Located<ShaderDoc>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pass: Vec<Located<ScreenPassDoc>>,
 }
 
 optional_keys! {
@@ -46,7 +56,7 @@ optional_keys! {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SkyboxFaces {
     pub right: PathBuf,
@@ -57,7 +67,7 @@ pub(crate) struct SkyboxFaces {
     pub back: PathBuf,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum FogKind {
     Linear,
@@ -83,6 +93,8 @@ optional_keys! {
         speed: NotNegative,
         turn_speed: NotNegative,
         eye_height: Real,
+        step_height: NotNegative,
+        viewpoint: String,
         bounds: List<Triple, 2>,
         near: Positive,
         far: Positive,
@@ -121,13 +133,15 @@ optional_keys! {
         relief: Real,
         reflectivity: Share,
         repeat: Scale<2>,
+        shader: PathBuf,
+        parameters: ParametersDoc,
     }
 }
 
 /// A material's name, or its keys.
 pub(crate) type MaterialRef = Either<String, Box<MaterialDoc>>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum ShapeDoc {
     Box,
@@ -136,35 +150,44 @@ pub(crate) enum ShapeDoc {
     Cylinder,
     Cone,
     Sphere,
+    Room,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum ShadingDoc {
     Flat,
     Smooth,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct MirrorDoc {
     pub tint: Option<Color>,
     pub strength: Option<Share>,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ObjectDoc {
     pub name: Option<String>,
     pub model: Option<PathBuf>,
     pub shape: Option<ShapeDoc>,
     pub segments: Option<u32>,
+    pub size: Option<List<Positive, 3>>,
+    pub doors: Option<Vec<WallDoc>>,
+    pub door_size: Option<List<Positive, 2>>,
+    pub textures: Option<PathBuf>,
     pub instance_of: Option<String>,
     pub parent: Option<String>,
+    pub bone: Option<String>,
     pub position: Option<Triple>,
     pub rotation: Option<Triple>,
     pub scale: Option<Scale<3>>,
     pub hidden: Option<bool>,
+    pub solid: Option<bool>,
+    pub animation: Option<String>,
+    pub motion: Option<MotionDoc>,
     pub shading: Option<ShadingDoc>,
     pub receives_shadows: Option<bool>,
     pub casts_shadows: Option<bool>,
@@ -173,7 +196,7 @@ pub(crate) struct ObjectDoc {
     pub fallback_material: Option<MaterialRef>,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct TerrainDoc {
     pub name: Option<String>,
@@ -185,7 +208,7 @@ pub(crate) struct TerrainDoc {
     pub material: Option<MaterialRef>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum LightType {
     #[default]
@@ -194,7 +217,7 @@ pub(crate) enum LightType {
     Spot,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum ShadowsDoc {
     #[serde(alias = "none")]
@@ -203,7 +226,7 @@ pub(crate) enum ShadowsDoc {
     Map,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct LightDoc {
     pub name: Option<String>,
@@ -225,14 +248,14 @@ pub(crate) struct LightDoc {
     pub flicker: Option<Share>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ExitDoc {
     pub position: Triple,
     pub rotation: Option<Triple>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct PortalDoc {
     pub name: Option<String>,
@@ -240,6 +263,129 @@ pub(crate) struct PortalDoc {
     pub polygon: Vec<Triple>,
     pub open: Option<bool>,
     pub exit: Option<ExitDoc>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum WallDoc {
+    Front,
+    Back,
+    Left,
+    Right,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum MotionKind {
+    Spin,
+    Orbit,
+    Shuttle,
+    Path,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct MotionDoc {
+    #[serde(rename = "type")]
+    pub kind: MotionKind,
+    pub period: Option<Real>,
+    pub axis: Option<Triple>,
+    pub center: Option<Triple>,
+    pub offset: Option<Triple>,
+    pub points: Option<Vec<Triple>>,
+    pub smooth: Option<bool>,
+    pub steer: Option<bool>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum ModeDoc {
+    Fly,
+    Walk,
+    ThirdPerson,
+    Orbit,
+    Follow,
+    LookAt,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(
+    untagged,
+    deny_unknown_fields,
+    expecting = "this is not a place; give an object's name, [x, y, z], or { object, offset }"
+)]
+pub(crate) enum AnchorDoc {
+    Name(String),
+    Point(Triple),
+    Beside { object: String, offset: Triple },
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ViewpointDoc {
+    pub name: String,
+    #[serde(rename = "type")]
+    pub kind: Option<ModeDoc>,
+    pub position: Option<Triple>,
+    pub rotation: Option<Triple>,
+    pub from: Option<AnchorDoc>,
+    pub target: Option<AnchorDoc>,
+    pub up: Option<Triple>,
+    pub offset: Option<Triple>,
+    pub distance: Option<Positive>,
+    pub period: Option<Real>,
+    pub avatar: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SpawnDoc {
+    pub name: Option<String>,
+    pub position: Triple,
+    pub rotation: Option<Triple>,
+}
+
+pub(crate) type ParametersDoc = BTreeMap<String, Either<Real, Vec<Real>>>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum FacesDoc {
+    Front,
+    Back,
+    Both,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum BlendDoc {
+    Replace,
+    Over,
+    Add,
+    Multiply,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct MeshPassDoc {
+    pub vertex: Option<PathBuf>,
+    pub fragment: PathBuf,
+    pub faces: Option<FacesDoc>,
+    pub blend: Option<BlendDoc>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ShaderDoc {
+    pub name: String,
+    pub parameters: Option<ParametersDoc>,
+    pub pass: Vec<MeshPassDoc>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ScreenPassDoc {
+    pub fragment: PathBuf,
+    pub parameters: Option<ParametersDoc>,
 }
 
 impl SceneDoc {
@@ -259,7 +405,11 @@ impl SceneDoc {
             terrain,
             room,
             portal,
-            object
+            object,
+            viewpoint,
+            spawn,
+            shader,
+            pass
         );
     }
 
@@ -276,10 +426,10 @@ impl SceneDoc {
             }
         }
         let mut references = Vec::new();
-        for ObjectDoc { model, material, fallback_material, .. } in
+        for ObjectDoc { model, textures, material, fallback_material, .. } in
             self.room.iter_mut().chain(&mut self.object).map(|object| &mut object.value)
         {
-            model.iter_mut().for_each(&mut *visit);
+            model.iter_mut().chain(textures).for_each(&mut *visit);
             references.extend(material.iter_mut().chain(fallback_material));
         }
         for TerrainDoc { heightmap, material, .. } in self.terrain.iter_mut().map(|terrain| &mut terrain.value) {
@@ -289,16 +439,25 @@ impl SceneDoc {
         let inline = references
             .into_iter()
             .filter_map(|reference| if let Either::Long(material) = reference { Some(&mut **material) } else { None });
+        let passes = self
+            .shader
+            .iter_mut()
+            .flat_map(|shader| &mut shader.value.pass)
+            .flat_map(|pass| pass.vertex.iter_mut().chain([&mut pass.fragment]));
+        let mut shaders: Vec<_> = passes.chain(self.pass.iter_mut().map(|pass| &mut pass.value.fragment)).collect();
         for material in inline.chain(self.material.iter_mut().map(|material| &mut material.value)) {
-            let MaterialDoc { texture, emission_map, normal_map, bump_map, reflection_map, .. } = material;
+            let MaterialDoc { texture, emission_map, normal_map, bump_map, reflection_map, shader, .. } = material;
+            shaders.extend(shader);
             [texture, emission_map, normal_map, bump_map, reflection_map].into_iter().flatten().for_each(&mut *visit);
         }
+        shaders.into_iter().filter(|name| crate::shaders::is_file(name)).for_each(visit);
     }
 
     /// Adds a later document's tables, and takes its settings in place of these.
     pub(super) fn overlay(&mut self, later: Self) {
         self.ambient = later.ambient.or(self.ambient);
         self.tone_mapping = later.tone_mapping.or(self.tone_mapping);
+        self.auto_portals = later.auto_portals.or(self.auto_portals);
         self.mirror_depth = later.mirror_depth.or(self.mirror_depth.take());
         self.shadow_map_size = later.shadow_map_size.or(self.shadow_map_size.take());
         self.background = later.background.or(self.background.take());
@@ -315,5 +474,9 @@ impl SceneDoc {
         self.room.extend(later.room);
         self.portal.extend(later.portal);
         self.object.extend(later.object);
+        self.viewpoint.extend(later.viewpoint);
+        self.spawn.extend(later.spawn);
+        self.shader.extend(later.shader);
+        self.pass.extend(later.pass);
     }
 }

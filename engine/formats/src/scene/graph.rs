@@ -49,7 +49,7 @@ impl<'a> Names<'a> {
 }
 
 /// Every index, each after the one that it links to; or else the indices of a cycle.
-pub(super) fn ordered(links: &[Option<usize>]) -> std::result::Result<Vec<usize>, Vec<usize>> {
+pub(crate) fn ordered(links: &[Option<usize>]) -> std::result::Result<Vec<usize>, Vec<usize>> {
     let (mut order, mut visit) = (Vec::with_capacity(links.len()), vec![None; links.len()]);
     for start in 0..links.len() {
         let (first, mut next) = (order.len(), Some(start));

@@ -1,12 +1,14 @@
 //! Applies a scene's material keys to the materials that models come with.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use glam::{Affine2, DVec2, Vec3};
-use polycave_scene::{Alpha, Material, Shading, Slot};
+use polycave_scene::{Alpha, Effect, Material, Shading, Slot};
 use rustc_hash::FxHashMap;
 
-use super::document::{MaterialDoc, MaterialRef};
+use super::document::{MaterialDoc, MaterialRef, ShaderDoc};
+use super::effects;
 use crate::diagnostic::{Origin, Result, quoted, suggestion};
 use crate::images::Meaning;
 use crate::obj::implied_alpha;
@@ -19,7 +21,8 @@ pub(super) struct Look(usize);
 
 pub(super) struct Looks<'a> {
     reader: &'a Reader,
-    all: Vec<(&'a MaterialDoc, &'a Origin)>,
+    shaders: &'a [Located<ShaderDoc>],
+    all: Vec<(&'a MaterialDoc, &'a Origin, Option<Effect>)>,
     named: FxHashMap<&'a str, Look>,
     inline: FxHashMap<String, Look>,
     /// By the material's address. Holding it keeps the address from being reused.
@@ -28,7 +31,11 @@ pub(super) struct Looks<'a> {
 
 impl<'a> Looks<'a> {
     /// Of materials with one name, the last counts.
-    pub fn new(reader: &'a Reader, tables: &'a [Located<MaterialDoc>]) -> Result<Self> {
+    pub fn new(
+        reader: &'a Reader,
+        tables: &'a [Located<MaterialDoc>],
+        shaders: &'a [Located<ShaderDoc>],
+    ) -> Result<Self> {
         let name = |(index, table): (usize, &'a Located<MaterialDoc>)| {
             Ok((
                 table
@@ -40,31 +47,41 @@ impl<'a> Looks<'a> {
         };
         let (named, all) = (
             tables.iter().enumerate().map(name).collect::<Result<_>>()?,
-            tables.iter().map(|t| (&t.value, &t.origin)).collect(),
+            tables
+                .iter()
+                .map(|t| Ok((&t.value, &t.origin, effects::of_material(reader, t, shaders, &t.origin)?)))
+                .collect::<Result<_>>()?,
         );
-        Ok(Self { reader, all, named, inline: FxHashMap::default(), applied: FxHashMap::default() })
+        Ok(Self { reader, shaders, all, named, inline: FxHashMap::default(), applied: FxHashMap::default() })
     }
 
-    pub fn find(&mut self, reference: Option<&'a MaterialRef>, origin: &'a Origin) -> Option<Look> {
-        match reference? {
+    pub fn find(&mut self, reference: Option<&'a MaterialRef>, origin: &'a Origin) -> Result<Option<Look>> {
+        let Some(reference) = reference else { return Ok(None) };
+        Ok(match reference {
             Either::Short(name) => self.named.get(name.as_str()).copied().or_else(|| {
                 let fix = suggestion(name, self.named.keys().copied().take(200));
                 self.reader
                     .warn(origin.says(format!("there is no material {}; the object keeps its own", quoted(name)), fix));
                 None
             }),
-            Either::Long(keys) => Some(*self.inline.entry(format!("{keys:?}")).or_insert_with(|| {
-                self.all.push((keys, origin));
-                Look(self.all.len() - 1)
-            })),
-        }
+            Either::Long(keys) => Some(match self.inline.entry(format!("{keys:?}")) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(new) => {
+                    self.all.push((keys, origin, effects::of_material(self.reader, keys, self.shaders, origin)?));
+                    *new.insert(Look(self.all.len() - 1))
+                }
+            }),
+        })
     }
 
     /// A material with a look's keys in place of its own.
     pub fn apply(&mut self, material: &Arc<Material>, look: Option<Look>) -> Arc<Material> {
         let Some(look) = look else { return material.clone() };
-        let (keys, origin) = self.all[look.0];
-        let make = || [material.clone(), Arc::new(changed(self.reader, Material::clone(material), keys, origin))];
+        let (keys, origin, effect) = &self.all[look.0];
+        let make = || {
+            let changed = changed(self.reader, Material::clone(material), keys, origin);
+            [material.clone(), Arc::new(Material { effect: effect.clone().or(changed.effect.clone()), ..changed })]
+        };
         self.applied.entry((Arc::as_ptr(material).addr(), look)).or_insert_with(make)[1].clone()
     }
 }

@@ -3,10 +3,15 @@
 
 mod build;
 mod document;
+pub(crate) mod draft;
+mod effects;
 mod graph;
 mod lights;
 mod looks;
+mod marks;
 mod models;
+mod movement;
+mod room_shape;
 mod sce;
 mod settings;
 
@@ -16,10 +21,12 @@ use crate::diagnostic::{Origin, Result};
 use crate::reader::Reader;
 use crate::values::Located;
 use crate::{limits, paths, toml_file};
-pub(crate) use build::build;
+pub(crate) use build::{Built, build};
 use document::ObjectDoc;
 pub(crate) use document::SceneDoc;
-pub(crate) use models::{MODEL_EXTENSIONS, read_model};
+pub(crate) use graph::ordered;
+pub use models::MODEL_EXTENSIONS;
+pub(crate) use models::read_model;
 
 /// Merges files into one document, in which every path leads from the working folder.
 pub(crate) fn merge(reader: &Reader, files: &[PathBuf]) -> Result<SceneDoc> {
@@ -80,7 +87,7 @@ impl Merger<'_> {
             }
             _ => Err(Origin::file(path).says(
                 "this is not a kind of file that polycave reads",
-                "give a .toml, .sce, .cave, .obj, .gltf or .glb file",
+                "give a .toml, .sce, .cave, .obj, .gltf, .glb, .cfg or .map file",
             )),
         }
         .map_err(|error| error.named_at(named_at))?;

@@ -12,9 +12,10 @@ use crate::diagnostic::{Origin, Result};
 use crate::obj::{self, Extension};
 use crate::reader::Reader;
 use crate::values::Located;
-use crate::{gltf, limits, paths};
+use crate::{cal3d, gltf, limits, map, paths};
 
-pub(crate) const MODEL_EXTENSIONS: [&str; 3] = ["obj", "gltf", "glb"];
+/// What the names of models end in.
+pub const MODEL_EXTENSIONS: [&str; 5] = ["obj", "gltf", "glb", "cfg", "map"];
 
 /// A model, and what its file says about where it goes.
 #[derive(Default)]
@@ -25,13 +26,25 @@ pub(crate) struct Asset {
     pub names: Vec<String>,
 }
 
-pub(crate) fn read_model(reader: &Reader, path: &Path) -> Result<Asset> {
+impl Reader {
+    /// The model in a file.
+    pub fn model(&self, path: &Path) -> Result<Model> {
+        read_model(self, path, None).map(|asset| asset.model)
+    }
+}
+
+/// `textures` is the folder for a map's.
+pub(crate) fn read_model(reader: &Reader, path: &Path, textures: Option<&Path>) -> Result<Asset> {
     let (model, extension) = match paths::extension(path).as_str() {
         "obj" => obj::read(reader, path).map(|(parts, extension)| (Model::of_parts(parts), extension))?,
+        "cfg" => (cal3d::read(reader, path)?, Extension::default()),
+        "map" => (map::read(reader, path, textures.or(reader.texture_folder.as_deref()))?, Extension::default()),
         "gltf" | "glb" => (gltf::read(reader, path)?, Extension::default()),
         _ => {
-            return Err(Origin::file(path)
-                .says("this is not a kind of model that polycave reads", "give an .obj, .gltf or .glb file"));
+            return Err(Origin::file(path).says(
+                "this is not a kind of model that polycave reads",
+                "give an .obj, .gltf, .glb, .cfg or .map file",
+            ));
         }
     };
     let from_file =
@@ -41,8 +54,11 @@ pub(crate) fn read_model(reader: &Reader, path: &Path) -> Result<Asset> {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Source {
-    File(PathBuf),
+    /// With the folder of its textures.
+    File(PathBuf, Option<PathBuf>),
     Shape(ShapeDoc, u32),
+    /// With the keys that shape it, as text.
+    Room(String),
 }
 
 /// Each object's asset; none for one that has neither a model nor a shape.
@@ -60,8 +76,12 @@ pub(super) fn load(reader: &Reader, objects: &[&Located<ObjectDoc>]) -> Result<V
         }
         let source = match (&object.model, object.shape, &object.instance_of) {
             (None, None, _) => None,
-            (Some(path), None, None) => {
-                Some(Source::File(identities.entry(path).or_insert_with(|| paths::identity(path)).clone()))
+            (Some(path), None, None) => Some(Source::File(
+                identities.entry(path).or_insert_with(|| paths::identity(path)).clone(),
+                object.textures.clone(),
+            )),
+            (None, Some(ShapeDoc::Room), None) => {
+                Some(Source::Room(format!("{:?}", (object.size, &object.doors, object.door_size))))
             }
             (None, Some(shape), None) => Some(Source::Shape(shape, segments)),
             _ => {
@@ -78,29 +98,38 @@ pub(super) fn load(reader: &Reader, objects: &[&Located<ObjectDoc>]) -> Result<V
         }));
     }
     let make = |(source, object): &(Source, &Located<ObjectDoc>)| {
-        let mut asset = match source {
-            Source::File(path) => read_model(reader, object.model.as_ref().unwrap_or(path))
-                .map_err(|error| error.named_at(&object.origin))?,
-            Source::Shape(shape, segments) => generated(*shape, *segments),
-        };
-        object.shading.into_iter().for_each(|shading| reshade(&mut asset.model, shading));
-        Ok(Arc::new(asset))
+        reader.cached(format!("{source:?} {:?}", object.shading), || {
+            let mut asset = match source {
+                Source::File(path, textures) => {
+                    read_model(reader, object.model.as_ref().unwrap_or(path), textures.as_deref())
+                        .map_err(|error| error.named_at(&object.origin))?
+                }
+                Source::Shape(shape, segments) => generated(shape_mesh(*shape, *segments)),
+                Source::Room(_) => generated(super::room_shape::mesh(object)?),
+            };
+            object.shading.into_iter().for_each(|shading| reshade(&mut asset.model, shading));
+            Ok(asset)
+        })
     };
     // Gathered before the first error is picked, so that it is the same one every time.
     let assets: Vec<Arc<Asset>> = wanted.par_iter().map(make).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
     Ok(chosen.into_iter().map(|place| place.map(|place| assets[place].clone())).collect())
 }
 
-fn generated(shape: ShapeDoc, segments: u32) -> Asset {
+fn shape_mesh(shape: ShapeDoc, segments: u32) -> MeshData {
     let shape = match shape {
-        ShapeDoc::Box => Shape::Box,
+        ShapeDoc::Box | ShapeDoc::Room => Shape::Box,
         ShapeDoc::Quad => Shape::Quad,
         ShapeDoc::Disc => Shape::Disc,
         ShapeDoc::Cylinder => Shape::Cylinder,
         ShapeDoc::Cone => Shape::Cone,
         ShapeDoc::Sphere => Shape::Sphere,
     };
-    let part = Part { mesh: Arc::new(Mesh::new(shape.mesh(segments))), material: Arc::new(Material::default()) };
+    shape.mesh(segments)
+}
+
+fn generated(data: MeshData) -> Asset {
+    let part = Part { mesh: Arc::new(Mesh::new(data)), material: Arc::new(Material::default()) };
     Asset { model: Model::of_parts(vec![part]), ..Asset::default() }
 }
 

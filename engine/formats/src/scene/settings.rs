@@ -89,6 +89,7 @@ fn camera(table: &Located<CameraDoc>, world: &mut World) -> Result<()> {
         turn_speed: table.turn_speed.map_or(plain.turn_speed, f32::from),
         bounds: table.bounds.map(|List([min, max])| Aabb { min: min.single().into(), max: max.single().into() }),
         eye_height: table.eye_height.map_or(plain.eye_height, f32::from),
+        step_height: plain.step_height,
     };
     let [near, far, field_of_view] = [table.near, table.far, table.fov].map(|value| value.map(f32::from));
     world.viewing =

@@ -13,6 +13,10 @@ pub enum Access {
     AnyTarget,
     /// Read by fragment shaders.
     Sampled,
+    /// Written by a compute shader.
+    Computed,
+    /// Read as vertices.
+    Vertices,
     /// Copied from.
     TransferRead,
     /// Copied to.
@@ -51,6 +55,8 @@ impl Access {
                 Layout::UNDEFINED,
             ),
             Self::Sampled => (Stage::FRAGMENT_SHADER, Flags::SHADER_SAMPLED_READ, Layout::SHADER_READ_ONLY_OPTIMAL),
+            Self::Computed => (Stage::COMPUTE_SHADER, Flags::SHADER_STORAGE_WRITE, Layout::GENERAL),
+            Self::Vertices => (Stage::VERTEX_ATTRIBUTE_INPUT, Flags::VERTEX_ATTRIBUTE_READ, Layout::UNDEFINED),
             Self::TransferRead => (Stage::TRANSFER, Flags::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL),
             Self::TransferWrite => (Stage::TRANSFER, Flags::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL),
             Self::Condition => {
@@ -67,7 +73,10 @@ impl Access {
 
     fn written(self) -> Flags {
         self.scope().flags
-            & (Flags::COLOR_ATTACHMENT_WRITE | Flags::DEPTH_STENCIL_ATTACHMENT_WRITE | Flags::TRANSFER_WRITE)
+            & (Flags::COLOR_ATTACHMENT_WRITE
+                | Flags::DEPTH_STENCIL_ATTACHMENT_WRITE
+                | Flags::TRANSFER_WRITE
+                | Flags::SHADER_STORAGE_WRITE)
     }
 }
 

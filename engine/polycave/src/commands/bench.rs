@@ -7,7 +7,6 @@ use serde::Serialize;
 
 use crate::error::Result;
 use crate::options::{Options, within};
-use crate::pictures::StatsEntry;
 
 /// The scene's clock moves on by this many seconds each frame.
 const FRAME_STEP: f64 = 1.0 / 60.0;
@@ -25,12 +24,12 @@ pub struct BenchOptions {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
-    common: Options,
+    pub(crate) common: Options,
 }
 
 /// Milliseconds.
 #[derive(Clone, Copy, Debug, Serialize)]
-struct Spread {
+pub(super) struct Spread {
     median: f64,
     p99: f64,
     min: f64,
@@ -38,7 +37,7 @@ struct Spread {
 }
 
 impl Spread {
-    fn of(mut times: Vec<Duration>) -> Self {
+    pub fn of(mut times: Vec<Duration>) -> Self {
         times.sort_unstable();
         let at = |index: usize| times[index].as_secs_f64() * 1e3;
         let count = times.len();
@@ -63,20 +62,20 @@ pub struct BenchReport {
     vulkan_objects_created: u64,
     threads: usize,
     gpus: Vec<String>,
-    stats: StatsEntry,
+    stats: polycave_render::Stats,
 }
 
 /// Draws frames to completion with no display, and times them.
 pub fn bench(options: &BenchOptions) -> Result<BenchReport> {
     let called = Instant::now();
-    super::offscreen(&options.common, |stage, crew| {
+    super::offscreen(&options.common, |stage, runner, crew| {
         let (yaw, mut frame_times, mut cpu_times) = (f64::from(stage.camera.rotation.y), Vec::new(), Vec::new());
         let (mut first_frame, mut created_early) = (Duration::ZERO, 0);
         for frame in 0..options.frames {
             stage.camera.rotation.y = ((yaw + f64::from(frame) * options.spin) % 360.0) as f32;
             stage.moment.time = options.common.time + if stage.paused { 0.0 } else { f64::from(frame) * FRAME_STEP };
             let start = Instant::now();
-            cpu_times.push(crew.draw_now(stage)?);
+            cpu_times.push(crew.play_now(stage, runner)?);
             frame_times.push(start.elapsed());
             first_frame = if frame == 0 { called.elapsed() } else { first_frame };
             created_early = if frame <= options.frames / 2 { crew.object_counts().created } else { created_early };

@@ -19,7 +19,7 @@ pub struct DeviceReport {
 ///
 /// It must be called on the main thread, and uses up the process's one connection to the window system.
 pub fn devices() -> Result<DeviceReport> {
-    let instance = Instance::new(Presentation { desktop: None, direct: true }, None)?;
+    let instance = Instance::new(Presentation { direct: true, ..Presentation::default() }, None)?;
     let with_displays = |gpu: Adapter| (gpu.clone(), instance.displays(&gpu).unwrap_or_default());
     let monitors = Connection::open().and_then(|connection| connection.serve(|desktop| Ok(desktop.courier.monitors())));
     Ok(DeviceReport { gpus: instance.adapters()?.into_iter().map(with_displays).collect(), monitors })

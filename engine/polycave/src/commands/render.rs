@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::api::runner::Starter;
+use crate::api::{App, World};
 use crate::error::Result;
 use crate::options::Options;
 
@@ -12,14 +14,26 @@ pub struct RenderOptions {
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     #[command(flatten)]
-    common: Options,
+    pub(crate) common: Options,
+}
+
+impl RenderOptions {
+    /// The same, with an application that `start` makes.
+    #[must_use]
+    pub fn with_app<A: App + 'static>(
+        mut self,
+        start: impl Fn(&mut World) -> Result<A> + Send + Sync + 'static,
+    ) -> Self {
+        self.common.app = Some(Starter::new(start));
+        self
+    }
 }
 
 /// Draws one frame with no display, and returns the files that it wrote.
 pub fn render(options: &RenderOptions) -> Result<Vec<PathBuf>> {
-    super::offscreen(&options.common, |stage, crew| {
+    super::offscreen(&options.common, |stage, runner, crew| {
         stage.settings.count_primitives = true;
-        crew.draw_now(stage)?;
+        crew.play_now(stage, runner)?;
         crate::pictures::write(crew, stage.rig(), &options.out)
     })
 }

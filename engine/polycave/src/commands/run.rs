@@ -3,16 +3,19 @@
 use std::path::PathBuf;
 
 use polycave_gpu::Presentation;
-use polycave_rig::Placement;
+use polycave_rig::{Placement, Rig};
 use serde::Serialize;
 
+use super::roles::Roles;
+use crate::api::runner::Starter;
+use crate::api::{App, World};
 use crate::content::Content;
 use crate::controls::bindings::Bindings;
 use crate::crew::gpus::Gpus;
 use crate::desktop::Connection;
 use crate::error::Result;
 use crate::live::faults::Injection;
-use crate::live::{Show, Summary};
+use crate::live::{Setting, Show, Summary};
 use crate::options::{Options, within};
 use crate::profile::Profiler;
 
@@ -28,6 +31,9 @@ pub struct RunOptions {
     /// With --headless: write the last frame here, as `render` would
     #[arg(long, value_name = "DIR", requires = "headless")]
     pub(crate) out: Option<PathBuf>,
+    /// With --out: also write every so many frames, each to a folder of its own there
+    #[arg(long, value_name = "N", requires = "out", value_parser = clap::value_parser!(u64).range(1..))]
+    pub(crate) out_every: Option<u64>,
     /// Open the operator's console, to line up projectors and watch the show
     #[arg(long, conflicts_with = "headless")]
     pub(crate) console: bool,
@@ -38,7 +44,7 @@ pub struct RunOptions {
     pub(crate) simulation: Option<crate::simulator::Simulation>,
     /// default, 3deng, or a key file
     #[arg(long, value_name = "KEYS", default_value = "default")]
-    keys: PathBuf,
+    pub(crate) keys: PathBuf,
     /// Do not read files again when they change
     #[arg(long)]
     pub(crate) no_reload: bool,
@@ -60,6 +66,34 @@ pub struct RunOptions {
     pub(crate) inject: Vec<Injection>,
     #[command(flatten)]
     pub(crate) common: Options,
+    #[command(flatten)]
+    pub(crate) roles: Roles,
+}
+
+impl RunOptions {
+    /// The same, with an application that `start` makes.
+    #[must_use]
+    pub fn with_app<A: App + 'static>(
+        mut self,
+        start: impl Fn(&mut World) -> Result<A> + Send + Sync + 'static,
+    ) -> Self {
+        self.common.app = Some(Starter::new(start));
+        self
+    }
+
+    /// What its files are loaded by.
+    pub(crate) fn loading(&self) -> Options {
+        if self.roles.is_node() { self.common.for_a_node() } else { self.common.clone() }
+    }
+
+    /// Whether any of this process's outputs is on a direct display or, if not `direct`, in a window.
+    pub(super) fn has_output(&self, rig: &Rig, direct: bool) -> Result<bool> {
+        Ok(self
+            .roles
+            .outputs(rig)?
+            .iter()
+            .any(|&output| !self.headless && matches!(rig.outputs[output].placement, Placement::Direct(_)) == direct))
+    }
 }
 
 /// How a run went. It serialises as the command's JSON.
@@ -76,20 +110,25 @@ pub fn run(options: &RunOptions) -> Result<RunReport> {
 
 pub(super) fn perform(options: &RunOptions) -> Result<Summary> {
     let common = &options.common;
+    options.roles.check()?;
     let (profiler, bindings) = (Profiler::start(common.profile.as_ref())?, Bindings::load(&options.keys)?);
-    let (content, stamps) = Content::load(common);
+    let (content, stamps) = Content::load(&options.loading());
     let mut content = content?;
     options.simulation.iter().for_each(|simulation| simulation.strip(&mut content.rig));
-    let has = |direct: bool| {
-        !options.headless
-            && content.rig.outputs.iter().any(|output| matches!(output.placement, Placement::Direct(_)) == direct)
+    let connection =
+        (options.has_output(&content.rig, false)? || options.console).then(Connection::open).transpose()?;
+    let presentation = Presentation {
+        desktop: connection.as_ref().and_then(Connection::handle),
+        direct: options.has_output(&content.rig, true)?,
+        clustered: options.roles.is_clustered(),
     };
-    let connection = (has(false) || options.console).then(Connection::open).transpose()?;
-    let presentation = Presentation { desktop: connection.as_ref().and_then(Connection::handle), direct: has(true) };
     let workers = crate::crew::Workers::new(common.threads)?;
     let summary = Gpus::with(common, presentation, |gpus| {
         let show = |desktop| {
-            workers.install(|| Show::open(options, gpus, &workers, desktop, content, stamps, bindings)?.perform())
+            workers.install(|| {
+                Show::open(options, gpus, &workers, Setting { content, stamps, bindings, desktop, editor: None })?
+                    .perform()
+            })
         };
         match connection {
             Some(connection) => connection.serve(|desktop| show(Some(desktop))),

@@ -7,6 +7,7 @@ use glam::DVec3;
 use polycave_gpu::Presentation;
 
 use super::run::{RunOptions, perform};
+use crate::api::runner::Runner;
 use crate::content::Content;
 use crate::crew::gpus::Gpus;
 use crate::crew::{Crew, Workers};
@@ -34,7 +35,7 @@ pub struct SimulateOptions {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), conflicts_with = "out")]
     frames: Option<u64>,
     #[command(flatten)]
-    common: Options,
+    pub(crate) common: Options,
 }
 
 /// Shows a model of the rig, and returns the files that it wrote.
@@ -54,6 +55,7 @@ pub fn simulate(options: &SimulateOptions) -> Result<Vec<PathBuf>> {
     let (mut content, workers) = (Content::load(common).0?, Workers::new(common.threads)?);
     simulation.strip(&mut content.rig);
     let mut real = Stage::new(content, common);
+    Runner::start(common.starter().as_ref(), &mut real)?.update(&mut real, Default::default())?;
     Gpus::with(common, Presentation::default(), |gpus| {
         let mut simulator = Simulator::new(simulation, &real, common.size, gpus, &workers)?;
         simulator.follow(&mut real)?;

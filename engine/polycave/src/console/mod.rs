@@ -2,7 +2,7 @@
 
 mod canvas;
 mod editor;
-mod painter;
+pub(crate) mod painter;
 mod panels;
 
 use std::num::NonZeroU32;

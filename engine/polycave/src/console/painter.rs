@@ -7,8 +7,8 @@ use egui::{Color32, ColorImage, Rect, TextureId, TexturesDelta};
 use glam::{Vec2, Vec3, Vec4};
 
 #[derive(Default)]
-pub(super) struct Painter {
-    textures: HashMap<TextureId, ColorImage>,
+pub(crate) struct Painter {
+    pub textures: HashMap<TextureId, ColorImage>,
 }
 
 fn channels(color: Color32) -> Vec4 {

@@ -47,6 +47,7 @@ actions! {
     Status "status" "tab" "f2" "frame rate and timing"
     Reset "reset" "home" "" "back to the start"
     Vantage "vantage" "f4" "" "first person, third, circling"
+    NextCamera "next-camera" "v" "" "next camera"
     Pause "pause" "p" "p" "pause the clock"
     ClockSlower "clock-slower" "g" "" "slow the clock"
     ClockFaster "clock-faster" "h" "" "speed the clock"

@@ -12,14 +12,16 @@ use winit::event::MouseButton;
 use winit::keyboard::NamedKey;
 
 use super::actions::{Action, TABLE};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
-/// A key, by what it types, or a mouse button.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A key, by what it types, or a button.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Key {
     Character(char),
     Named(NamedKey),
     Mouse(MouseButton),
+    /// Counted from 1.
+    Wand(u8),
 }
 
 #[rustfmt::skip]
@@ -37,18 +39,61 @@ const NAMED: [(&str, Key); 31] = {
     ]
 };
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
 pub(crate) struct Chord {
     pub control: bool,
     pub key: Key,
 }
 
+impl TryFrom<String> for Chord {
+    type Error = Error;
+
+    fn try_from(text: String) -> Result<Self> {
+        Self::named(&text)
+    }
+}
+
+impl From<Chord> for String {
+    fn from(chord: Chord) -> Self {
+        chord.to_string()
+    }
+}
+
 impl Chord {
+    pub fn named(text: &str) -> Result<Self> {
+        Self::parse(text)
+            .ok_or_else(|| Error::new(format!("unknown key {text:?}"), suggestion(text, NAMED.map(|(name, _)| name))))
+    }
+
+    pub fn has_name(&self) -> bool {
+        Self::parse(&self.to_string()) == Some(*self)
+    }
+
+    pub fn is_button(self) -> bool {
+        matches!(self.key, Key::Mouse(_) | Key::Wand(_))
+    }
+
+    /// It, and then the same with a small letter: a capital that does nothing of its own does what that does, so that
+    /// Shift can hurry.
+    fn readings(self) -> [Self; 2] {
+        [
+            self,
+            if let Key::Character(c) = self.key {
+                Self { key: Key::Character(c.to_ascii_lowercase()), ..self }
+            } else {
+                self
+            },
+        ]
+    }
+
     fn parse(text: &str) -> Option<Self> {
         let rest = text.get(..5).filter(|start| start.eq_ignore_ascii_case("ctrl+")).map(|_| &text[5..]);
         let name = rest.unwrap_or(text);
         let named = || NAMED.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, key)| key);
-        Some(Self { control: rest.is_some(), key: name.parse().ok().map(Key::Character).or_else(named)? })
+        let wand =
+            || name.strip_prefix("wand-")?.parse().ok().filter(|number| (1..=32).contains(number)).map(Key::Wand);
+        Some(Self { control: rest.is_some(), key: name.parse().ok().map(Key::Character).or_else(named).or_else(wand)? })
     }
 }
 
@@ -56,6 +101,7 @@ impl fmt::Display for Chord {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(if self.control { "ctrl+" } else { "" })?;
         match self.key {
+            Key::Wand(number) => write!(f, "wand-{number}"),
             Key::Character(character) => write!(f, "{character}"),
             key => f.write_str(NAMED.iter().find(|(_, known)| *known == key).map_or("", |(name, _)| name)),
         }
@@ -81,11 +127,15 @@ struct KeyFile {
     base: Base,
     #[serde(default)]
     keys: BTreeMap<Spanned<String>, Vec<String>>,
+    #[serde(default)]
+    application: BTreeMap<String, Vec<Spanned<String>>>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Bindings {
     bound: Vec<(Chord, Action)>,
+    /// Keys for an application's actions, in place of those that it asks for.
+    application: BTreeMap<String, Vec<Chord>>,
     /// Whether the mouse works as in 3Deng: moving it turns, and its outer buttons together go backward.
     pub is_classic: bool,
 }
@@ -95,7 +145,7 @@ impl Bindings {
         let bound = TABLE.iter().flat_map(|row| {
             row.keys[base as usize].split_whitespace().filter_map(Chord::parse).map(|chord| (chord, row.action))
         });
-        Self { bound: bound.collect(), is_classic: base == Base::Classic }
+        Self { bound: bound.collect(), application: BTreeMap::new(), is_classic: base == Base::Classic }
     }
 
     /// `default`, `3deng`, or a key file.
@@ -105,6 +155,11 @@ impl Bindings {
             Some("3deng" | "3Deng") => return Ok(Self::built_in(Base::Classic)),
             _ => toml_file::read(&Reader::default(), choice)?,
         };
+        let chord_at = |key: &str, here: &polycave_formats::Origin| {
+            Chord::parse(key).ok_or_else(|| {
+                here.says(format!("unknown key \"{key}\""), suggestion(key, NAMED.map(|(name, _)| name)))
+            })
+        };
         let (mut bindings, mut own) = (Self::built_in(file.base), Vec::<(Chord, Action)>::new());
         for (name, keys) in &file.keys {
             let (here, name) = (lines.at(name.span().start), name.as_ref());
@@ -113,9 +168,7 @@ impl Bindings {
             })?;
             bindings.bound.retain(|&(_, other)| other != action);
             for key in keys {
-                let chord = Chord::parse(key).ok_or_else(|| {
-                    here.says(format!("unknown key \"{key}\""), suggestion(key, NAMED.map(|(name, _)| name)))
-                })?;
+                let chord = chord_at(key, &here)?;
                 if let Some((_, other)) = own.iter().find(|(taken, _)| *taken == chord) {
                     return Err(here
                         .says(format!("\"{key}\" is given to \"{}\" too", other.name()), "give each key one action")
@@ -126,20 +179,38 @@ impl Bindings {
         }
         bindings.bound.retain(|(chord, _)| own.iter().all(|(taken, _)| taken != chord));
         bindings.bound.extend(own);
+        for (name, keys) in file.application {
+            let chords = keys.iter().map(|key| chord_at(key.as_ref(), &lines.at(key.span().start)));
+            bindings.application.insert(name, chords.collect::<polycave_formats::Result<_>>()?);
+        }
         Ok(bindings)
     }
 
-    /// A capital that does nothing of its own does what its small letter does, so that Shift can hurry.
     pub fn action(&self, chord: Chord) -> Option<Action> {
-        let small = if let Key::Character(c) = chord.key {
-            Chord { key: Key::Character(c.to_ascii_lowercase()), ..chord }
-        } else {
-            chord
-        };
-        [chord, small]
+        chord
+            .readings()
             .iter()
             .find_map(|chord| self.bound.iter().find(|(bound, _)| bound == chord))
             .map(|&(_, action)| action)
+    }
+
+    /// An application's actions and their keys: those that it has `asked` for, unless the key file gives others.
+    fn of_application<'a>(&'a self, asked: &'a [(Chord, String)]) -> impl Iterator<Item = (Chord, &'a str)> {
+        let given =
+            self.application.iter().flat_map(|(name, chords)| chords.iter().map(move |&chord| (chord, name.as_str())));
+        asked
+            .iter()
+            .filter(|(_, name)| !self.application.contains_key(name))
+            .map(|(chord, name)| (*chord, name.as_str()))
+            .chain(given)
+    }
+
+    /// The application's actions that a chord sets off.
+    pub fn application_actions(&self, chord: Chord, asked: &[(Chord, String)]) -> Vec<String> {
+        let named = |chord: Chord| {
+            self.of_application(asked).filter(|(bound, _)| *bound == chord).map(|(_, name)| name.to_owned()).collect()
+        };
+        chord.readings().into_iter().map(named).find(|names: &Vec<String>| !names.is_empty()).unwrap_or_default()
     }
 
     fn keys_of(&self, action: Action) -> Vec<String> {
@@ -147,9 +218,17 @@ impl Bindings {
     }
 
     /// The bound actions, in two columns, for the screen.
-    pub fn help(&self) -> String {
-        let rows =
-            TABLE.iter().map(|row| (self.keys_of(row.action).join(" "), row.help)).filter(|(keys, _)| !keys.is_empty());
+    pub fn help(&self, asked: &[(Chord, String)]) -> String {
+        let is_free =
+            |key: &String| self.of_application(asked).all(|(chord, _)| chord.is_button() || chord.to_string() != *key);
+        let own = TABLE
+            .iter()
+            .map(|row| (self.keys_of(row.action).into_iter().filter(is_free).collect::<Vec<_>>().join(" "), row.help));
+        let rows = self
+            .of_application(asked)
+            .map(|(chord, name)| (chord.to_string(), name))
+            .chain(own)
+            .filter(|(keys, _)| !keys.is_empty());
         let entries: Vec<String> = rows.map(|(keys, help)| format!("{keys:>17}  {help:<31}")).collect();
         let (left, right) = entries.split_at(entries.len().div_ceil(2));
         left.iter()

@@ -2,15 +2,18 @@
 
 pub(crate) mod actions;
 pub(crate) mod bindings;
+pub(crate) mod gestures;
 pub(crate) mod switches;
 
-use glam::{DVec2, Quat, Vec2, Vec3};
-use winit::event::{ElementState, MouseButton, MouseScrollDelta, WindowEvent};
-use winit::keyboard::PhysicalKey;
+use glam::{Quat, Vec2, Vec3};
+use polycave_formats::RecordedInput;
+use winit::event::MouseButton;
 
+use crate::api::runner::Requests;
 use crate::stage::Stage;
 use actions::Action;
-use bindings::{Bindings, Chord, Key};
+use bindings::{Bindings, Key};
+use gestures::{Gesture, Source};
 
 /// Degrees a second, for keys and sticks.
 const TURN_RATE: f32 = 70.0;
@@ -50,20 +53,17 @@ impl Steering {
     }
 }
 
-/// What is down, by where it is: a key may type something else by the time it comes up.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Source {
-    Key(PhysicalKey),
-    Button(MouseButton),
-}
-
 pub(crate) struct Controls {
     pub bindings: Bindings,
     held: Vec<(Source, Action)>,
-    control: bool,
+    /// The same for an application, which is also told of polycave's own actions.
+    held_by_name: Vec<(Source, String)>,
+    /// What has been pressed and typed since the last frame.
+    told: RecordedInput,
+    /// The way from the head to the cursor, in rig space, unless the wand has been used since.
+    pub cursor: Option<Vec3>,
     /// Whether the switches are locked, so that a visitor cannot upset the display.
     is_locked: bool,
-    cursor: Option<DVec2>,
     /// Since the last frame: pixels of looking, pixels of head movement, and notches of the wheel.
     looked: Vec2,
     dragged: Vec2,
@@ -72,64 +72,70 @@ pub(crate) struct Controls {
 
 impl Controls {
     pub fn new(bindings: Bindings) -> Self {
-        let (looked, dragged) = (Vec2::ZERO, Vec2::ZERO);
-        Self {
-            bindings,
-            held: Vec::new(),
-            control: false,
-            is_locked: false,
-            cursor: None,
-            looked,
-            dragged,
-            wheeled: 0.0,
-        }
+        let (held, held_by_name, told, looked, dragged) = Default::default();
+        Self { bindings, held, held_by_name, told, cursor: None, is_locked: false, looked, dragged, wheeled: 0.0 }
     }
 
-    /// Takes in an event, and returns the action that it sets off, if any.
-    pub fn handle(&mut self, event: &WindowEvent) -> Option<Action> {
-        match event {
-            WindowEvent::KeyboardInput { event, is_synthetic: false, .. } => {
-                let key = match &event.logical_key {
-                    winit::keyboard::Key::Named(named) => Some(Key::Named(*named)),
-                    other => other.to_text().and_then(|text| text.parse().ok()).map(Key::Character),
-                };
-                return self
-                    .change(Source::Key(event.physical_key), key, event.state)
-                    .filter(|action| !event.repeat || action.repeats());
+    /// Takes in a gesture, and returns the action that it sets off, if any.
+    pub fn handle(&mut self, gesture: Gesture, requests: &Requests) -> Option<Action> {
+        match gesture {
+            Gesture::Press { chord, typed, .. }
+                if requests.is_typing && chord.is_none_or(|chord| !chord.is_button()) =>
+            {
+                self.told.typed.extend(typed)
             }
-            WindowEvent::MouseInput { state, button, .. } => {
-                return self.change(Source::Button(*button), Some(Key::Mouse(*button)), *state);
+            Gesture::Press { source, chord, is_repeat, .. } => {
+                self.release(source);
+                let (chord, mut names) = (chord?, self.bindings.application_actions(chord?, &requests.bound));
+                let action = self.bindings.action(chord).filter(|_| names.is_empty() || chord.is_button());
+                names.extend(action.map(|action| action.name().into()));
+                self.told.pressed.extend(names.iter().filter(|_| !is_repeat).cloned());
+                self.held_by_name.extend(names.into_iter().map(|name| (source, name)));
+                self.cursor = self.cursor.filter(|_| !matches!(chord.key, Key::Wand(_)));
+                return self.press(source, action?, is_repeat);
             }
-            WindowEvent::ModifiersChanged(modifiers) => self.control = modifiers.state().control_key(),
-            WindowEvent::MouseWheel { delta: MouseScrollDelta::LineDelta(_, notches), .. } => self.wheeled += notches,
-            WindowEvent::MouseWheel { delta: MouseScrollDelta::PixelDelta(pixels), .. } => {
-                self.wheeled += pixels.y as f32 / 40.0
-            }
-            WindowEvent::CursorMoved { position, .. } => {
-                let now = DVec2::new(position.x, position.y);
-                let moved = self.cursor.replace(now).map_or(Vec2::ZERO, |before| (now - before).as_vec2());
-                if self.is_down(Action::DragHead) {
-                    self.dragged += moved;
-                } else if self.bindings.is_classic {
-                    self.looked += moved * Vec2::new(1.0, -1.0);
-                } else if self.is_down(Action::DragLook) {
-                    self.looked += moved;
-                }
-            }
-            WindowEvent::CursorLeft { .. } | WindowEvent::CursorEntered { .. } => self.cursor = None,
-            WindowEvent::Focused(false) => self.held.clear(),
-            _ => {}
+            Gesture::Release(source) => self.release(source),
+            Gesture::Wheel(notches) if notches.is_finite() => self.wheeled += notches,
+            Gesture::Move(moved) if !moved.is_finite() => {}
+            Gesture::Move(moved) if self.is_down(Action::DragHead) => self.dragged += moved,
+            Gesture::Move(moved) if self.bindings.is_classic => self.looked += moved * Vec2::new(1.0, -1.0),
+            Gesture::Move(moved) if self.is_down(Action::DragLook) => self.looked += moved,
+            Gesture::Point(direction) => self.cursor = direction.and_then(Vec3::try_normalize),
+            Gesture::Blur => (self.held, self.held_by_name) = Default::default(),
+            Gesture::Move(_) | Gesture::Wheel(_) => {}
         }
         None
     }
 
-    fn change(&mut self, source: Source, key: Option<Key>, state: ElementState) -> Option<Action> {
-        self.held.retain(|&(held, _)| held != source);
-        let action = self.bindings.action(Chord { control: self.control, key: key.filter(|_| state.is_pressed())? })?;
+    fn release(&mut self, source: Source) {
+        self.held.retain(|(held, _)| *held != source);
+        self.held_by_name.retain(|(held, _)| *held != source);
+    }
+
+    fn press(&mut self, source: Source, action: Action, is_repeat: bool) -> Option<Action> {
         self.held.extend(action.is_held().then_some((source, action)));
-        self.is_locked ^= action == Action::ControlMode;
+        self.is_locked ^= action == Action::ControlMode && !is_repeat;
         let is_barred = self.is_locked && action > Action::ControlMode;
-        (!action.is_held() && !is_barred).then_some(action)
+        (!action.is_held() && !is_barred && (!is_repeat || action.repeats())).then_some(action)
+    }
+
+    /// What an application is to be told of keys and buttons in this frame.
+    pub fn take_told(&mut self) -> RecordedInput {
+        RecordedInput {
+            down: self.held_by_name.iter().map(|(_, name)| name.clone()).collect(),
+            ..std::mem::take(&mut self.told)
+        }
+    }
+
+    /// Takes these actions to be held, whatever is.
+    pub fn hold_only(&mut self, names: &[String]) {
+        self.held = names.iter().filter_map(|name| Some((Source::of(name), Action::named(name)?))).collect();
+        self.hold_still();
+    }
+
+    /// Forgets the movement that has been asked for, in place of steering by it.
+    pub fn hold_still(&mut self) {
+        (self.looked, self.dragged, self.wheeled) = Default::default();
     }
 
     fn is_down(&self, action: Action) -> bool {
@@ -141,7 +147,7 @@ impl Controls {
         use Action as A;
         let axis = |less, more| f32::from(self.is_down(more)) - f32::from(self.is_down(less));
         let outer = [MouseButton::Left, MouseButton::Right]
-            .map(|button| self.held.iter().any(|(source, _)| *source == Source::Button(button)));
+            .map(|button| self.held.iter().any(|(source, _)| *source == Source::of(Key::Mouse(button))));
         let backing = Vec3::Z * f32::from(self.bindings.is_classic && outer == [true; 2]);
         let keyed = Vec3::new(axis(A::Left, A::Right), axis(A::Down, A::Up), axis(A::Forward, A::Backward)) + backing;
         let turn = Vec2::new(axis(A::TurnRight, A::TurnLeft), axis(A::LookDown, A::LookUp)) + sticks.turn;
@@ -158,10 +164,7 @@ impl Controls {
         }
         let travel = (keyed + sticks.travel).clamp_length_max(1.0) * seconds
             + Vec3::NEG_Z * 0.2 * std::mem::take(&mut self.wheeled);
-        if travel != Vec3::ZERO {
-            let rest = stage.rig().head.position.as_vec3();
-            stage.camera.travel(travel * navigation.speed * hurry, rest, &navigation, &stage.snapshot);
-        }
+        stage.travel(travel * navigation.speed * hurry, seconds);
         let dragged = (std::mem::take(&mut self.dragged) * Vec2::new(HEAD_DRAG, -HEAD_DRAG)).extend(0.0);
         stage.head.position += (head * HEAD_SPEED * seconds + dragged).as_dvec3();
     }

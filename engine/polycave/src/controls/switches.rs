@@ -26,6 +26,7 @@ pub(crate) fn apply(action: Action, stage: &mut Stage) {
                 next(&[(Vantage::FirstPerson, ""), (Vantage::ThirdPerson, ""), (Vantage::Circling, "")], stage.vantage)
                     .0;
         }
+        Action::NextCamera => stage.use_next_camera(),
         Action::Pause => stage.paused ^= true,
         Action::ClockSlower => stage.clock_rate = (stage.clock_rate / 1.15).max(0.01),
         Action::ClockFaster => stage.clock_rate = (stage.clock_rate * 1.15).min(100.0),
@@ -64,7 +65,7 @@ pub(crate) fn apply(action: Action, stage: &mut Stage) {
 }
 
 fn toggle_nearest_portal(stage: &mut Stage) {
-    let head = stage.camera.to_world(stage.head.position.as_vec3());
+    let head = stage.drawn_camera().to_world(stage.head.position.as_vec3());
     let distance = |polygon: &[Vec3]| (polygon.iter().sum::<Vec3>() / polygon.len() as f32).distance(head);
     let portals = stage.world.portals().iter().enumerate();
     if let Some((index, portal)) =

@@ -8,12 +8,14 @@ mod workers;
 
 use std::sync::Arc;
 
+use glam::{DVec2, DVec3, Vec3};
 use parking_lot::Mutex;
-use polycave_rig::Rig;
+use polycave_render::{Stats, Sticker};
+use polycave_rig::{Rig, Size};
 use rayon::ThreadPool;
 
+use crate::api::runner::Runner;
 use crate::error::Result;
-use crate::pictures::StatsEntry;
 use crate::stage::Stage;
 use gpus::Gpus;
 use screen::Screen;
@@ -33,7 +35,9 @@ impl Crew {
             .share_out(rig, screens)?
             .into_iter()
             .map(|(gpu, screens)| Station::new(gpus, gpu, screens, workers).map(Mutex::new));
-        let stations: Vec<_> = stations.collect::<Result<_>>()?;
+        let mut stations: Vec<_> = stations.collect::<Result<_>>()?;
+        let first = stations.iter_mut().map(Mutex::get_mut).min_by_key(|station| station.screens[0].outputs[0]);
+        first.into_iter().for_each(|station| station.has_panel = true);
         Ok(Self {
             own_threads: (stations.len() > 1).then(|| workers::pool("gpu", stations.len())).transpose()?,
             stations,
@@ -42,8 +46,12 @@ impl Crew {
 
     /// A crew that draws every output to an image.
     pub fn offscreen(gpus: &Gpus, rig: &Rig, workers: &Arc<Workers>) -> Result<Self> {
-        let screens =
-            rig.outputs.iter().enumerate().map(|(index, output)| Screen::offscreen(index, output.size_or_default()));
+        Self::offscreen_for(&Vec::from_iter(0..rig.outputs.len()), gpus, rig, workers)
+    }
+
+    /// The same, for some outputs.
+    pub fn offscreen_for(outputs: &[usize], gpus: &Gpus, rig: &Rig, workers: &Arc<Workers>) -> Result<Self> {
+        let screens = outputs.iter().map(|&index| Screen::offscreen(index, rig.outputs[index].size_or_default()));
         Self::new(gpus, rig, screens.collect(), workers)
     }
 
@@ -69,27 +77,49 @@ impl Crew {
         self.stations().any(|station| station.must_alternate(rig))
     }
 
+    /// The angle that its smallest pixel spans for a head.
+    pub fn finest_pixel(&mut self, head: DVec3) -> f64 {
+        self.stations().map(|station| station.arrangement().finest_pixel(head)).fold(1.0, f64::min)
+    }
+
+    /// Each of its outputs, and the size that it has now.
+    pub fn output_sizes(&mut self, rig: &Rig) -> Vec<(usize, Size)> {
+        let tiles = self.screens().flat_map(|screen| screen.canvas(rig).tiles);
+        tiles.map(|tile| (tile.output, Size { width: tile.rect.width, height: tile.rect.height })).collect()
+    }
+
+    /// The way from a head, in rig space, through a pixel of the screen that shows these outputs.
+    pub fn direction_at(&mut self, outputs: &[usize], pixel: DVec2, head: DVec3) -> Option<Vec3> {
+        self.stations().find_map(|station| {
+            let canvas = station.screens.iter().position(|screen| screen.outputs == outputs)?;
+            station.arrangement().direction_at(canvas, pixel, head).map(|direction| direction.as_vec3())
+        })
+    }
+
     /// Culls and records a frame that every station has begun.
-    pub fn record(&mut self, stage: &Stage) -> Result<()> {
-        let finest =
-            self.stations().map(|station| station.arrangement().finest_pixel(stage.head.position)).fold(1.0, f64::min);
-        let input = stage.frame_input(finest);
+    pub fn record(&mut self, stage: &Stage, stickers: &[Sticker]) -> Result<()> {
+        let input = stage.frame_input(self.finest_pixel(stage.head.position), stickers);
         self.each(|station| station.record(&input))
     }
 
     /// Draws one frame to completion, and returns the time taken to update, cull and record it.
     pub fn draw_now(&mut self, stage: &mut Stage) -> Result<std::time::Duration> {
+        self.play_now(stage, &mut Runner::default())
+    }
+
+    /// The same, with an application's turn in it.
+    pub fn play_now(&mut self, stage: &mut Stage, runner: &mut Runner) -> Result<std::time::Duration> {
         puffin::profile_scope!("frame");
         self.each(|station| station.begin(stage, false))?;
         let start = std::time::Instant::now();
-        stage.update();
-        self.record(stage)?;
+        runner.update(stage, Default::default())?;
+        self.record(stage, &[])?;
         let busy = start.elapsed();
         self.each(|station| station.submit().and_then(|()| station.finish())).map(|()| busy)
     }
 
-    pub fn stats(&mut self) -> StatsEntry {
-        StatsEntry::sum(self.stations().filter_map(|station| station.renderer()).map(|renderer| renderer.stats()))
+    pub fn stats(&mut self) -> Stats {
+        self.stations().filter_map(|station| station.renderer()).map(|renderer| renderer.stats()).sum()
     }
 
     /// The Vulkan objects of all GPUs.

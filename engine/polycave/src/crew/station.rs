@@ -33,6 +33,8 @@ pub(crate) struct Station {
     pub observations: Observations,
     /// Whether a lost GPU is opened again. If not, losing it is an error.
     pub recovers: bool,
+    /// Whether its first screen is the one that shows the panel.
+    pub(super) has_panel: bool,
     /// How often the GPU has been lost.
     pub losses: u64,
     gpus: Gpus,
@@ -56,6 +58,7 @@ impl Station {
             screens,
             observations: Observations::default(),
             recovers: false,
+            has_panel: false,
             losses: 0,
             renderer: Some(Renderer::new(&gpus.open(&gpu)?)?),
             gpus: gpus.clone(),
@@ -173,8 +176,7 @@ impl Station {
 
     pub(super) fn record(&mut self, input: &FrameInput) -> Result<()> {
         let Some(renderer) = &mut self.renderer else { return Ok(()) };
-        // The panel belongs on one screen only.
-        let input = FrameInput { panel: input.panel.filter(|_| self.screens[0].outputs.contains(&0)), ..*input };
+        let input = FrameInput { panel: input.panel.filter(|_| self.has_panel), ..*input };
         self.workers.sprint(|| renderer.record(&self.arrangement, &self.destinations, &input))
     }
 

@@ -50,8 +50,8 @@ fn find<'a>(monitors: &'a [Monitor], choice: &Choice, output: &str) -> Result<&'
     })
 }
 
-/// Plans a window for every output but direct ones. With `keeps_sizes`, none is made to cover its monitor.
-pub(crate) fn plan(rig: &Rig, monitors: &[Monitor], keeps_sizes: bool) -> Result<Vec<WindowPlan>> {
+/// Plans a window for each of some outputs, but for direct ones. With `keeps_sizes`, none is made to cover its monitor.
+pub(crate) fn plan(rig: &Rig, outputs: &[usize], monitors: &[Monitor], keeps_sizes: bool) -> Result<Vec<WindowPlan>> {
     let single = |index: usize, monitor: Option<&Monitor>, frame| WindowPlan {
         title: format!("polycave: {}", rig.outputs[index].name),
         outputs: vec![index],
@@ -62,7 +62,7 @@ pub(crate) fn plan(rig: &Rig, monitors: &[Monitor], keeps_sizes: bool) -> Result
         if keeps_sizes { Frame::Placed(IVec2::ZERO, rig.outputs[index].size_or_default()) } else { Frame::FullScreen }
     };
     let (mut plans, mut unplaced) = (Vec::new(), Vec::new());
-    for (index, output) in rig.outputs.iter().enumerate() {
+    for (index, output) in outputs.iter().map(|&index| (index, &rig.outputs[index])) {
         match &output.placement {
             Placement::Automatic => unplaced.push(index),
             Placement::Direct(_) => {}
@@ -151,14 +151,19 @@ mod tests {
     fn unplaced_outputs_take_the_free_monitors_or_else_share_a_window() {
         let mut rig = Preset::Cave4.rig();
         rig.outputs[3].placement = Placement::FullScreen(Choice::Name("dp-0".into()));
-        let spread = plan(&rig, &monitors(4), false).unwrap();
+        let spread = plan(&rig, &Vec::from_iter(0..rig.outputs.len()), &monitors(4), false).unwrap();
         assert_eq!(
             spread.iter().map(|plan| plan.monitor.as_deref().unwrap()).collect::<Vec<_>>(),
             ["DP-1", "DP-2", "DP-3", "DP-0"]
         );
-        let tiled = plan(&rig, &monitors(3), false).unwrap();
+        let tiled = plan(&rig, &Vec::from_iter(0..rig.outputs.len()), &monitors(3), false).unwrap();
         assert_eq!(tiled.iter().map(|plan| &plan.outputs[..]).collect::<Vec<_>>(), [&[0, 1, 2][..], &[3]]);
-        assert!(plan(&rig, &[], false).unwrap_err().to_string().contains("\"floor\" wants monitor \"dp-0\""));
+        assert!(
+            plan(&rig, &Vec::from_iter(0..rig.outputs.len()), &[], false)
+                .unwrap_err()
+                .to_string()
+                .contains("\"floor\" wants monitor \"dp-0\"")
+        );
     }
 
     #[test]

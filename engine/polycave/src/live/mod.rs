@@ -1,30 +1,35 @@
-//! The frame loop of a live show.
+//! A live show: setting it up, and attending to all that happens between its frames.
 
 pub(crate) mod faults;
+mod frames;
 mod gamepads;
 mod inputs;
+pub(crate) mod lockstep;
 mod operator;
 mod reload;
 mod status;
+pub(crate) mod stop;
 mod timing;
 mod trackers;
-mod venue;
+pub(crate) mod venue;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, TryRecvError};
 use std::time::Instant;
 
 use polycave_formats::Stamps;
-use polycave_render::Phase;
 use polycave_rig::Rig;
-use polycave_rig::pacing::Tick;
-use signal_hook::consts::{SIGINT, SIGTERM};
+use polycave_scene::{Camera, Edit};
+use winit::event::WindowEvent;
+use winit::window::WindowId;
 
+use crate::api::runner::Runner;
 use crate::commands::run::RunOptions;
 use crate::console::Console;
 use crate::content::Content;
 use crate::controls::actions::Action;
 use crate::controls::bindings::Bindings;
+use crate::controls::gestures::{Gesture, Translator};
 use crate::crew::gpus::Gpus;
 use crate::crew::station::Station;
 use crate::crew::{Crew, Workers};
@@ -34,36 +39,31 @@ use crate::simulator::Simulator;
 use crate::stage::Stage;
 use faults::Mishap;
 use inputs::Inputs;
+use lockstep::Lockstep;
 use operator::Operator;
-use reload::Watcher;
+use reload::{ShaderWatcher, Watcher};
 use status::Notices;
 pub(crate) use status::Summary;
+use stop::Stop;
 use timing::Timing;
 use venue::Venue;
 
-/// Set by SIGINT, SIGTERM or the quit key. A second signal ends the process at once.
-struct Stop {
-    flag: Arc<AtomicBool>,
-    hooks: Vec<signal_hook::SigId>,
+/// What the editor tells a show that follows it.
+pub(crate) struct Dictation {
+    pub edits: Vec<Edit>,
+    /// Where the editor's own eye is.
+    pub eye: Camera,
+    pub time: f64,
 }
 
-impl Stop {
-    fn on_signals() -> Self {
-        let flag = Arc::default();
-        let hook = |signal| {
-            [
-                signal_hook::flag::register_conditional_default(signal, Arc::clone(&flag)),
-                signal_hook::flag::register(signal, Arc::clone(&flag)),
-            ]
-        };
-        Self { hooks: [SIGINT, SIGTERM].into_iter().flat_map(hook).flatten().collect(), flag }
-    }
-}
-
-impl Drop for Stop {
-    fn drop(&mut self) {
-        self.hooks.drain(..).for_each(|hook| _ = signal_hook::low_level::unregister(hook));
-    }
+/// What a show starts from.
+pub(crate) struct Setting {
+    pub content: Content,
+    pub stamps: Stamps,
+    pub bindings: Bindings,
+    pub desktop: Option<Desktop>,
+    /// The show ends when this does.
+    pub editor: Option<Receiver<Dictation>>,
 }
 
 pub(crate) struct Show<'a> {
@@ -71,15 +71,19 @@ pub(crate) struct Show<'a> {
     gpus: &'a Gpus,
     workers: &'a Arc<Workers>,
     stage: Stage,
+    runner: Runner,
     /// If there is one, the crew draws its stage instead.
     simulator: Option<Simulator>,
     operator: Option<Operator>,
+    editor: Option<Receiver<Dictation>>,
+    cluster: Option<Box<dyn Lockstep>>,
     crew: Crew,
     venue: Venue,
     desktop: Option<Desktop>,
+    translator: Translator,
     timing: Timing,
     inputs: Inputs,
-    watcher: Option<Watcher>,
+    watcher: Option<(Watcher, ShaderWatcher)>,
     notices: Notices,
     stop: Stop,
     frames: u64,
@@ -88,7 +92,7 @@ pub(crate) struct Show<'a> {
     alternates: Option<(bool, u64)>,
 }
 
-/// Opens the outputs and the GPUs that draw them.
+/// Opens this process's outputs, and the GPUs that draw them.
 fn set_up(
     options: &RunOptions,
     gpus: &Gpus,
@@ -96,11 +100,12 @@ fn set_up(
     desktop: Option<&Desktop>,
     rig: &Rig,
 ) -> Result<(Venue, Crew)> {
+    let outputs = options.roles.outputs(rig)?;
     let (venue, mut crew) = if options.headless {
-        (Venue::default(), Crew::offscreen(gpus, rig, workers)?)
+        (Venue::default(), Crew::offscreen_for(&outputs, gpus, rig, workers)?)
     } else {
         let (venue, screens) =
-            Venue::open(rig, gpus, desktop.map(|desktop| &desktop.courier), options.common.size.is_some())?;
+            Venue::open(rig, &outputs, gpus, desktop.map(|desktop| &desktop.courier), options.common.size.is_some())?;
         (venue, Crew::new(gpus, rig, screens, workers)?)
     };
     crew.stations().for_each(|station| station.recovers = true);
@@ -116,23 +121,34 @@ fn share_a_venue(a: &Rig, b: &Rig) -> bool {
     let needs = |rig: &Rig| {
         rig.outputs
             .iter()
-            .map(|output| (output.placement.clone(), output.size_or_default(), output.gpu.clone()))
+            .map(|output| (output.placement.clone(), output.size_or_default(), output.gpu.clone(), output.node.clone()))
             .collect::<Vec<_>>()
     };
     needs(a) == needs(b)
 }
 
+#[cfg(feature = "cluster")]
+use crate::cluster::join;
+
+#[cfg(not(feature = "cluster"))]
+fn join(
+    _: &crate::commands::roles::Roles,
+    _: &Stage,
+    _: &Stamps,
+    _: Vec<(usize, polycave_rig::Size)>,
+    _: &std::sync::atomic::AtomicBool,
+) -> Result<Box<dyn Lockstep>> {
+    Err(crate::Error::new("this program was built without clusters", "turn on polycave's cargo feature \"cluster\""))
+}
+
 impl<'a> Show<'a> {
-    pub fn open(
-        options: &'a RunOptions,
-        gpus: &'a Gpus,
-        workers: &'a Arc<Workers>,
-        desktop: Option<Desktop>,
-        content: Content,
-        stamps: Stamps,
-        bindings: Bindings,
-    ) -> Result<Self> {
-        let (stop, epoch, stage) = (Stop::on_signals(), Instant::now(), Stage::new(content, &options.common));
+    pub fn open(options: &'a RunOptions, gpus: &'a Gpus, workers: &'a Arc<Workers>, setting: Setting) -> Result<Self> {
+        let (Setting { content, stamps, bindings, desktop, editor }, is_node) = (setting, options.roles.is_node());
+        let (stop, mut stage) = (Stop::on_signals(), Stage::new(content, &options.common));
+        let runner = Runner::start(options.common.starter().filter(|_| !is_node).as_ref(), &mut stage)?;
+        if is_node {
+            stage.world = Default::default();
+        }
         let simulator = options
             .simulation
             .map(|simulation| Simulator::new(simulation, &stage, options.common.size, gpus, workers))
@@ -149,21 +165,33 @@ impl<'a> Show<'a> {
             Console::open(&desktop.courier, stage.loaded_rig().clone(), source, options.common.pattern)
         };
         let operator = desktop.as_ref().filter(|_| options.console).map(console).transpose()?.map(Operator::new);
+        let cluster = options
+            .roles
+            .is_clustered()
+            .then(|| join(&options.roles, &stage, &stamps, crew.output_sizes(stage.rig()), stop.flag()))
+            .transpose()?;
+
+        let epoch = Instant::now();
         let mut inputs = Inputs::open(options, bindings, epoch)?;
-        inputs.follow(&stage.rig().trackers);
-        let timing = Timing::new(&mut crew, options.headless, options.refresh.or(venue.hertz()).unwrap_or(60.0), epoch);
-        let (watcher, notices) =
-            ((!options.no_reload).then(|| Watcher::start(options.common.clone(), stamps)), Notices::default());
+        inputs.follow(if is_node { &[] } else { &stage.rig().trackers });
+        let has_no_display = options.headless || crew.stations().next().is_none();
+        let timing = Timing::new(&mut crew, has_no_display, options.refresh.or(venue.hertz()).unwrap_or(60.0), epoch);
+        let watcher = (!options.no_reload).then(|| (Watcher::start(options.loading(), stamps), ShaderWatcher::start()));
+        let (translator, notices) = Default::default();
         Ok(Self {
             options,
             gpus,
             workers,
             stage,
+            runner,
             simulator,
             operator,
+            editor,
+            cluster,
             crew,
             venue,
             desktop,
+            translator,
             timing,
             inputs,
             watcher,
@@ -177,94 +205,33 @@ impl<'a> Show<'a> {
 
     /// Draws frames until it is time to stop.
     pub fn perform(mut self) -> Result<Summary> {
-        let performed = self.draw_frames();
+        let (performed, mut summary) = (self.draw_frames(), self.summary());
+        // A leader that has failed leaves its nodes waiting for the next.
+        self.cluster.take().filter(|_| performed.is_ok()).into_iter().for_each(|mut cluster| cluster.dismiss());
         self.inputs.finish()?;
         performed?;
-        if let Some(folder) = &self.options.out {
-            // A GPU that was lost at the very end has no last frame to give.
-            if self.crew.stations().any(|station| !station.is_drawing()) {
-                self.crew.draw_now(&mut self.stage)?;
-            }
-            self.crew.each(Station::finish)?;
-            crate::pictures::write(&mut self.crew, self.stage.rig(), folder)?;
-        }
+        self.options.out.as_ref().map_or(Ok(()), |folder| self.write(folder))?;
         self.crew.write_graph(self.options.common.graph.as_deref())?;
-        Ok(self.summary())
+        summary.stats = self.crew.stats();
+        Ok(summary)
     }
 
     fn draw_frames(&mut self) -> Result<()> {
-        while !(self.stop.flag.load(Ordering::Relaxed)
+        let mut drawn_at = None;
+        while !(self.stop.is_set()
             || self.venue.is_deserted()
             || self.inputs.has_ended()
             || self.options.frames == Some(self.frames))
         {
-            self.frames += 1;
-            self.frame()?;
-            if self.options.report_every.is_some_and(|every| self.frames.is_multiple_of(every)) {
+            let before = self.frames;
+            if self.options.roles.is_node() { self.frame_as_node(&mut drawn_at) } else { self.frame() }?;
+            if self.frames > before && self.options.report_every.is_some_and(|every| self.frames.is_multiple_of(every))
+            {
                 log::info!("{}", serde_json::to_string(&self.summary()).unwrap_or_default());
             }
             crate::profile::next_frame();
         }
         Ok(())
-    }
-
-    fn frame(&mut self) -> Result<()> {
-        puffin::profile_scope!("frame", self.brief());
-        let overlaps = self.timing.pacer.overlaps() && !matches!(self.alternates, Some((true, _)));
-        if !overlaps {
-            self.timing.wait_until_shown(&mut self.crew, self.frames - 1)?;
-        }
-        self.timing.wait_for_timer();
-        self.attend()?;
-
-        let alternates = self.alternates();
-        self.crew.each(|station| station.begin(on_show(&self.stage, &self.simulator), alternates))?;
-        let tick = self.timing.plan(&mut self.crew);
-        if alternates {
-            return self.alternate(tick);
-        }
-        self.inputs.advance(&mut self.stage, tick.display_time)?;
-        self.simulator.iter_mut().try_for_each(|simulator| simulator.follow(&mut self.stage))?;
-        self.crew.record(on_show(&self.stage, &self.simulator))?;
-        self.crew.each(Station::submit)?;
-        if overlaps {
-            self.timing.wait_until_shown(&mut self.crew, tick.frame - 1)?;
-        }
-        self.present(tick)
-    }
-
-    /// Shows one eye of the last whole pair, then draws a slice of the next behind it.
-    fn alternate(&mut self, tick: Tick) -> Result<()> {
-        let pieces = self.crew.stations().map(|station| station.arrangement().views().count()).max().unwrap_or(0);
-        let plan = self.timing.pacer.alternate(tick, pieces as u32);
-        self.crew.each(|station| station.show(Phase { eye: tick.eye(), refresh: tick.refresh }, plan.flip))?;
-        self.present(tick)?;
-        if let Some(display_time) = plan.start {
-            self.crew.each(Station::begin_pair)?;
-            self.inputs.advance(&mut self.stage, display_time)?;
-            self.crew.record(&self.stage)?;
-        }
-        self.crew.each(|station| station.submit_slice(plan.slices_left))
-    }
-
-    fn present(&mut self, tick: Tick) -> Result<()> {
-        self.crew.each(|station| station.present(tick.frame))?;
-        self.timing.presented(&mut self.crew);
-        Ok(())
-    }
-
-    fn alternates(&mut self) -> bool {
-        if let Some((alternates, _)) = self.alternates.filter(|&(_, revision)| revision == self.stage.revision()) {
-            return alternates;
-        }
-        let alternates = self.crew.alternates(on_show(&self.stage, &self.simulator).rig());
-        if self.alternates.replace((alternates, self.stage.revision())).is_none_or(|(before, _)| before != alternates) {
-            self.timing.pacer.drop_pair();
-            if alternates {
-                log::info!("there is no two-layer swapchain, so active stereo alternates the eyes at each refresh");
-            }
-        }
-        alternates
     }
 
     /// Deals with all that has happened since the last frame.
@@ -277,20 +244,11 @@ impl<'a> Show<'a> {
                 Event::Monitors(monitors) => {
                     self.venue.follow_monitors(&monitors, &desktop.courier, self.gpus, &mut self.crew)?
                 }
-                Event::Window(id, event) => {
-                    let unclaimed = match &self.operator {
-                        Some(operator) => operator.console.claim(id, event),
-                        None => Some(event),
-                    };
-                    let Some(event) = unclaimed else { continue };
-                    self.venue.handle(id, &event, &mut self.crew)?;
-                    match self.inputs.handle(&event) {
-                        Some(Action::Quit) => self.stop.flag.store(true, Ordering::Relaxed),
-                        Some(action) => self.notices.toggle(action),
-                        None => {}
-                    }
-                }
+                Event::Window(id, event) => self.handle(id, event)?,
             }
+        }
+        for gesture in self.cluster.as_mut().map(|cluster| cluster.gestures()).unwrap_or_default() {
+            self.act_on(gesture);
         }
         for mishap in self.options.inject.iter().filter_map(|injection| injection.at(self.frames)) {
             match mishap {
@@ -301,37 +259,113 @@ impl<'a> Show<'a> {
                     .filter_map(Station::renderer)
                     .for_each(|renderer| renderer.device().inject(fault)),
                 Mishap::Resize => self.venue.jiggle(),
-                Mishap::Reload => self.watcher.iter().for_each(Watcher::nudge),
+                Mishap::Reload => self.watcher.iter().for_each(|(watcher, _)| watcher.nudge()),
             }
         }
-        if let Some(loaded) = self.watcher.as_ref().and_then(Watcher::take) {
-            let error = loaded.and_then(|content| self.reload(content)).err();
-            error.iter().for_each(|error| log::error!("{error}\n  the last good files stay in use"));
-            self.notices.set_error(error.map(|error| error.to_string()));
-        }
+        self.attend_to_files();
+        self.attend_to_editor();
         self.attend_to_operator();
         self.inputs.throw_switches(&mut self.stage);
         self.update_panel();
         Ok(())
     }
 
-    fn reload(&mut self, mut content: Content) -> Result<()> {
+    fn handle(&mut self, id: WindowId, event: WindowEvent) -> Result<()> {
+        let unclaimed = match &self.operator {
+            Some(operator) => operator.console.claim(id, event),
+            None => Some(event),
+        };
+        let Some(event) = unclaimed else { return Ok(()) };
+        self.venue.handle(id, &event, &mut self.crew)?;
+        let pointing = match event {
+            WindowEvent::CursorMoved { position, .. } if self.simulator.is_none() => {
+                let pixel = glam::DVec2::new(position.x, position.y);
+                Some(
+                    self.venue
+                        .outputs_in(id)
+                        .and_then(|outputs| self.crew.direction_at(outputs, pixel, self.stage.head.position)),
+                )
+            }
+            WindowEvent::CursorLeft { .. } => Some(None),
+            _ => None,
+        };
+        for gesture in pointing.map(Gesture::Point).into_iter().chain(self.translator.translate(&event)) {
+            if !self.cluster.as_mut().is_some_and(|cluster| cluster.forward(&gesture)) {
+                self.act_on(gesture);
+            }
+        }
+        Ok(())
+    }
+
+    fn act_on(&mut self, gesture: Gesture) {
+        match self.inputs.handle(gesture, &self.runner.requests) {
+            Some(Action::Quit) => self.stop.set(),
+            Some(action) => self.notices.toggle(action),
+            None => {}
+        }
+    }
+
+    fn attend_to_editor(&mut self) {
+        while let Some(editor) = &self.editor {
+            match editor.try_recv() {
+                Ok(Dictation { edits, eye, time }) => {
+                    edits.into_iter().for_each(|edit| _ = self.stage.world.apply(edit));
+                    self.stage.dictated =
+                        Some(Camera::with_head_at(eye.position, eye.rotation, self.stage.resting_head()));
+                    (self.stage.moment.time, self.stage.paused) = (time, true);
+                }
+                Err(TryRecvError::Disconnected) => return self.stop.set(),
+                Err(TryRecvError::Empty) => return,
+            }
+        }
+    }
+
+    fn attend_to_files(&mut self) {
+        let Some((files, shaders)) = &self.watcher else { return };
+        self.runner.requests.watched.drain(..).for_each(|(program, stamps)| shaders.watch(&program, stamps));
+        let (loaded, built) = (files.take(), shaders.take());
+        let built =
+            built.map(|built| built.and_then(|program| Ok(self.stage.world.apply(Edit::Recompile(program))?)));
+        if let Some(result) = loaded.map(|(content, stamps)| self.reload(content?, &stamps)).or(built) {
+            let error = result.err();
+            error.iter().for_each(|error| log::error!("{error}\n  the last good files stay in use"));
+            self.notices.set_error(error.map(|error| error.to_string()));
+        }
+    }
+
+    fn reload(&mut self, mut content: Content, stamps: &Stamps) -> Result<()> {
         self.options.simulation.iter().for_each(|simulation| simulation.strip(&mut content.rig));
-        let is_new = content.rig != *self.stage.loaded_rig();
+        let (is_new, is_node) = (content.rig != *self.stage.loaded_rig(), self.options.roles.is_node());
         if self.simulator.is_none() && !share_a_venue(&content.rig, self.stage.rig()) {
             // The new outputs open before the old close, so that a mistake in them leaves the show running.
             (self.venue, self.crew) =
                 set_up(self.options, self.gpus, self.workers, self.desktop.as_ref(), &content.rig)?;
             self.timing.pacer.drop_pair();
         }
-        self.stage.replace(content, &self.options.common);
+        // A node's world is its leader's, and an edited one is the editor's.
+        let keeps_world = is_node || self.editor.is_some();
+        let before = self.stage.replace(content, &self.options.common);
+        let started = if keeps_world {
+            None
+        } else {
+            Some(Runner::start(self.options.common.starter().as_ref(), &mut self.stage))
+        };
         if is_new {
             self.simulator
                 .iter_mut()
                 .try_for_each(|simulator| simulator.refit(&self.stage, self.gpus, self.workers))?;
             self.operator.iter_mut().for_each(|operator| operator.console.note_loaded(self.stage.loaded_rig()));
         }
-        self.inputs.follow(&self.stage.rig().trackers);
+        self.inputs.follow(if is_node { &[] } else { &self.stage.rig().trackers });
+        self.cluster.iter_mut().for_each(|cluster| cluster.note_loaded(&self.stage, stamps));
+        match started {
+            Some(Ok(runner)) => self.runner = runner,
+            Some(Err(error)) => {
+                self.stage.restore(before);
+                return Err(error);
+            }
+            None => self.stage.restore(before),
+        }
         self.reloads += 1;
         log::info!("reloaded");
         Ok(())

@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use super::Show;
+use super::lockstep::ClusterReport;
 use super::timing::{Gauge, Source};
 use crate::controls::actions::Action;
-use crate::pictures::StatsEntry;
+use polycave_render::Stats;
 
 const STATUS_INTERVAL: Duration = Duration::from_millis(500);
 
@@ -24,7 +25,9 @@ pub(crate) struct Summary {
     gpu_losses: u64,
     reloads: u64,
     vulkan_objects: u64,
-    stats: StatsEntry,
+    pub(super) stats: Stats,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cluster: Option<ClusterReport>,
 }
 
 /// What the panel has to say.
@@ -34,6 +37,8 @@ pub(super) struct Notices {
     /// The action whose page is up.
     page: Option<Action>,
     is_changed: bool,
+    /// The application's last error.
+    reported: String,
     /// When the status page was last written, and at which frame.
     written: Option<(Instant, u64)>,
 }
@@ -45,6 +50,15 @@ impl Notices {
             let had_error = self.error.take().is_some();
             (self.page, self.is_changed, self.written) =
                 (Some(action).filter(|_| self.page != Some(action) && !had_error), true, None);
+        }
+    }
+
+    /// Shows and logs an application's error, unless it is the same as its last.
+    pub fn report(&mut self, error: &crate::Error) {
+        if self.reported != error.to_string() {
+            self.reported = error.to_string();
+            log::error!("{error}\n  the show goes on");
+            self.set_error(Some(self.reported.clone()));
         }
     }
 
@@ -67,6 +81,7 @@ impl Show<'_> {
             reloads: self.reloads,
             vulkan_objects: self.crew.object_counts().alive,
             stats: self.crew.stats(),
+            cluster: self.cluster.as_ref().map(|cluster| cluster.report()),
         }
     }
 
@@ -81,7 +96,7 @@ impl Show<'_> {
     }
 
     pub(super) fn update_panel(&mut self) {
-        let Notices { error, page, is_changed, written } = &mut self.notices;
+        let Notices { error, page, is_changed, written, .. } = &mut self.notices;
         let is_due = error.is_none()
             && *page == Some(Action::Status)
             && written.is_none_or(|(then, _)| then.elapsed() > STATUS_INTERVAL);
@@ -92,7 +107,7 @@ impl Show<'_> {
             // A headless run's picture is the world's alone.
             _ if self.options.headless => None,
             (Some(error), _) => Some(error.clone()),
-            (None, Some(Action::Help)) => Some(self.inputs.controls.bindings.help()),
+            (None, Some(Action::Help)) => Some(self.inputs.controls.bindings.help(&self.runner.requests.bound)),
             (None, Some(_)) => {
                 let before = written.replace((Instant::now(), self.frames));
                 let rate =
@@ -106,8 +121,7 @@ impl Show<'_> {
 
     pub(super) fn status(&mut self, rate: f64) -> String {
         let Summary { pacing, refresh_hz, stats, .. } = self.summary();
-        let StatsEntry { draws, triangles, rooms_drawn, nested_views, occlusion_queries, occlusion_skipped, .. } =
-            stats;
+        let Stats { draws, triangles, rooms_drawn, nested_views, occlusion_queries, occlusion_skipped, .. } = stats;
         format!(
             "{rate:.1} frames a second, on {refresh_hz:.2} Hz ({pacing:?})\n{}\n{draws} draws, {triangles} triangles\n\
              {rooms_drawn} rooms, {nested_views} nested views, {occlusion_skipped} of {occlusion_queries} hidden",

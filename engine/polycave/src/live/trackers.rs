@@ -38,6 +38,9 @@ pub(super) struct Reading {
     /// When that pose arrived, unless the head has dropped out.
     pub head_seen: Option<f64>,
     pub steering: Steering,
+    pub wand: Option<Pose>,
+    pub stick: Vec2,
+    pub buttons: u32,
 }
 
 /// The threads end soon after this is dropped.
@@ -87,7 +90,10 @@ impl Trackers {
                     (Some(head), latest.head.last_seen().filter(|_| latest.head.is_live(now)));
             }
             if latest.controls_expire.is_none_or(|expiry| now < expiry) {
-                let pointing = latest.wand.at(now, 0.0).unwrap_or_default().rotation.as_quat();
+                let wand = latest.wand.at(now, 0.0);
+                let pointing = wand.unwrap_or_default().rotation.as_quat();
+                (reading.wand, reading.stick, reading.buttons) =
+                    (wand.or(reading.wand), reading.stick + latest.stick, reading.buttons | latest.buttons);
                 reading.steering = reading.steering.and(Steering::of_wand(pointing, latest.stick, latest.buttons));
             }
         }

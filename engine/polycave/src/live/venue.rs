@@ -25,7 +25,7 @@ struct Slot {
 }
 
 #[derive(Default)]
-pub(super) struct Venue {
+pub(crate) struct Venue {
     slots: Vec<Slot>,
     /// Each output's refresh rate, where it is known.
     rates: Vec<(String, f64)>,
@@ -40,6 +40,10 @@ impl Drop for Slot {
 }
 
 impl Slot {
+    fn has(&self, id: WindowId) -> bool {
+        self.window.as_ref().is_some_and(|window| window.id() == id)
+    }
+
     fn shut(&mut self) {
         self.window.take().into_iter().for_each(|window| window.set_visible(false));
     }
@@ -69,11 +73,17 @@ fn size_of(size: PhysicalSize<u32>) -> Size {
 }
 
 impl Venue {
-    /// Opens a window or display for every output.
-    pub fn open(rig: &Rig, gpus: &Gpus, courier: Option<&Courier>, keeps_sizes: bool) -> Result<(Self, Vec<Screen>)> {
+    /// Opens a window or display for each of some outputs.
+    pub fn open(
+        rig: &Rig,
+        outputs: &[usize],
+        gpus: &Gpus,
+        courier: Option<&Courier>,
+        keeps_sizes: bool,
+    ) -> Result<(Self, Vec<Screen>)> {
         let (mut venue, mut screens) = (Self::default(), Vec::new());
         let monitors = courier.map(Courier::monitors).unwrap_or_default();
-        for plan in placement::plan(rig, &monitors, keeps_sizes)? {
+        for plan in placement::plan(rig, outputs, &monitors, keeps_sizes)? {
             let courier = courier.ok_or_else(|| {
                 Error::new("the rig now wants a window, and this run has no desktop", "start it again")
             })?;
@@ -98,7 +108,7 @@ impl Venue {
             screens.push(screen);
         }
         let mut planes = vec![Vec::new(); gpus.all.len()];
-        for (index, output) in rig.outputs.iter().enumerate() {
+        for (index, output) in outputs.iter().map(|&index| (index, &rig.outputs[index])) {
             if let Placement::Direct(display) = &output.placement {
                 screens.push(venue.open_display(gpus, index, output, display, &mut planes)?);
             }
@@ -156,15 +166,23 @@ impl Venue {
         self.rates.first().map(|(_, hertz)| *hertz)
     }
 
+    /// Its first window.
+    pub fn window(&self) -> Option<Arc<Window>> {
+        self.slots.first()?.window.clone()
+    }
+
+    /// The outputs that a window shows.
+    pub fn outputs_in(&self, id: WindowId) -> Option<&[usize]> {
+        self.slots.iter().find(|slot| slot.has(id)).map(|slot| &slot.plan.outputs[..])
+    }
+
     /// Whether the user has closed all that there is to see.
     pub fn is_deserted(&self) -> bool {
         !self.slots.is_empty() && !self.has_displays && self.slots.iter().all(|slot| slot.is_closed)
     }
 
     pub fn handle(&mut self, id: WindowId, event: &WindowEvent, crew: &mut Crew) -> Result<()> {
-        let Some(slot) =
-            self.slots.iter_mut().find(|slot| slot.window.as_ref().is_some_and(|window| window.id() == id))
-        else {
+        let Some(slot) = self.slots.iter_mut().find(|slot| slot.has(id)) else {
             return Ok(());
         };
         let Some(screen) = slot.screen(crew) else { return Ok(()) };

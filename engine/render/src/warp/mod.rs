@@ -8,9 +8,7 @@ use std::sync::Arc;
 use bytemuck::cast_slice;
 use glam::DVec3;
 use half::f16;
-use polycave_gpu::{
-    Buffer, DescriptorSet, Device, Encoder, Image, ImageDesc, ImageRef, Result, TargetFormats, Uploader, vk,
-};
+use polycave_gpu::{Buffer, DescriptorSet, Device, Encoder, Image, ImageDesc, ImageRef, Result, Uploader, vk};
 use polycave_rig::Mask;
 use polycave_scene::Wrap;
 
@@ -18,8 +16,7 @@ use crate::arrangement::Arrangement;
 use crate::assets::{Assets, sampler};
 use crate::output::Destination;
 use crate::passes::rect_2d;
-use crate::pipelines::{Blend, MATERIAL_TEXTURES, PipelineKey, Pipelines, Program};
-use crate::record::NO_TESTS;
+use crate::pipelines::{Blend, Pipelines, Program};
 use crate::settings::Filter;
 pub(crate) use plan::WarpPlan;
 
@@ -70,22 +67,16 @@ impl Warps {
 
     pub fn record(&self, index: usize, eyes: [DVec3; 3], pipelines: &Pipelines, encoder: &mut Encoder) -> Result<()> {
         let Some(Warp { plan, source, vertices, count, set, .. }) = &self.0[index] else { return Ok(()) };
-        let targets = TargetFormats {
-            color: Some(source.handles().desc.format),
-            depth: None,
-            samples: vk::SampleCountFlags::TYPE_1,
-        };
-        encoder.pipeline(pipelines.get(PipelineKey {
-            program: Program::Warp(plan.bits()),
-            blend: Blend::Replace,
-            targets,
-        })?);
+        let (format, constants) = (source.handles().desc.format, plan.constants(eyes[plan.eye as usize]));
+        pipelines.begin_flat(
+            encoder,
+            Program::Warp(plan.bits()),
+            Blend::Replace,
+            format,
+            rect_2d(plan.rect()),
+            &constants,
+        )?;
         encoder.set(&pipelines.layout, 1, set);
-        encoder.push(&pipelines.layout, &plan.constants(eyes[plan.eye as usize]));
-        encoder.viewport(rect_2d(plan.rect()));
-        encoder.scissor(rect_2d(plan.rect()));
-        encoder.tests(NO_TESTS);
-        encoder.faces(vk::CullModeFlags::NONE, vk::FrontFace::COUNTER_CLOCKWISE);
         encoder.vertices(0, vertices.raw(), &[[0, size_of::<Vertex>() as u64]]);
         encoder.draw(0..*count);
         Ok(())
@@ -124,16 +115,10 @@ impl Warp {
         let used = cast_slice(&plan.look);
         let (look, _) =
             uploader.buffer(vk::BufferUsageFlags::UNIFORM_BUFFER, [used, &[0; plan::LOOK_SIZE][used.len()..]])?;
-        let images: Vec<Option<&Image>> =
-            std::iter::once(Some(&*source)).chain(masks.iter().map(Option::as_deref)).collect();
-        let texture = |index: usize| {
-            (
-                images.get(index).copied().flatten().unwrap_or(&assets.white).handles(),
-                sampler(Filter::Bilinear, [Wrap::Clamp; 2]),
-            )
-        };
-        let textures: [_; MATERIAL_TEXTURES] = std::array::from_fn(texture);
-        let set = assets.set(&pipelines.material_set, &look, &textures)?;
+        let images = [&*source].into_iter().chain(masks.iter().map(|mask| mask.as_deref().unwrap_or(&assets.white)));
+        let textures: Vec<_> =
+            images.map(|image| (image.handles(), sampler(Filter::Bilinear, [Wrap::Clamp; 2]))).collect();
+        let set = assets.padded_set(pipelines, &look, &textures)?;
         Ok(Self { plan: plan.clone(), source, masks, vertices, count: nodes.len() as u32, set, _look: look })
     }
 }

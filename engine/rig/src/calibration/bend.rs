@@ -1,12 +1,13 @@
 //! Smooth corrections to where pixels go. Points are fractions of a region, from its top left corner.
 
 use glam::DVec2;
+use serde::{Deserialize, Serialize};
 
 /// The most points along a grid's side.
 pub const MAX_GRID_SIDE: usize = 33;
 
 /// Shifts at evenly spaced points, from edge to edge, with Catmull-Rom curves between them.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Grid {
     columns: usize,
     /// Row by row, from the top.
@@ -63,7 +64,7 @@ fn curve(at: f64, count: usize, value: impl Fn(usize) -> DVec2) -> DVec2 {
 
 /// Radial distortion: a point's offset from `center` is multiplied by `1 + k1·r² + k2·r⁴`, where r is 1 at half the
 /// region's diagonal.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub struct Lens {
     pub k1: f64,

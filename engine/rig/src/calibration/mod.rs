@@ -9,6 +9,7 @@ pub(crate) mod homography;
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3, Vec2, Vec3};
+use serde::{Deserialize, Serialize};
 
 use crate::output::Size;
 use crate::projection::Layout;
@@ -122,8 +123,8 @@ pub struct Mask {
     pub gamma: f64,
 }
 
-/// One region's calibration.
-#[derive(Clone, Debug, PartialEq)]
+/// One region's calibration. Its mesh and masks come from files, and are not serialised.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Calibration {
     /// Where each of the facet's corners is drawn, as fractions of the region; empty if they have not been moved.
     /// With a mesh or a curved screen they are the picture's four, counter-clockwise from the bottom left.
@@ -133,6 +134,7 @@ pub struct Calibration {
     /// Radial distortion.
     pub lens: Lens,
     /// A warp that another program has measured.
+    #[serde(skip)]
     pub mesh: Option<Shared<WarpMesh>>,
     /// The size of the picture that is warped; for a curved screen, the width is that of each internal facet.
     pub resolution: Option<Size>,
@@ -141,10 +143,12 @@ pub struct Calibration {
     /// The light that the projector gives for black, as a share of white. Blending evens it out.
     pub black_level: f64,
     /// At most two, which multiply the light.
+    #[serde(skip)]
     pub masks: Vec<Mask>,
     /// The light that black is raised to.
     pub lift: f64,
     /// Adds to the lift.
+    #[serde(skip)]
     pub lift_mask: Option<Mask>,
     /// Multiplies red, green and blue light.
     pub gain: DVec3,

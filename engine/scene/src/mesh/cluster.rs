@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use glam::{Vec3, Vec3A};
+use serde::{Deserialize, Serialize};
 
 use super::{MeshData, Topology};
 use crate::bounds::Aabb;
@@ -16,7 +17,7 @@ const LEAF: usize = 64;
 const PARALLEL: usize = 32_768;
 
 /// A node of a mesh's tree.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Cluster {
     pub bounds: Aabb,
     /// What to draw for the whole subtree.
@@ -28,7 +29,7 @@ pub(crate) struct Cluster {
     pub cone: Option<NormalCone>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct NormalCone {
     axis: Vec3,
     /// The sine of the half-angle.

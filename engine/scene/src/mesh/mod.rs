@@ -1,6 +1,7 @@
 //! Geometry: vertices, and the tree of clusters that lets a view draw only part of them.
 
 mod cluster;
+mod deform;
 mod detail;
 mod flat;
 mod normals;
@@ -9,15 +10,17 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use glam::{Affine3A, Vec2, Vec3, Vec3A, Vec4};
+use serde::{Deserialize, Serialize};
 
 use crate::bounds::Aabb;
 pub(crate) use cluster::Cluster;
+pub use deform::{Influence, MOST_JOINTS, Morph};
 pub use detail::Detail;
 pub(crate) use detail::MOST_LEVELS;
 pub use flat::{FlatShape, NotFlat};
 
 /// What a mesh's indices make.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub enum Topology {
     #[default]
@@ -38,7 +41,7 @@ impl Topology {
 }
 
 /// Vertices and indices. Each attribute is empty or as long as `positions`, and every index is within it.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub struct MeshData {
     pub topology: Topology,
@@ -51,9 +54,26 @@ pub struct MeshData {
     pub colors: Vec<Vec4>,
     /// Triangles are counter-clockwise from the front.
     pub indices: Vec<u32>,
+    /// Every vertex's first influence, then every vertex's second, and so on.
+    pub influences: Vec<Vec<Influence>>,
+    pub morphs: Vec<Morph>,
 }
 
 impl MeshData {
+    /// Whether it keeps the rules above, with finite numbers.
+    pub fn is_sound(&self) -> bool {
+        let (count, fits) = (self.positions.len(), |length: usize| length == 0 || length == self.positions.len());
+        let vectors = [&self.positions, &self.normals]
+            .into_iter()
+            .chain(self.morphs.iter().flat_map(|morph| [&morph.positions, &morph.normals]));
+        let is_share =
+            |influence: &Influence| influence.joint < MOST_JOINTS && (0.0..=f32::MAX).contains(&influence.weight);
+        vectors.into_iter().all(|values| fits(values.len()) && values.iter().all(|value| value.is_finite()))
+            && [self.uvs[0].len(), self.uvs[1].len(), self.colors.len()].into_iter().all(fits)
+            && self.indices.iter().all(|&index| (index as usize) < count)
+            && self.influences.iter().all(|layer| layer.len() == count && layer.iter().all(is_share))
+    }
+
     /// One flat polygon, concave or not.
     pub fn polygon(corners: &[Vec3]) -> Self {
         let normal = crate::polygon::area_normal(corners).normalize_or(glam::DVec3::Z).as_vec3();
@@ -86,6 +106,8 @@ impl MeshData {
         self.normals.extend(&other.normals);
         self.uvs.iter_mut().zip(&other.uvs).for_each(|(ours, theirs)| ours.extend(theirs));
         self.colors.extend(&other.colors);
+        self.influences.resize_with(other.influences.len(), Vec::new);
+        self.influences.iter_mut().zip(&other.influences).for_each(|(ours, theirs)| ours.extend(theirs));
     }
 
     /// Copies of the vertices at `sources`, with the given indices into those copies.
@@ -99,6 +121,15 @@ impl MeshData {
             normals: pick(&self.normals, sources),
             uvs: self.uvs.each_ref().map(|uvs| pick(uvs, sources)),
             colors: pick(&self.colors, sources),
+            influences: self.influences.iter().map(|layer| pick(layer, sources)).collect(),
+            morphs: self
+                .morphs
+                .iter()
+                .map(|morph| Morph {
+                    positions: pick(&morph.positions, sources),
+                    normals: pick(&morph.normals, sources),
+                })
+                .collect(),
             indices,
         }
     }
@@ -129,10 +160,12 @@ pub(crate) struct Hit {
     /// In lengths of the ray's direction.
     pub distance: f32,
     pub from_front: bool,
+    pub corners: [Vec3A; 3],
 }
 
 /// Geometry that is ready to be culled and drawn. It never changes, so any number of objects can share it.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(remote = "Self")]
 pub struct Mesh {
     data: MeshData,
     /// The root is first.
@@ -141,8 +174,20 @@ pub struct Mesh {
     exact: Range<u32>,
     primitives: usize,
     is_faceted: bool,
+    #[serde(skip)]
     detail: OnceLock<Detail>,
+    #[serde(skip)]
     planes: OnceLock<Vec<Vec4>>,
+    #[serde(skip)]
+    reach: OnceLock<deform::Reach>,
+}
+crate::sharing::checked!(Mesh);
+
+/// A mesh is equal only to itself.
+impl PartialEq for Mesh {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
 }
 
 impl Mesh {
@@ -166,8 +211,53 @@ impl Mesh {
         };
         let is_faceted = data.topology == Topology::Triangles
             && !data.normals.is_empty()
+            && data.influences.is_empty()
+            && data.morphs.is_empty()
             && data.indices.as_chunks().0.iter().all(is_level);
-        Self { data, clusters, exact, primitives, is_faceted, detail: OnceLock::new(), planes: OnceLock::new() }
+        Self {
+            data,
+            clusters,
+            exact,
+            primitives,
+            is_faceted,
+            detail: OnceLock::new(),
+            planes: OnceLock::new(),
+            reach: OnceLock::new(),
+        }
+    }
+
+    /// A mesh of whole primitives that keep their order, as those that blend must. It is culled as one.
+    pub fn in_order(data: MeshData) -> Self {
+        let (indices, primitives) = (0..data.indices.len() as u32, data.indices.len() / data.topology.corners());
+        let whole = Cluster {
+            bounds: Aabb::around(data.positions.iter().copied()),
+            indices: indices.clone(),
+            children: 0..0,
+            error: 0.0,
+            cone: None,
+        };
+        Self::with_clusters(data, vec![whole], indices, primitives)
+    }
+
+    /// Whether its clusters make a tree over whole primitives that it has.
+    fn is_sound(&self) -> bool {
+        let (corners, mut children) = (self.data.topology.corners() as u32, vec![0; self.clusters.len()]);
+        let is_run = |run: &Range<u32>| {
+            run.start <= run.end
+                && run.end as usize <= self.data.indices.len()
+                && [run.start, run.end].iter().all(|end| end.is_multiple_of(corners))
+        };
+        let is_branch = |(cluster, own): (&Cluster, u32)| {
+            is_run(&cluster.indices)
+                && cluster.children.clone().all(|child| {
+                    child > own && children.get_mut(child as usize).is_some_and(|seen| std::mem::replace(seen, 1) == 0)
+                })
+        };
+        self.data.is_sound()
+            && is_run(&self.exact)
+            && self.primitives <= self.data.indices.len()
+            && !self.clusters.is_empty()
+            && self.clusters.iter().zip(0..).all(is_branch)
     }
 
     /// Whether each triangle has one normal all over.
@@ -230,25 +320,55 @@ impl Mesh {
         indices.as_chunks().0.iter().map(|corners| self.data.triangle(corners))
     }
 
-    /// The nearest triangle that a ray meets within `limit`, from either side.
-    pub(crate) fn cast(&self, origin: Vec3A, direction: Vec3A, limit: f32) -> Option<Hit> {
-        if self.data.topology != Topology::Triangles {
-            return None;
-        }
-        let mut nearest: Option<Hit> = None;
-        let mut pending = smallvec::SmallVec::<[u32; 48]>::from_elem(0, 1);
+    /// Reports the triangles of each leaf that `is_wanted` leads down to.
+    fn search(&self, is_wanted: impl Fn(&Aabb) -> bool, mut found: impl FnMut([Vec3A; 3])) {
+        let mut pending =
+            smallvec::SmallVec::<[u32; 48]>::from_elem(0, usize::from(self.data.topology == Topology::Triangles));
         while let Some(index) = pending.pop() {
             let cluster = &self.clusters[index as usize];
-            if !cluster.bounds.meets_ray(origin, direction, nearest.map_or(limit, |hit| hit.distance)) {
-                continue;
-            }
-            pending.extend(cluster.children.clone());
-            let own = if cluster.children.is_empty() { cluster.indices.clone() } else { 0..0 };
-            for corners in self.data.indices[own.start as usize..own.end as usize].as_chunks().0 {
-                let hit = meet(self.data.triangle(corners), origin, direction);
-                nearest = hit.filter(|hit| hit.distance < nearest.map_or(limit, |n| n.distance)).or(nearest);
+            if is_wanted(&cluster.bounds) {
+                pending.extend(cluster.children.clone());
+                let own = if cluster.children.is_empty() { cluster.indices.clone() } else { 0..0 };
+                self.data.indices[own.start as usize..own.end as usize]
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .for_each(|corners| found(self.data.triangle(corners)));
             }
         }
+    }
+
+    /// Reports the triangles whose boxes touch a box.
+    pub(crate) fn near(&self, bounds: &Aabb, mut found: impl FnMut([Vec3A; 3])) {
+        self.search(
+            |own| own.touches(bounds),
+            |corners| {
+                if Aabb::around(corners).touches(bounds) {
+                    found(corners);
+                }
+            },
+        );
+    }
+
+    /// The nearest triangle that a ray meets within `limit`, from either side.
+    pub(crate) fn cast(&self, origin: Vec3A, direction: Vec3A, limit: f32) -> Option<Hit> {
+        self.cast_facing(origin, direction, limit, true)
+    }
+
+    /// The same, but only from the front unless the mesh is `two_sided`.
+    pub(crate) fn cast_facing(&self, origin: Vec3A, direction: Vec3A, limit: f32, two_sided: bool) -> Option<Hit> {
+        let (limit, mut nearest) = (std::cell::Cell::new(limit), None);
+        self.search(
+            |own| own.meets_ray(origin, direction, limit.get()),
+            |corners| {
+                if let Some(hit) = meet(corners, origin, direction)
+                    .filter(|hit| hit.distance < limit.get() && (hit.from_front || two_sided))
+                {
+                    limit.set(hit.distance);
+                    nearest = Some(hit);
+                }
+            },
+        );
         nearest
     }
 }
@@ -260,6 +380,9 @@ fn meet([a, b, c]: [Vec3A; 3], origin: Vec3A, direction: Vec3A) -> Option<Hit> {
     let (p, q) = (direction.cross(ac), offset.cross(ab));
     let determinant = ab.dot(p);
     let (u, v, distance) = (offset.dot(p) / determinant, direction.dot(q) / determinant, ac.dot(q) / determinant);
-    (u >= -SLACK && v >= -SLACK && u + v <= 1.0 + SLACK && distance >= 0.0)
-        .then_some(Hit { distance, from_front: determinant > 0.0 })
+    (u >= -SLACK && v >= -SLACK && u + v <= 1.0 + SLACK && distance >= 0.0).then_some(Hit {
+        distance,
+        from_front: determinant > 0.0,
+        corners: [a, b, c],
+    })
 }

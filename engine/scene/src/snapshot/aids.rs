@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Vec3, Vec4};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::light::{Light, LightKind};
 use crate::material::Material;
@@ -15,7 +16,7 @@ use crate::world::{Node, Part, World};
 const MOST_NORMALS: usize = 100_000;
 
 /// Which aids to draw.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Aids {
     /// A line along each vertex normal.
     pub normals: bool,
@@ -45,7 +46,7 @@ impl AidParts {
     pub fn of_node(&mut self, node: &Node) -> Vec<Part> {
         let mut parts = Vec::new();
         if self.aids.normals {
-            for Part { mesh, .. } in &node.parts {
+            for Part { mesh, .. } in node.parts.iter().filter(|part| !part.mesh.deforms()) {
                 parts.push(self.normals.entry(Arc::as_ptr(mesh)).or_insert_with(|| normals(mesh)).clone());
             }
         }

@@ -7,29 +7,30 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::aids::AidParts;
-use super::{Aids, Batch, Instance, Item, Place, PlacedShape, Role, RoomSet, Snapshot, Window};
+use super::{Aids, Batch, Instance, Place, PlacedShape, Pose, Role, RoomSet, Snapshot, Window};
 use crate::bounds::Aabb;
 use crate::bvh::{Bvh, Volume};
 use crate::color::srgb;
-use crate::material::{Alpha, Material};
-use crate::mesh::{FlatShape, Mesh, MeshData, Topology};
+use crate::material::Material;
+use crate::mesh::{FlatShape, Mesh, MeshData};
 use crate::motion::Moment;
 use crate::world::{Mirror, Part, Portal, Traits, Visit, World};
 
 /// Coarser versions of a mesh repay the time they take to make once it has this many copies.
 const MANY_COPIES: usize = 8;
-const SCENERY: Traits = Traits { room: None, mirror: None, receives_shadows: false, casts_shadows: false };
-
-struct Builder {
+struct Builder<'a> {
+    world: &'a World,
     snapshot: Snapshot,
-    batch_of: FxHashMap<(*const Mesh, *const Material), u32>,
+
     shape_of: FxHashMap<*const Mesh, Option<FlatShape>>,
 }
 
 pub(super) fn snapshot(world: &World, moment: Moment, aids: Aids, revision: u64) -> Snapshot {
     puffin::profile_function!();
-    let snapshot = Snapshot { revision, aids, ..Snapshot::default() };
-    let mut builder = Builder { snapshot, batch_of: FxHashMap::default(), shape_of: FxHashMap::default() };
+    let figures = world.ids_with_figures();
+    let mut snapshot = Snapshot { revision, aids, figures, ..Snapshot::default() };
+    snapshot.animate(world, moment.time, &mut Vec::new());
+    let mut builder = Builder { world, snapshot, shape_of: FxHashMap::default() };
     let mut aid_parts = AidParts::new(aids);
     world.walk().for_each(|visit| builder.add_node(visit, moment, &mut aid_parts));
     let places = &mut builder.snapshot.places;
@@ -39,19 +40,26 @@ pub(super) fn snapshot(world: &World, moment: Moment, aids: Aids, revision: u64)
         }
     }
 
+    builder.snapshot.find_joints(world);
+    for pose in 0..builder.snapshot.poses.len() {
+        let (items, transform) = builder.snapshot.bend(world, pose);
+        items.for_each(|item| builder.snapshot.place_item(item, &transform));
+    }
     builder.snapshot.survey_rooms(world.rooms().len());
     world.portals().iter().for_each(|portal| builder.add_portal(portal));
     for part in aid_parts.of_world(world) {
-        builder.add_item(&part, SCENERY, &Affine3A::IDENTITY);
+        builder.add_item(&part, Traits::GHOST, None, &Affine3A::IDENTITY);
     }
 
     let mut snapshot = builder.snapshot;
-    let mut copies = vec![0; snapshot.batches.len()];
-    snapshot.items.iter().for_each(|item| copies[item.batch as usize] += 1);
-    let simplify = |(batch, copies): (&mut Batch, usize)| {
-        batch.has_detail = copies >= MANY_COPIES && !batch.mesh.detail().indices.is_empty()
+    let simplify = |(batch, &copies): (&mut Batch, &usize)| {
+        batch.has_detail = copies >= MANY_COPIES
+            && batch.pose.is_none()
+            && batch.passes.is_empty()
+            && !batch.mesh.detail().indices.is_empty()
     };
-    snapshot.batches.par_iter_mut().zip(copies).for_each(simplify);
+    snapshot.batches.par_iter_mut().zip(&snapshot.ledger.copies).for_each(simplify);
+    snapshot.overlays.iter().for_each(|&item| snapshot.bounds[item as usize] = Aabb::EMPTY);
     let outdoors = snapshot.file_items();
     snapshot.bvh = Bvh::new(snapshot.bounds.iter().zip(outdoors).map(|(&bounds, marked)| Volume { bounds, marked }));
     for index in 0..snapshot.windows.len() {
@@ -61,48 +69,48 @@ pub(super) fn snapshot(world: &World, moment: Moment, aids: Aids, revision: u64)
     snapshot
 }
 
-impl Builder {
+impl Builder<'_> {
     fn add_node(&mut self, Visit { id, node, parent, hidden }: Visit, moment: Moment, aid_parts: &mut AidParts) {
         let (index, first) = (self.snapshot.places.len() as u32, self.snapshot.items.len() as u32);
-        let transform = self.snapshot.world_transform(node, parent, moment);
+        let transform = self.snapshot.world_transform(id, node, parent, moment);
         let mut light = None;
         if !hidden {
+            let pose = node.parts.iter().any(|part| part.mesh.deforms()).then(|| {
+                self.snapshot.poses.push(Pose { place: index, ..Pose::default() });
+                self.snapshot.poses.len() as u32 - 1
+            });
             for part in &node.parts {
-                self.add_item(part, node.traits, &transform);
+                self.add_item(part, node.traits, pose, &transform);
             }
             for part in aid_parts.of_node(node) {
-                self.add_item(&part, SCENERY, &transform);
+                self.add_item(&part, Traits::GHOST, None, &transform);
             }
             light = node.light.and_then(|light| self.snapshot.lights.add(light, &transform));
             self.snapshot.grounds.extend(node.ground.clone().map(|field| (index, field)));
-            self.snapshot.animated.extend(node.motion.map(|_| index));
+            self.snapshot.barriers.extend(node.barrier.clone().map(|mesh| (index, mesh)));
         }
+        self.snapshot.animated.extend(node.motion.as_ref().map(|_| index));
         let items = first..self.snapshot.items.len() as u32;
         self.snapshot.places.push(Place { id, parent, end: index + 1, transform, items, light });
         self.snapshot.place_of.insert(id, index);
     }
 
-    fn add_item(&mut self, Part { mesh, material }: &Part, traits: Traits, transform: &Affine3A) {
+    fn add_item(&mut self, part: &Part, traits: Traits, pose: Option<u32>, transform: &Affine3A) {
+        let Part { mesh, material } = part;
         if mesh.primitives() == 0 {
             return;
         }
-        let Snapshot { batches, items, instances, bounds, receivers, windows, .. } = &mut self.snapshot;
-        let batch = *self.batch_of.entry((Arc::as_ptr(mesh), Arc::as_ptr(material))).or_insert_with(|| {
-            batches.push(Batch {
-                mesh: mesh.clone(),
-                material: material.clone(),
-                has_detail: false,
-                receives_shadows: false,
-                shows_through_mirror: false,
-            });
-            batches.len() as u32 - 1
-        });
-        let item = items.len() as u32;
-        let shape = (traits.mirror.is_some() || traits.receives_shadows)
+        let mut new = self.snapshot.item_for(self.world, part, traits, pose);
+        let Snapshot { batches, items, instances, bounds, receivers, windows, overlays, .. } = &mut self.snapshot;
+        let (item, batch) = (items.len() as u32, new.batch);
+        overlays.extend(traits.is_overlay.then_some(item));
+        // A planar shadow's light is added by the standard shaders, which would not match a user's.
+        let is_flat = traits.mirror.is_some() || (traits.receives_shadows && material.effect.is_none());
+        let shape = (is_flat && !mesh.deforms() && !traits.is_overlay)
             .then(|| self.shape_of.entry(Arc::as_ptr(mesh)).or_insert_with(|| FlatShape::of(mesh).ok()).clone())
             .flatten()
             .map(|local| PlacedShape { world: local.clone(), local });
-        let role = match (shape, traits.mirror) {
+        new.role = match (shape, traits.mirror) {
             (Some(shape), Some(look)) => {
                 batches[batch as usize].shows_through_mirror |= look.strength < 1.0;
                 windows.push(Window { item, shape, look, warp: None, beyond: RoomSet::new() });
@@ -113,18 +121,9 @@ impl Builder {
                 receivers.push(shape);
                 Role::Receiver(receivers.len() as u32 - 1)
             }
-            (None, _) => Role::Plain,
+            (None, _) => new.role,
         };
-        items.push(Item {
-            batch,
-            role,
-            shell: traits.room,
-            flipped: false,
-            scale: 1.0,
-            blended: material.alpha == Alpha::Blend,
-            clustered: mesh.clusters().len() > 1,
-            casts_shadows: traits.casts_shadows && mesh.data().topology == Topology::Triangles,
-        });
+        items.push(new);
         instances.push(Instance::default());
         bounds.push(Aabb::EMPTY);
         self.snapshot.place_item(item, transform);
@@ -152,9 +151,14 @@ impl Builder {
     fn add_surface(&mut self, polygon: &[Vec3], placement: Affine3A, warp: Option<Affine3A>) {
         let mesh = Arc::new(Mesh::new(MeshData::polygon(polygon).transformed(&placement)));
         let material = Arc::new(Material { two_sided: warp.is_none(), ..Material::matte(srgb(0.42, 0.3, 0.22)) });
-        let traits = Traits { mirror: warp.map(|_| Mirror::default()), casts_shadows: warp.is_none(), ..SCENERY };
+        let traits = Traits {
+            mirror: warp.map(|_| Mirror::default()),
+            casts_shadows: warp.is_none(),
+            is_solid: true,
+            ..Traits::GHOST
+        };
         let before = self.snapshot.windows.len();
-        self.add_item(&Part { mesh, material }, traits, &Affine3A::IDENTITY);
+        self.add_item(&Part { mesh, material }, traits, None, &Affine3A::IDENTITY);
         if let Some(window) = self.snapshot.windows.get_mut(before) {
             window.warp = warp;
         }

@@ -74,6 +74,17 @@ impl Lights {
         Some(number)
     }
 
+    /// Changes a light, unless that would change which shaders it needs.
+    pub fn replace(&mut self, number: u32, light: Light) -> bool {
+        let class = |light: &Light| (light.kind == LightKind::Directional, light.shadows);
+        let placed = self
+            .others
+            .get_mut(number as usize)
+            .or(self.sun.as_mut())
+            .filter(|placed| class(&placed.light) == class(&light));
+        placed.map(|placed| (placed.light, placed.reach) = (light, light.reach())).is_some()
+    }
+
     /// Moves a light. True if that can change what it reaches.
     pub fn place(&mut self, number: u32, transform: &Affine3A) -> bool {
         let Some(placed) = self.others.get_mut(number as usize).or(self.sun.as_mut()) else { return false };

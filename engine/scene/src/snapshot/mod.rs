@@ -4,6 +4,9 @@
 mod aids;
 mod build;
 mod lights;
+mod poses;
+mod queries;
+mod restyle;
 mod rooms;
 #[cfg(test)]
 mod tests;
@@ -12,20 +15,27 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{Affine3A, Mat4, Vec3, Vec3A, Vec4};
-use slotmap::SecondaryMap;
+use rustc_hash::FxHashMap;
 
+use crate::animation::Posed;
 use crate::bounds::{Aabb, Plane};
 use crate::bvh::{Bvh, Volume};
 use crate::environment::{Environment, Viewing};
 use crate::material::Material;
 use crate::mesh::{FlatShape, Mesh};
 use crate::motion::Moment;
+use crate::shader::{MeshPass, ScreenPass};
 use crate::terrain::HeightField;
 use crate::world::{Mirror, NodeId, RoomId, World};
 pub use aids::Aids;
 use lights::Lights;
 pub use lights::PlacedLight;
+pub use poses::Pose;
+pub use queries::Pick;
 pub(crate) use rooms::{RoomSet, Rooms};
+
+/// How far a user's vertex shader may move a vertex and still be culled rightly, as a share of the object's radius.
+const STRAY: f32 = 0.25;
 
 /// A mesh and a material. Everything that shares both can go in one draw.
 #[derive(Clone, Debug)]
@@ -33,12 +43,18 @@ pub(crate) use rooms::{RoomSet, Rooms};
 pub struct Batch {
     pub mesh: Arc<Mesh>,
     pub material: Arc<Material>,
+    /// The material's own passes, with the newest builds of their shaders.
+    pub passes: Vec<MeshPass>,
+    /// What bends the mesh; an index into [`Snapshot::poses`].
+    pub pose: Option<u32>,
     /// Whether far copies are drawn with the mesh's coarser versions.
     pub has_detail: bool,
     /// Whether any copy takes planar shadows.
     pub receives_shadows: bool,
     /// Whether any copy is a mirror that shows some of its own surface.
     pub shows_through_mirror: bool,
+    /// Whether any copy is drawn over everything.
+    pub is_overlay: bool,
 }
 
 /// What a shader needs to know about one copy of a batch.
@@ -58,6 +74,8 @@ pub(crate) enum Role {
     Receiver(u32),
     /// Shows somewhere else; an index into `windows`.
     Window(u32),
+    /// Is drawn last in each view, and is in no room or search.
+    Overlay,
 }
 
 /// One part of one node.
@@ -73,6 +91,7 @@ pub(crate) struct Item {
     /// Whether its mesh has more than one cluster.
     pub clustered: bool,
     pub casts_shadows: bool,
+    pub is_solid: bool,
     /// The most that its transform stretches anything.
     pub scale: f32,
 }
@@ -129,7 +148,14 @@ pub struct Snapshot {
     aids: Aids,
     moment: Option<Moment>,
     places: Vec<Place>,
-    place_of: SecondaryMap<NodeId, u32>,
+    place_of: FxHashMap<NodeId, u32>,
+    figures: Vec<NodeId>,
+    /// What their clips make of nodes at this moment.
+    posed: FxHashMap<NodeId, Posed>,
+    poses: Vec<Pose>,
+    passes: Vec<ScreenPass>,
+    ledger: restyle::Ledger,
+    barriers: Vec<(u32, Arc<Mesh>)>,
     animated: Vec<u32>,
     moving: Vec<u32>,
     grounds: Vec<(u32, Arc<HeightField>)>,
@@ -145,22 +171,29 @@ pub struct Snapshot {
     pub(crate) rooms: Rooms,
     pub(crate) receivers: Vec<PlacedShape>,
     pub(crate) windows: Vec<Window>,
+    pub(crate) overlays: Vec<u32>,
 }
 
 impl Snapshot {
-    /// Catches up with a world. Moves cost in proportion to what moved; any other edit rebuilds.
+    /// Catches up with a world. Moves, and changes of mesh, material or light, cost in proportion to what changed. Any
+    /// other edit rebuilds.
     ///
     /// This takes the world's record of its edits, so one world keeps one snapshot.
     pub fn update(&mut self, world: &mut World, moment: Moment, aids: Aids) {
         puffin::profile_function!();
-        if !(world.changes.only_moves && self.moment.is_some() && self.aids == aids && self.follow(world, moment)) {
+        if !(world.changes.are_listed && self.moment.is_some() && self.aids == aids && self.follow(world, moment)) {
             *self = build::snapshot(world, moment, aids, self.revision + 1);
         }
         self.lights.dim(moment.time);
         self.moment = Some(moment);
         self.environment.clone_from(&world.environment);
         self.viewing = world.viewing;
-        world.changes.only_moves = true;
+        let latest = |pass: &ScreenPass| {
+            Some(ScreenPass { fragment: world.latest(&pass.fragment), ..pass.clone() }).filter(ScreenPass::is_sound)
+        };
+        self.passes = world.passes.iter().map(|pass| latest(pass).unwrap_or_else(|| pass.clone())).collect();
+        world.changes.are_listed = true;
+        world.changes.restyled.clear();
         world.changes.moved.clear();
     }
 
@@ -169,26 +202,39 @@ impl Snapshot {
         self.moment = None;
     }
 
-    /// Applies moves and motions. False if a room has moved, which takes a rebuild.
+    /// Applies the listed changes, motions and clips. False if that takes a rebuild, as moving a room does.
     fn follow(&mut self, world: &World, moment: Moment) -> bool {
+        if !world.changes.restyled.iter().all(|&id| self.restyle(world, id)) {
+            return false;
+        }
         let mut moving = std::mem::take(&mut self.moving);
         moving.clear();
-        moving.extend(world.changes.moved.iter().filter_map(|&id| self.place_of.get(id)));
+        moving.extend(world.changes.moved.iter().filter_map(|id| self.place_of.get(id)));
+        let is_reposed =
+            |&id: &NodeId| world.node(id).is_some_and(|node| node.figure.is_some()) || self.posed.contains_key(&id);
+        if self.moment != Some(moment) || (!self.figures.is_empty() && world.changes.moved.iter().any(is_reposed)) {
+            self.animate(world, moment.time, &mut moving);
+        }
         if self.moment != Some(moment) {
             moving.extend(&self.animated);
         }
         moving.sort_unstable();
-        let (mut done, mut lights_moved) = (0, false);
+        let is_relit = |&id: &NodeId| world.node(id).is_some_and(|node| node.light.is_some());
+        let (mut done, mut lights_moved) = (0, world.changes.restyled.iter().any(is_relit));
         for &root in &moving {
             for index in root.max(done)..self.places[root as usize].end {
                 let Place { id, parent, items, light, .. } = self.places[index as usize].clone();
                 let Some(node) = world.node(id).filter(|node| node.traits.room.is_none()) else { return false };
-                let transform = self.world_transform(node, parent, moment);
+                let transform = self.world_transform(id, node, parent, moment);
                 self.places[index as usize].transform = transform;
                 lights_moved |= light.is_some_and(|light| self.lights.place(light, &transform));
                 items.for_each(|item| self.follow_item(item, &transform));
                 done = index + 1;
             }
+        }
+        for pose in (0..self.poses.len()).filter(|_| !moving.is_empty()) {
+            let (items, transform) = self.bend(world, pose);
+            items.for_each(|item| self.follow_item(item, &transform));
         }
         self.bvh.refit();
         if lights_moved {
@@ -200,6 +246,9 @@ impl Snapshot {
 
     fn follow_item(&mut self, item: u32, transform: &Affine3A) {
         self.place_item(item, transform);
+        if self.items[item as usize].role == Role::Overlay {
+            return;
+        }
         let bounds = self.bounds[item as usize];
         let outdoors = self.rooms.file(item, &bounds);
         self.bvh.set(item, Volume { bounds, marked: outdoors });
@@ -209,8 +258,9 @@ impl Snapshot {
         }
     }
 
-    fn world_transform(&self, node: &crate::Node, parent: Option<u32>, moment: Moment) -> Affine3A {
-        let local = node.motion.map_or(node.transform, |motion| motion.apply(node.transform, moment));
+    fn world_transform(&self, id: NodeId, node: &crate::Node, parent: Option<u32>, moment: Moment) -> Affine3A {
+        let rest = self.posed.get(&id).and_then(|posed| posed.transform).unwrap_or(node.transform);
+        let local = node.motion.as_ref().map_or(rest, |motion| motion.apply(rest, moment));
         parent.map_or(local, |parent| self.places[parent as usize].transform * local)
     }
 
@@ -222,9 +272,14 @@ impl Snapshot {
         item.scale = (gram.x_axis.abs() + gram.y_axis.abs() + gram.z_axis.abs()).max_element().sqrt();
         item.flipped = transform.matrix3.determinant() < 0.0;
         self.instances[index as usize].rows = [rows.x_axis, rows.y_axis, rows.z_axis];
-        self.bounds[index as usize] = self.batches[item.batch as usize].mesh.bounds().transformed(transform);
+        let Batch { mesh, pose, passes, .. } = &self.batches[item.batch as usize];
+        let pose = pose.map(|pose| &self.poses[pose as usize]);
+        let own = pose.map_or_else(|| mesh.bounds(), |pose| mesh.posed_bounds(&pose.palette, &pose.weights));
+        let bounds = own.transformed(transform);
+        let strays = passes.iter().any(|pass| pass.vertex.is_some());
+        self.bounds[index as usize] = if strays { bounds.grown(STRAY * bounds.radius()) } else { bounds };
         let shape = match item.role {
-            Role::Plain => return,
+            Role::Plain | Role::Overlay => return,
             Role::Receiver(receiver) => &mut self.receivers[receiver as usize],
             Role::Window(window) => &mut self.windows[window as usize].shape,
         };
@@ -248,6 +303,21 @@ impl Snapshot {
     /// What draws refer to.
     pub fn batches(&self) -> &[Batch] {
         &self.batches
+    }
+
+    /// What bends the batches that have a pose.
+    pub fn poses(&self) -> &[Pose] {
+        &self.poses
+    }
+
+    /// What each view's picture goes through, with the newest builds of the shaders.
+    pub fn passes(&self) -> &[ScreenPass] {
+        &self.passes
+    }
+
+    /// The scene's clock.
+    pub fn time(&self) -> f64 {
+        self.moment.map_or(0.0, |moment| moment.time)
     }
 
     /// Background, fog and ambient light.

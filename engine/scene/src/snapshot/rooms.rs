@@ -61,7 +61,7 @@ impl Rooms {
         self.homes.get(item as usize).map_or(&[], |homes| homes)
     }
 
-    fn touching(&self, bounds: &Aabb) -> RoomSet {
+    pub(super) fn touching(&self, bounds: &Aabb) -> RoomSet {
         let mut rooms = RoomSet::new();
         self.bvh.touching(&bounds.grown(CONTACT), |room| rooms.push(RoomId(room)));
         rooms
@@ -145,7 +145,7 @@ impl Snapshot {
         })
     }
 
-    fn cast_at_walls(&self, room: RoomId, origin: Vec3A, direction: Vec3A, limit: f32) -> Option<Hit> {
+    pub(super) fn cast_at_walls(&self, room: RoomId, origin: Vec3A, direction: Vec3A, limit: f32) -> Option<Hit> {
         let cast = |&item: &u32| {
             let inverse = self.item_transform(item).inverse();
             let hit = self.mesh_of(item).cast(inverse.transform_point3a(origin), inverse.matrix3 * direction, limit)?;
@@ -156,7 +156,7 @@ impl Snapshot {
     }
 
     /// Whether a point is surely within a room: over its floor, and behind none of its walls.
-    fn room_holds(&self, room: RoomId, point: Vec3A) -> bool {
+    pub(super) fn room_holds(&self, room: RoomId, point: Vec3A) -> bool {
         let feel = |direction: Vec3A| self.cast_at_walls(room, point, direction, f32::INFINITY);
         self.rooms.get(room).bounds.distance(point) == 0.0
             && feel(FEELERS[0]).is_some_and(|floor| floor.from_front)

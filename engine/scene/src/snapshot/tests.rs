@@ -45,10 +45,17 @@ fn moving_objects_and_lights_is_the_same_as_building_afresh() {
     for _ in 0..40 {
         for _ in 0..6 {
             let spot = (Vec3::new(rng.f32(), rng.f32(), rng.f32()) - 0.5) * Vec3::new(14.0, 3.0, 3.0);
-            world.set_transform(
-                ids[rng.usize(..ids.len())],
-                Affine3A::from_translation(spot) * Affine3A::from_rotation_y(rng.f32()),
-            );
+            world
+                .set_transform(
+                    ids[rng.usize(..ids.len())],
+                    Affine3A::from_translation(spot) * Affine3A::from_rotation_y(rng.f32()),
+                )
+                .unwrap();
+            let restyle = |node: &mut Node| {
+                node.parts.iter_mut().for_each(|part| part.mesh = Arc::new(Mesh::new(Shape::Cone.mesh(rng.u32(3..6)))));
+                node.light.iter_mut().for_each(|light| light.falloff.range = Some(1.0 + 4.0 * rng.f32()));
+            };
+            world.change(ids[spot.x.abs() as usize * 9 + 9], restyle).unwrap();
         }
         let mut fresh = Snapshot::default();
         [&mut followed, &mut fresh]
@@ -65,5 +72,6 @@ fn moving_objects_and_lights_is_the_same_as_building_afresh() {
         };
         assert_eq!(state(&followed), state(&fresh));
     }
-    assert_eq!(followed.revision(), 1);
+    // It has followed each change, and kept no batch that nothing uses.
+    assert!(followed.revision() > 100 && followed.batches().len() <= 9);
 }

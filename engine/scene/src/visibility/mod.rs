@@ -17,6 +17,7 @@ mod tree;
 use std::ops::Range;
 
 use glam::{Mat4, Vec3A, Vec4};
+use serde::{Deserialize, Serialize};
 
 use crate::snapshot::{Instance, RoomSet, Snapshot};
 use crate::world::Mirror;
@@ -25,7 +26,7 @@ pub use shadow_maps::{MAX_SHADOW_TILES, ShadowTile, shadow_tiles};
 pub use tree::{MAX_GATES, MAX_NESTING};
 
 /// What may be turned off. The first three never change the picture.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Techniques {
     /// Leaving out what is beyond a view's outline or faces away.
     pub culling: bool,
@@ -150,6 +151,8 @@ pub enum Action {
     Sky,
     /// Draws see-through surfaces, farthest first.
     Transparent(Range<u32>),
+    /// Draws over everything.
+    Overlay(Range<u32>),
 }
 
 /// One thing to do, within one pane.

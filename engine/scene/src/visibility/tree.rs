@@ -88,7 +88,8 @@ impl Script {
     }
 
     pub(super) fn step(&mut self, Target { pane, scissor, gate }: Target, action: Action) {
-        if !matches!(&action, Action::Opaque(run) | Action::Transparent(run) | Action::Probe(run) if run.is_empty()) {
+        if !matches!(&action, Action::Opaque(run) | Action::Transparent(run) | Action::Overlay(run) | Action::Probe(run) if run.is_empty())
+        {
             self.steps.push(Step { pane, scissor, gate, action });
         }
     }
@@ -125,6 +126,14 @@ impl Script {
         let used = self.draw_windows(context, scratch, &pane, target, budget);
         self.step(target, Action::Sky);
         self.draw_transparent(context, scratch, &pane, target);
+        let first = self.draws.len() as u32;
+        context
+            .snapshot
+            .overlays
+            .iter()
+            .filter(|_| pane.level == 0)
+            .for_each(|&item| _ = self.draw_item(context, item, 0));
+        self.step(target, Action::Overlay(first..self.draws.len() as u32));
         used
     }
 

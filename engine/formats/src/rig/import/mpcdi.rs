@@ -27,7 +27,7 @@ const UNITS: [(&str, f64); 8] = [
     ("unknown", 1.0),
 ];
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 enum Edge {
     #[default]
@@ -36,7 +36,7 @@ enum Edge {
 }
 
 /// What a 2D map's values are.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 enum Values {
     /// The grid lies over the output, and each value says what to show there.
@@ -48,7 +48,7 @@ enum Values {
 }
 
 /// A rig file's `[mpcdi]` table: what writers disagree on. This is a stored format.
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(in crate::rig) struct Overrides {
     first_row: Edge,

@@ -4,11 +4,17 @@ use std::io::Write;
 
 use log::{Level, LevelFilter, Log, Metadata, Record};
 
+static PROGRAM: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| {
+    std::env::current_exe().unwrap_or_default().file_stem().unwrap_or_default().to_string_lossy().replace('-', "_")
+});
+
 struct Logger;
 
 impl Log for Logger {
     fn enabled(&self, metadata: &Metadata) -> bool {
-        metadata.target().starts_with("polycave") || log::max_level() >= LevelFilter::Debug
+        // An application's own messages come from the crate that the program is named after.
+        let krate = metadata.target().split("::").next().unwrap_or_default();
+        krate.starts_with("polycave") || *PROGRAM == krate || log::max_level() >= LevelFilter::Debug
     }
 
     fn log(&self, record: &Record) {

@@ -1,32 +1,25 @@
 //! Everything that decides a frame: the rig, the world, the viewer and the switches.
 
+#[cfg(feature = "cluster")]
+mod cue;
+mod viewer;
+
 use std::sync::Arc;
 
-use glam::Vec3;
-use polycave_render::{FrameInput, Settings};
+use polycave_render::{FrameInput, Settings, Sticker};
 use polycave_rig::{Eye, Near, Pose, Preset, Region, Rig, Stereo};
-use polycave_scene::{Aids, Camera, Material, Moment, Snapshot, World};
+use polycave_scene::{Aids, Camera, Material, Mode, Moment, Snapshot, World};
 
 use crate::content::Content;
 use crate::options::Options;
 use crate::patterns::Pattern;
 
-/// Where the rig is, relative to where navigation has taken the viewer.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Vantage {
-    #[default]
-    FirstPerson,
-    /// A few steps behind.
-    ThirdPerson,
-    /// Circling a point ahead, and facing it.
-    Circling,
-}
-
-/// How far the third-person and circling vantages stand from what they look at, in metres.
-const STAND_OFF: f32 = 2.5;
+#[cfg(feature = "cluster")]
+pub(crate) use cue::Cue;
+pub(crate) use viewer::Vantage;
 
 /// Switches that change what the outputs show, without changing the rig.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Viewpoints {
     /// Shows one eye everywhere.
     pub only: Option<Eye>,
@@ -37,10 +30,25 @@ pub(crate) struct Viewpoints {
     pub rectangular: bool,
 }
 
+/// A world that has been replaced, and how it was being viewed.
+pub(crate) struct Former {
+    world: World,
+    mode: Mode,
+}
+
 pub(crate) struct Stage {
     pub world: World,
     pub snapshot: Snapshot,
+    /// Where steering has brought the rig.
     pub camera: Camera,
+    pub mode: Mode,
+    /// The name that the mode was chosen by.
+    pub camera_name: Option<String>,
+    fall_speed: f32,
+    /// Where the rig is drawn from, if a recording, the editor or a leader says so.
+    pub dictated: Option<Camera>,
+    /// The finest pixel of a whole cluster.
+    pub finest_pixel: Option<f64>,
     pub vantage: Vantage,
     pub head: Pose,
     pub moment: Moment,
@@ -70,6 +78,11 @@ impl Stage {
             camera: world.camera,
             world,
             snapshot: Snapshot::default(),
+            mode: Mode::Fly,
+            camera_name: None,
+            fall_speed: 0.0,
+            dictated: None,
+            finest_pixel: None,
             vantage: Vantage::default(),
             head: rig.head,
             moment: Moment::at(0.0),
@@ -95,6 +108,7 @@ impl Stage {
         let mut stage =
             Self { head, start: head, moment, paused: options.pause, settings, aids, ..Self::plain(rig, world) };
         stage.change_rig(|_, viewpoints| (viewpoints.only, viewpoints.swapped) = (only, options.swap_eyes));
+        stage.reset_viewer();
         stage.show_pattern(options.pattern);
         stage
     }
@@ -146,23 +160,37 @@ impl Stage {
     }
 
     /// Takes in reloaded files. The viewer stays put, unless the files have moved the starting point.
-    pub fn replace(&mut self, content: Content, options: &Options) {
+    pub fn replace(&mut self, content: Content, options: &Options) -> Former {
         let (start, Content { rig, world, .. }) = (content.head(options), content);
-        if world.camera != self.world.camera {
-            self.camera = world.camera;
-        }
+        let has_moved = (world.camera, &world.first_viewpoint) != (self.world.camera, &self.world.first_viewpoint);
         if std::mem::replace(&mut self.start, start) != start {
             self.head = start;
         }
-        self.world = world;
+        let (former, head) = (Former { world: std::mem::replace(&mut self.world, world), mode: self.mode }, self.head);
+        if has_moved {
+            self.reset_viewer();
+            self.head = head;
+        } else if let Some(own) =
+            self.world.viewpoints.iter().find(|viewpoint| Some(&viewpoint.name) == self.camera_name.as_ref())
+        {
+            // The nodes that it names are new.
+            self.mode = own.mode;
+        }
         // Live adjustments outlast an edit of the world.
         let is_new = std::mem::replace(&mut self.loaded, rig.clone()) != rig;
         self.change_rig(|ours, _| _ = is_new.then(|| *ours = rig));
-        self.show_pattern(self.pattern.as_ref().map(|(pattern, _)| *pattern));
+        self.show_pattern(self.shown_pattern());
+        former
     }
 
-    pub fn reset_viewer(&mut self) {
-        (self.camera, self.head, self.vantage) = (self.world.camera, self.start, Vantage::default());
+    /// Goes back to the world that was replaced.
+    pub fn restore(&mut self, former: Former) {
+        (self.world, self.mode) = (former.world, former.mode);
+        self.snapshot.forget();
+    }
+
+    fn shown_pattern(&self) -> Option<Pattern> {
+        self.pattern.as_ref().map(|(pattern, _)| *pattern)
     }
 
     /// Brings the snapshot up to the moment.
@@ -170,34 +198,15 @@ impl Stage {
         self.snapshot.update(self.pattern.as_mut().map_or(&mut self.world, |(_, world)| world), self.moment, self.aids);
     }
 
-    /// Where the rig is drawn from.
-    pub fn drawn_camera(&self) -> Camera {
-        let behind = |camera: Camera| camera.orientation() * Vec3::Z * STAND_OFF;
-        match self.vantage {
-            Vantage::FirstPerson => self.camera,
-            Vantage::ThirdPerson => Camera { position: self.camera.position + behind(self.camera), ..self.camera },
-            Vantage::Circling => {
-                let turned = Camera {
-                    rotation: self.camera.rotation + Vec3::Y * (self.moment.time * 15.0 % 360.0) as f32,
-                    ..self.camera
-                };
-                Camera { position: self.camera.position - behind(self.camera) + behind(turned), ..turned }
-            }
-        }
-    }
-
-    pub fn frame_input(&self, finest_pixel: f64) -> FrameInput<'_> {
+    pub fn frame_input<'a>(&'a self, finest_pixel: f64, stickers: &'a [Sticker]) -> FrameInput<'a> {
         let (rig, snapshot, panel) = (&self.shown, &self.snapshot, self.panel.as_ref());
         FrameInput {
             rig,
             snapshot,
-            camera: if self.pattern.is_some() {
-                Camera::default()
-            } else {
-                self.drawn_camera().carrying(rig.placement)
-            },
+            camera: if self.pattern.is_some() { Camera::default() } else { self.rig_in_world() },
             head: self.head,
-            finest_pixel,
+            finest_pixel: self.finest_pixel.unwrap_or(finest_pixel),
+            stickers,
             settings: self.settings,
             panel,
         }

@@ -2,12 +2,13 @@
 
 use glam::{EulerRot, Quat, Vec3};
 use polycave_rig::rotation_from_degrees;
+use serde::{Deserialize, Serialize};
 
 use crate::bounds::Aabb;
 use crate::snapshot::Snapshot;
 
 /// Places the rig's origin in the world.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Camera {
     /// In metres.
     pub position: Vec3,
@@ -16,7 +17,7 @@ pub struct Camera {
 }
 
 /// How the viewer gets about a scene.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Navigation {
     /// Metres a second.
     pub speed: f32,
@@ -24,13 +25,15 @@ pub struct Navigation {
     pub turn_speed: f32,
     /// The box that the camera is kept in.
     pub bounds: Option<Aabb>,
-    /// How far the head is kept above a terrain.
+    /// How far the head is kept above the ground.
     pub eye_height: f32,
+    /// The highest step that a walker climbs.
+    pub step_height: f32,
 }
 
 impl Default for Navigation {
     fn default() -> Self {
-        Self { speed: 2.5, turn_speed: 0.2, bounds: None, eye_height: 1.7 }
+        Self { speed: 2.5, turn_speed: 0.2, bounds: None, eye_height: 1.7, step_height: 0.35 }
     }
 }
 
@@ -65,6 +68,20 @@ impl Camera {
         self.rotation.x = (self.rotation.x + up).clamp(-limit, limit);
     }
 
+    /// Moves by `offset`, through any transform portal that the head crosses from `before`, and within the bounds.
+    pub(super) fn shift(&mut self, offset: Vec3, before: Vec3, navigation: &Navigation, snapshot: &Snapshot) {
+        self.position += offset;
+
+        if let Some(warp) = snapshot.warp_crossed(before, before + offset) {
+            let (yaw, pitch, roll) = (Quat::from_mat3a(&warp.matrix3) * self.orientation()).to_euler(EulerRot::YXZ);
+            self.rotation = Vec3::new(pitch, yaw, roll).map(f32::to_degrees);
+            self.position = warp.transform_point3(self.position);
+        }
+        if let Some(bounds) = navigation.bounds {
+            self.position = self.position.max(bounds.min.into()).min(bounds.max.into());
+        }
+    }
+
     /// Moves by `step`: along the rig's own X and Z, and the world's Y.
     ///
     /// `head` is the viewer's resting place in rig space. It is carried through any transform portal that it
@@ -81,16 +98,7 @@ impl Camera {
             let on_map = attempts.into_iter().find(|&attempt| snapshot.ground_height(before + attempt).is_some());
             offset = on_map.unwrap_or(Vec3::Y * offset.y);
         }
-        self.position += offset;
-
-        if let Some(warp) = snapshot.warp_crossed(before, before + offset) {
-            let (yaw, pitch, roll) = (Quat::from_mat3a(&warp.matrix3) * self.orientation()).to_euler(EulerRot::YXZ);
-            self.rotation = Vec3::new(pitch, yaw, roll).map(f32::to_degrees);
-            self.position = warp.transform_point3(self.position);
-        }
-        if let Some(bounds) = navigation.bounds {
-            self.position = self.position.max(bounds.min.into()).min(bounds.max.into());
-        }
+        self.shift(offset, before, navigation, snapshot);
         let after = self.to_world(head);
         if let Some(ground) = snapshot.ground_height(after) {
             let rise = ground + navigation.eye_height - after.y;

@@ -1,5 +1,7 @@
 //! Text as pixels.
 
+pub(crate) mod atlas;
+
 use std::sync::Arc;
 
 use noto_sans_mono_bitmap::{FontWeight, RasterHeight, get_raster, get_raster_width};

@@ -1,0 +1,188 @@
+//! What applications ask of a snapshot: where things are, what a ray meets, and the way from room to room.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use glam::{Affine3A, Vec3, Vec3A};
+
+use super::{Role, Snapshot};
+use crate::bounds::Aabb;
+use crate::bvh::{Overlap, Volume};
+use crate::mesh::Mesh;
+use crate::world::{NodeId, RoomId};
+
+/// A route passes this far before and behind each doorway, so that it goes through squarely.
+const APPROACH: f32 = 0.7;
+/// The highest sill, and the lowest lintel, that a route passes.
+const SILL: f32 = 0.4;
+const HEADROOM: f32 = 1.5;
+
+/// Where a ray met something.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pick {
+    /// What it met; none for a closed portal's door.
+    pub node: Option<NodeId>,
+    /// In lengths of the ray's direction.
+    pub distance: f32,
+    /// Of the triangle, on the ray's side.
+    pub normal: Vec3,
+    /// The triangle's corners, in the world.
+    pub corners: [Vec3; 3],
+}
+
+impl Snapshot {
+    /// A node's transform in the world, at this moment.
+    pub fn transform(&self, id: NodeId) -> Option<Affine3A> {
+        Some(self.places[*self.place_of.get(&id)? as usize].transform)
+    }
+
+    /// The items of a node and all under it.
+    fn items_under(&self, id: Option<NodeId>) -> Range<u32> {
+        let place = id.and_then(|id| self.place_of.get(&id)).map(|&place| &self.places[place as usize]);
+        place.map_or(0..0, |place| place.items.start..self.places[place.end as usize - 1].items.end)
+    }
+
+    /// The box around a node and all under it.
+    pub fn bounds_of(&self, id: NodeId) -> Aabb {
+        self.items_under(Some(id)).map(|item| self.bounds[item as usize]).fold(Aabb::EMPTY, Aabb::union)
+    }
+
+    /// The nearest solid surface that faces a ray within `limit`, leaving out `except` and all under it.
+    pub fn pick(&self, origin: Vec3, direction: Vec3, limit: f32, except: Option<NodeId>) -> Option<Pick> {
+        self.pick_among(origin, direction, limit, |item| {
+            self.items[item as usize].is_solid && !self.items_under(except).contains(&item)
+        })
+    }
+
+    /// The nearest surface that faces a ray, solid or not.
+    pub fn pick_any(&self, origin: Vec3, direction: Vec3) -> Option<Pick> {
+        self.pick_among(origin, direction, f32::MAX, |_| true)
+    }
+
+    fn pick_among(&self, origin: Vec3, direction: Vec3, limit: f32, wanted: impl Fn(u32) -> bool) -> Option<Pick> {
+        let (origin, direction, mut nearest) = (Vec3A::from(origin), Vec3A::from(direction), None::<Pick>);
+        let test = |volume: &Volume| {
+            if volume.bounds.meets_ray(origin, direction, limit) { Overlap::Partly } else { Overlap::Outside }
+        };
+        self.bvh.search(test, |item, _, _| {
+            if !wanted(item) {
+                return;
+            }
+            let (batch, transform) =
+                (&self.batches[self.items[item as usize].batch as usize], self.item_transform(item));
+            let posed = batch
+                .pose
+                .map(|pose| &self.poses[pose as usize])
+                .map(|pose| Mesh::new(batch.mesh.posed(&pose.palette, &pose.weights)));
+            let (inverse, limit) = (transform.inverse(), nearest.map_or(limit, |pick| pick.distance));
+            let (from, along) = (inverse.transform_point3a(origin), inverse.matrix3 * direction);
+            let Some(hit) =
+                posed.as_ref().unwrap_or(&batch.mesh).cast_facing(from, along, limit, batch.material.two_sided)
+            else {
+                return;
+            };
+            let [a, b, c] = hit.corners.map(|corner| Vec3::from(transform.transform_point3a(corner)));
+            let normal = (b - a).cross(c - a).normalize_or_zero();
+            let place = self.places.get(self.places.partition_point(|place| place.items.end <= item));
+            nearest = Some(Pick {
+                node: place.map(|place| place.id),
+                distance: hit.distance,
+                normal: normal * -normal.dot(direction.into()).signum(),
+                corners: [a, b, c],
+            });
+        });
+        nearest
+    }
+
+    /// Reports, in the world, the triangles near a box that stop a walker. Those of figures do not.
+    pub(crate) fn solids_near(&self, bounds: &Aabb, except: Option<NodeId>, mut found: impl FnMut([Vec3A; 3])) {
+        let mut search = |mesh: &Mesh, transform: Affine3A| {
+            mesh.near(&bounds.transformed(&transform.inverse()), |corners| {
+                found(corners.map(|corner| transform.transform_point3a(corner)))
+            });
+        };
+        let except = self.items_under(except);
+        self.bvh.touching(bounds, |item| {
+            let (info, batch) = (&self.items[item as usize], &self.batches[self.items[item as usize].batch as usize]);
+            let is_way_through =
+                matches!(info.role, Role::Window(window) if self.windows[window as usize].warp.is_some());
+            if info.is_solid && batch.pose.is_none() && !is_way_through && !except.contains(&item) {
+                search(&batch.mesh, self.item_transform(item));
+            }
+        });
+        self.barriers.iter().for_each(|(place, mesh)| search(mesh, self.places[*place as usize].transform));
+    }
+
+    /// The room that a point is in, or that it stands on the floor of.
+    pub fn room_at(&self, point: Vec3) -> Option<RoomId> {
+        let point = Vec3A::from(point + Vec3::Y * 0.05);
+        let near = self.rooms.touching(&Aabb::around([point]));
+        near.iter().copied().find(|&room| self.room_holds(room, point)).or(near.first().copied())
+    }
+
+    /// The middle of a room's floor, unless it is hidden.
+    pub fn room_floor(&self, room: RoomId) -> Option<Vec3> {
+        let bounds = self.rooms.all.get(room.0 as usize).filter(|room| !room.bounds.is_empty())?.bounds;
+        Some(self.floor_under(room, bounds.center()).unwrap_or(bounds.center().with_y(bounds.min.y)).into())
+    }
+
+    fn floor_under(&self, room: RoomId, point: Vec3A) -> Option<Vec3A> {
+        self.cast_at_walls(room, point, Vec3A::NEG_Y, f32::INFINITY).map(|hit| point - Vec3A::Y * hit.distance)
+    }
+
+    /// The points on the floor before and behind a doorway, going out of `room`; none if it cannot be walked through.
+    fn threshold(&self, doorway: u32, room: RoomId) -> Option<(RoomId, [Vec3A; 2])> {
+        let doorway = &self.rooms.doorways[doorway as usize];
+        let (beyond, middle) = (doorway.rooms[usize::from(doorway.rooms[0] == room)], doorway.bounds.center());
+        let normal = doorway.shape.plane.normal.with_y(0.0).try_normalize()? * APPROACH;
+        let is_in_front = doorway.front.map_or_else(
+            || doorway.shape.plane.distance(self.rooms.get(room).bounds.center()) > 0.0,
+            |front| front == room,
+        );
+        let inward = if is_in_front { normal } else { -normal };
+        let floors = [self.floor_under(room, middle + inward)?, self.floor_under(beyond, middle - inward)?];
+        let fits = |floor: &Vec3A| doorway.bounds.min.y - floor.y <= SILL && doorway.bounds.max.y - floor.y >= HEADROOM;
+        floors.iter().all(fits).then_some((beyond, floors))
+    }
+
+    /// A short way on foot through open portals, as points to pass, ending with `to`.
+    pub fn route(&self, from: Vec3, to: Vec3) -> Option<Vec<Vec3>> {
+        #[derive(Clone, Copy)]
+        struct Leg {
+            room: RoomId,
+            points: [Vec3A; 2],
+            before: Option<usize>,
+        }
+        let (goal, mut legs) =
+            (self.room_at(to)?, vec![Leg { room: self.room_at(from)?, points: [from.into(); 2], before: None }]);
+        // A length's bits rise as it does. The flag marks a way that has been walked to its end.
+        let (mut pending, mut is_passed) =
+            (BinaryHeap::from([Reverse((0_u32, false, 0))]), vec![false; self.rooms.doorways.len()]);
+        while let Some(Reverse((length, has_arrived, index))) = pending.pop() {
+            let (Leg { room, points: [_, here], .. }, length) = (legs[index], f32::from_bits(length));
+            if has_arrived {
+                let way = std::iter::successors(Some(&legs[index]), |leg| Some(&legs[leg.before?]))
+                    .filter(|leg| leg.before.is_some());
+                let mut points: Vec<Vec3> =
+                    [to].into_iter().chain(way.flat_map(|leg| [leg.points[1].into(), leg.points[0].into()])).collect();
+                points.reverse();
+                return Some(points);
+            }
+            pending
+                .extend((room == goal).then(|| Reverse(((length + here.distance(to.into())).to_bits(), true, index))));
+            for &doorway in &self.rooms.get(room).doorways {
+                let Some((beyond, points)) = self.threshold(doorway, room) else { continue };
+                if !std::mem::replace(&mut is_passed[doorway as usize], true) {
+                    pending.push(Reverse((
+                        (length + here.distance(points[0]) + 2.0 * APPROACH).to_bits(),
+                        false,
+                        legs.len(),
+                    )));
+                    legs.push(Leg { room: beyond, points, before: Some(index) });
+                }
+            }
+        }
+        None
+    }
+}
