@@ -169,7 +169,7 @@ fn machine(world: &mut World) {
         add(base, "tank", [0.0, 0.25, -0.1], vec![tinted(shell, COPPER), hoop(0.25, 0.83), hoop(1.3, 0.82), port]);
     let horn = turned_profile(24, &[[0.0, 0.5], [0.38, 0.78], [0.4, 0.76], [0.22, 0.55], [0.15, 0.3], [0.15, 0.0]]);
     let funnel = add(tank, "funnel", [0.0, 1.9, 0.0], vec![tinted(horn, BRASS), hoop(0.08, 0.18)]);
-    add(funnel, "mouth", [0.0, 0.75, 0.0], Vec::new());
+    add(funnel, "mouth", [0.0, 0.95, 0.0], Vec::new());
     let wheel = add(base, "wheel", [-1.25, 1.5, 0.7], vec![cog(16)]);
     add(wheel, "crank", [0.3, 0.0, 0.1], vec![tinted(stretched(Shape::Sphere, Vec3::ZERO, [0.14; 3]), COPPER)]);
     add(base, "pinion", [-1.25, 0.7, 0.7], vec![cog(8)]);

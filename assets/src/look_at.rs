@@ -10,7 +10,7 @@ use crate::{small_town, textures};
 
 pub fn world() -> World {
     let mut world = World::default();
-    world.camera = Camera::looking(Vec3::new(1.2, 3.0, 6.4), Vec3::new(-0.9, 0.5, 0.0), Vec3::Y, 0.0, Vec3::ZERO);
+    world.camera = Camera::looking(Vec3::new(-0.5, 2.5, 5.6), Vec3::new(-0.7, 0.8, -0.4), Vec3::Y, 0.0, Vec3::ZERO);
     world.environment.ambient = color([0.62, 0.64, 0.7]);
     world.environment.tone_mapping = true;
     world.environment.background = Background::Color(color([0.07, 0.1, 0.17]));

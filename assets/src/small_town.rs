@@ -93,7 +93,7 @@ fn viewpoints(tower: NodeId, truck: NodeId, helicopter: NodeId) -> Vec<Viewpoint
         ("see-helicopter-horizontal", Mode::Follow { target: helicopter, offset: Vec3::new(-12.0, 0.0, -3.0) }),
         ("see-helicopter-vertical", Mode::Follow { target: helicopter, offset: Vec3::Y * 15.0 }),
         ("see-truck-horizontal", look(at(truck, [-8.0, 1.5, -3.0]), load)),
-        ("see-truck-vertical", Mode::Follow { target: truck, offset: Vec3::Y * 15.0 }),
+        ("see-truck-vertical", Mode::Follow { target: truck, offset: Vec3::Y * 16.0 }),
     ];
     modes.map(|(name, mode)| Viewpoint { name: name.into(), mode, start: None, is_on_foot: false }).into()
 }

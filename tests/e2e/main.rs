@@ -1,10 +1,13 @@
 //! End-to-end tests, through the command. Everything that draws runs under the validation layer.
 
+mod animation;
 mod backgrounds;
 mod calibration;
+mod cluster;
 mod command;
 mod console;
 mod convert;
+mod editor;
 mod facets;
 mod faults;
 mod gpus;
@@ -12,6 +15,7 @@ mod lighting;
 mod manual;
 mod mirrors;
 mod portals;
+mod shaders;
 mod shadows;
 mod stereo;
 mod support;

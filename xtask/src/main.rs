@@ -1,9 +1,10 @@
 //! `cargo xtask`: set-up and build tasks. It has no dependencies, so that it builds in a moment on a new machine.
 
+mod dist;
 mod packages;
 mod shaders;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 use packages::Need;
@@ -15,6 +16,7 @@ cargo xtask TASK [--yes] [-- ARGUMENTS]
   test      run every test; ARGUMENTS go to `cargo test`
   bench     time the workloads against OpenSceneGraph; ARGUMENTS are further models, or --help
   soak      run 100,000 frames with faults, and fail if memory or Vulkan objects grow
+  dist      build a tarball and a Debian package, in target/dist
   setup     only install what building and testing need
   shaders   compile shaders/glsl to shaders/spirv; with --check, only fail if that is stale. Given files or
             folders, compile those shaders of yours instead, each to NAME.spv beside it
@@ -37,6 +39,16 @@ fn execute(command: &mut Command) -> Result {
     let name = command.get_program().to_string_lossy().into_owned();
     let status = command.status().map_err(|error| format!("{name} could not be run: {error}"))?;
     status.success().then_some(()).ok_or_else(|| format!("{name} failed ({status})"))
+}
+
+fn target() -> PathBuf {
+    let named = std::env::var_os("CARGO_TARGET_DIR").and_then(|folder| std::path::absolute(folder).ok());
+    named.unwrap_or(root().join("target"))
+}
+
+fn build_release(packages: &[&str]) -> Result {
+    let packages = packages.iter().flat_map(|package| ["--package", package]);
+    execute(cargo().args(["build", "--release", "--locked"]).args(packages).arg("--target-dir").arg(target()))
 }
 
 fn has_display() -> bool {
@@ -72,10 +84,8 @@ fn test(yes: bool, arguments: &[String]) -> Result {
 fn measure(task: &str, needs: &[Need], yes: bool, arguments: &[String]) -> Result {
     let display = (!has_display()).then_some(Need::VirtualDisplay);
     packages::install(&[&[Need::Compiler, Need::Vulkan, Need::Windows], needs, display.as_slice()].concat(), yes)?;
-    let target = std::env::var_os("CARGO_TARGET_DIR").map_or(root().join("target"), Into::into);
-    let build = ["build", "--release", "--locked", "--package", "polycave-cli", "--package", "polycave-profiling"];
-    execute(cargo().args(build).arg("--target-dir").arg(&target))?;
-    let program = target.join("release/polycave-profiling");
+    build_release(&["polycave-cli", "polycave-profiling"])?;
+    let program = target().join("release/polycave-profiling");
     let mut command = Command::new(if has_display() { program.as_path() } else { Path::new("xvfb-run") });
     if !has_display() {
         command.arg("--auto-servernum").arg(&program);
@@ -93,6 +103,7 @@ fn main() -> ExitCode {
         ["test"] => test(yes, &passed),
         ["bench"] => measure("bench", &[Need::Peer], yes, &passed),
         ["soak"] => measure("soak", &[], yes, &passed),
+        ["dist"] => dist::build(yes),
         ["setup"] => packages::install(&TESTING, yes),
         ["shaders"] => shaders::build(yes),
         ["shaders", "--check"] => shaders::check(),

@@ -18,7 +18,7 @@ pub enum Need {
 }
 
 impl Need {
-    fn packages(self) -> &'static [&'static str] {
+    pub fn packages(self) -> &'static [&'static str] {
         match self {
             Self::Compiler => &["g++"],
             Self::Vulkan => &["libvulkan1", "mesa-vulkan-drivers"],

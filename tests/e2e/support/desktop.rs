@@ -147,6 +147,17 @@ impl Desktop {
         self.tool("xdotool", &format!("key {keys}"));
     }
 
+    pub fn write(&self, text: &str) {
+        assert!(
+            Command::new("xdotool")
+                .args(["type", "--", text])
+                .env("DISPLAY", &self.display)
+                .status()
+                .unwrap()
+                .success()
+        );
+    }
+
     /// Does what a click on the close button does.
     pub fn close(&self, window: u32) {
         let message =

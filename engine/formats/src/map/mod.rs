@@ -180,7 +180,7 @@ pub(crate) fn read(reader: &Reader, path: &Path, folder: Option<&Path>) -> Resul
     }
     if !missing.is_empty() {
         let problem = format!(
-            "{} textures are missing, and grids stand in: {}",
+            "grids stand in for the missing textures ({} in all): {}",
             missing.len(),
             missing[..missing.len().min(8)].join(", ")
         );

@@ -32,7 +32,9 @@ fn encodings_line_ends_and_tabs_change_nothing() {
         |text| text.replace('\n', "\r\n").into(),
         |text| text.replace('\n', " \n\n").replace(' ', "\t").into(),
         |text| text.trim_end().into(),
-        |text| if text.starts_with(['{', '2']) { text.into() } else { [text.as_bytes(), b"# caf\xe9"].concat() },
+        |text| {
+            if text.starts_with(['{', '2', '/', '<']) { text.into() } else { [text.as_bytes(), b"# caf\xe9"].concat() }
+        },
     ];
     for (sample, entry) in SAMPLES {
         let folder = Folder::new();

@@ -1,7 +1,9 @@
 //! Every format, read from the samples and from spoiled copies of them.
 
 mod everyday;
+mod figures;
 mod imports;
+mod levels;
 mod mutation;
 mod refusals;
 mod values;
@@ -13,7 +15,7 @@ use polycave_rig::Rig;
 use polycave_scene::World;
 
 /// Each sample that is text, and the file to open in order to read it.
-const SAMPLES: [(&str, &str); 11] = [
+const SAMPLES: [(&str, &str); 22] = [
     ("shed.obj", "shed.obj"),
     ("shed.mtl", "shed.obj"),
     ("flag.obj", "yard.sce"),
@@ -23,6 +25,17 @@ const SAMPLES: [(&str, &str); 11] = [
     ("rig-v1.toml", "rig-v1.toml"),
     ("scene-v1.toml", "scene-v1.toml"),
     ("sail.gltf", "sail.gltf"),
+    ("arm.gltf", "scene-moving-v1.toml"),
+    ("marked.gltf", "marked.gltf"),
+    ("scene-moving-v1.toml", "scene-moving-v1.toml"),
+    ("post.cfg", "post.cfg"),
+    ("post.xsf", "post.cfg"),
+    ("post.xmf", "post.cfg"),
+    ("post_tip.xaf", "post.cfg"),
+    ("post.xrf", "post.cfg"),
+    ("quake.map", "quake.map"),
+    ("valve.map", "valve.map"),
+    ("arena.map", "arena.map"),
     ("rig-calibrated-v1.toml", "rig-calibrated-v1.toml"),
     ("mirror.data", "rig-calibrated-v1.toml"),
 ];

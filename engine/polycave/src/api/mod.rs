@@ -10,7 +10,7 @@ pub(crate) mod placement;
 pub(crate) mod runner;
 pub(crate) mod shader;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use crate::error::Result;
 use crate::stage::Stage;

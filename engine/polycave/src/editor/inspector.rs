@@ -13,9 +13,8 @@ fn text_field(ui: &mut Ui, shown: &str) -> Option<String> {
     let id = ui.id().with("text");
     let mut text = ui.data(|data| data.get_temp(id)).unwrap_or_else(|| shown.to_owned());
     let response = ui.add(TextEdit::singleline(&mut text).desired_width(150.0));
-    ui.data_mut(
-        |data| if response.has_focus() { _ = data.insert_temp(id, text.clone()) } else { data.remove::<String>(id) },
-    );
+    let has_focus = response.has_focus();
+    ui.data_mut(|data| if has_focus { _ = data.insert_temp(id, text.clone()) } else { data.remove::<String>(id) });
     (response.lost_focus() && text != shown).then_some(text)
 }
 

@@ -8,7 +8,7 @@ use egui::{TextureId, TexturesDelta};
 use glam::{Vec2, Vec4};
 use polycave_render::{Sticker, StickerVertex};
 use polycave_rig::PixelRect;
-use polycave_scene::{Encoding, Material, Slot, Texture};
+use polycave_scene::{Encoding, Map, Material, Slot, Texture, Wrap};
 
 use crate::console::painter::Painter;
 
@@ -27,10 +27,9 @@ impl Stickers {
         let material = |image: &egui::ColorImage| {
             let ([width, height], bytes) =
                 (image.size.map(|side| side as u32), image.pixels.iter().flat_map(egui::Color32::to_array).collect());
-            Material::default().with_map(
-                Slot::Color,
-                Arc::new(Texture { width, height, is_cube: false, encoding: Encoding::Linear, bytes }),
-            )
+            let texture = Arc::new(Texture { width, height, is_cube: false, encoding: Encoding::Linear, bytes });
+            // Plain shapes take the white in its very corner.
+            Material::default().with_map(Slot::Color, Map { wrap: [Wrap::Clamp; 2], ..texture.into() })
         };
         self.materials = self.store.textures.iter().map(|(id, image)| (*id, material(image).into())).collect();
     }

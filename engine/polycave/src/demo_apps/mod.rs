@@ -1,5 +1,8 @@
 //! Which application goes with which built-in scene.
 
+#[cfg(test)]
+mod tests;
+
 use polycave_assets::Demo;
 
 use crate::api::runner::Starter;

@@ -1,0 +1,145 @@
+//! The public interface, from outside the crate. The demos are compiled here too, which shows that they need no more.
+
+#[path = "../src/demos/mod.rs"]
+mod demos;
+
+use clap::Parser;
+use image::RgbImage;
+use polycave::{
+    App, Fog, Input, Light, Material, Mesh, Model, Object, Placement, RenderOptions, Result, RunOptions, Text, Texture,
+    Vertices, World,
+};
+
+fn pictures(files: Vec<std::path::PathBuf>) -> Vec<RgbImage> {
+    files
+        .iter()
+        .filter(|file| file.extension().unwrap() == "png" && !file.ends_with("contact-sheet.png"))
+        .map(|file| image::open(file).unwrap().into_rgb8())
+        .collect()
+}
+
+fn on_every_rig<A: App + 'static>(demo: &str, start: fn(&mut World) -> Result<A>) {
+    let folder = tempfile::tempdir().unwrap();
+    for (rig, facets) in [
+        ("desktop", 1),
+        ("cave4", 4),
+        ("cave6", 6),
+        ("prism10", 10),
+        ("icositetrahedron", 24),
+        ("rhombicuboctahedron", 26),
+        ("truncated-icosahedron", 32),
+    ] {
+        let flags = [
+            "render",
+            "--validate",
+            "--size=32x32",
+            "--msaa=1",
+            "--demo",
+            demo,
+            "--rig",
+            rig,
+            "--out",
+            folder.path().to_str().unwrap(),
+        ];
+        let all = pictures(polycave::render(&RenderOptions::parse_from(flags).with_app(start)).unwrap());
+        let colors: std::collections::HashSet<_> = all.iter().flat_map(RgbImage::pixels).collect();
+        assert!(
+            all.len() >= facets.min(10) && colors.len() > 30,
+            "{demo} on {rig}: {} colours in {} pictures",
+            colors.len(),
+            all.len()
+        );
+    }
+}
+
+#[test]
+fn every_demo_draws_on_every_rig() {
+    on_every_rig("gallery", demos::Visitor::start);
+    on_every_rig("small-town", demos::SmallTown::start);
+    on_every_rig("look-at", demos::LookAt::start);
+    on_every_rig("bubble-factory", demos::BubbleFactory::start);
+}
+
+/// Changes one thing in each frame.
+struct Changer {
+    wall: Object,
+    frame: u32,
+}
+
+impl App for Changer {
+    fn update(&mut self, world: &mut World, _: &Input) -> Result<()> {
+        self.frame += 1;
+        let triangle = |x: f32| {
+            Mesh::new(Vertices::new(
+                [[x - 1.0, -1.0, 0.0], [x + 1.0, -1.0, 0.0], [x, 1.0, 0.0]].map(Into::into).into(),
+                vec![0, 1, 2],
+            ))
+        };
+        match self.frame {
+            1 => world.set_background([0.0, 0.0, 1.0]),
+            2 => world.set_material(
+                self.wall,
+                &Material::new([1.0; 3]).unlit().texture(&Texture::new(1, 1, vec![0, 255, 0, 255])?),
+            )?,
+            3 => world.set_fog(Some(Fog::linear([1.0, 1.0, 0.0], 0.0, 1.0))),
+            4 => {
+                world.set_fog(None);
+                world.set_mesh(self.wall, &triangle(9.0)?)?;
+            }
+            5 => {
+                ["key-light", "fill-light", "rim-light"]
+                    .into_iter()
+                    .try_for_each(|name| world.remove(world.find(name)?))?;
+                world.set_ambient([0.0; 3]);
+                world.set_mesh(self.wall, &triangle(0.0)?)?;
+                world.set_material(self.wall, &Material::new([1.0; 3]))?;
+                world.set_light(self.wall, Some(Light::directional([1.0, 0.0, 1.0])))?;
+            }
+            6 => world.set_light(self.wall, Some(Light::directional([0.0, 1.0, 1.0])))?,
+            7 => world.draw_overlay(&Text::new("  ", 1.0).plate([1.0; 3], 1.0), Placement::at([-0.5, 0.5, -9.0])),
+            8 => world.draw_line([-1.0, -0.02, -1.0], [1.0, -0.02, -1.0], [1.0, 0.0, 0.0]),
+            _ => {
+                world.remove(self.wall)?;
+                world.quit();
+            }
+        }
+        Ok(())
+    }
+}
+
+#[test]
+fn each_change_shows_in_its_own_frame() {
+    let folder = tempfile::tempdir().unwrap();
+    let options = RunOptions::parse_from([
+        "run",
+        "--headless",
+        "--validate",
+        "--size=32x32",
+        "--msaa=1",
+        "--out-every=1",
+        "--out",
+        folder.path().to_str().unwrap(),
+    ]);
+    let start = |world: &mut World| {
+        Ok(Changer {
+            wall: world.spawn(
+                &Model::new(&Mesh::quad(), &Material::new([1.0, 0.0, 0.0]).unlit()),
+                Placement::at([0.0, 0.0, -2.0]),
+            )?,
+            frame: 0,
+        })
+    };
+    polycave::run(&options.with_app(start)).unwrap();
+    let middles = [1, 2, 3, 4, 5, 6, 7, 8, 9].map(|frame| {
+        image::open(folder.path().join(format!("{frame:06}/desktop.png")))
+            .unwrap()
+            .into_rgb8()
+            .get_pixel(16, 16)
+            .0
+            .map(|channel| channel / 240)
+    });
+    assert_eq!(
+        middles,
+        [[1, 0, 0], [0, 1, 0], [1, 1, 0], [0, 0, 1], [1, 0, 1], [0, 1, 1], [1, 1, 1], [1, 0, 0], [0, 0, 1]]
+    );
+}
