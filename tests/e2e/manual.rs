@@ -19,10 +19,22 @@ fn the_table_of_keys_is_the_commands_own() {
 #[test]
 fn every_flag_is_documented() {
     let (sandbox, manual) = (Sandbox::new(), page("docs/commands.md"));
-    for command in ["run", "render", "bench", "check", "convert", "keys", "simulate", "init"] {
+    for command in [
+        "run",
+        "render",
+        "bench",
+        "check",
+        "convert",
+        "keys",
+        "simulate",
+        "init",
+        "edit",
+        "cluster run",
+        "cluster measure",
+    ] {
         let help = sandbox.run(&format!("{command} -h")).ok().out;
         let flags = help.lines().filter_map(|line| {
-            line.split([' ', ',']).filter(|word| !word.is_empty()).take(2).find(|word| word.starts_with("--"))
+            line.split([' ', ',', '[']).filter(|word| !word.is_empty()).take(2).find(|word| word.starts_with("--"))
         });
         assert_eq!(
             flags.filter(|flag| *flag != "--help" && !manual.contains(&format!("`{flag}"))).collect::<Vec<_>>(),
@@ -35,9 +47,7 @@ fn every_flag_is_documented() {
 #[test]
 fn every_whole_example_loads() {
     let (sandbox, mut loaded) = (Sandbox::new(), 0);
-    for model in ["table.obj", "hall.obj", "lab.obj"] {
-        sandbox.write(model, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
-    }
+    sandbox.write("table.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
     for name in [
         "README.md",
         "docs/rigs.md",
@@ -47,6 +57,9 @@ fn every_whole_example_loads() {
         "docs/tracking.md",
         "docs/keys.md",
         "docs/calibration.md",
+        "docs/motion.md",
+        "docs/shaders.md",
+        "docs/cluster.md",
     ] {
         for example in page(name)
             .split("```toml\n")
@@ -69,4 +82,33 @@ fn every_whole_example_loads() {
         }
     }
     assert!(loaded >= 7);
+}
+
+#[test]
+fn the_shader_examples_draw() {
+    let (sandbox, manual) = (Sandbox::new(), page("docs/shaders.md"));
+    let block = |language: &str, index: usize| {
+        manual.split(&format!("```{language}\n")).nth(index).unwrap().split("```").next().unwrap()
+    };
+    sandbox.write("stripes.frag", block("glsl", 1));
+    sandbox.write("dusk.frag", block("glsl", 2));
+    let scene = "ambient = [1, 1, 1]\n[[pass]]\nfragment = 'dusk.frag'\n[[object]]\nshape = 'sphere'\nposition = [0, 0, -1]\nmaterial.shader = 'inked-stripes'\n";
+    let frame = sandbox.show(&format!("{scene}{}", block("toml", 2)), "");
+    assert!(frame.at(0.5, 0.47)[0].abs_diff(frame.at(0.5, 0.25)[0]) > 50);
+}
+
+#[test]
+fn the_packaged_page_completions_and_schemas_are_whole() {
+    let generated = |what: &str| Sandbox::new().run(&format!("generate {what}")).ok().out;
+    assert!(
+        ["bash", "zsh", "fish"].iter().all(|shell| generated(shell).contains("cluster-key"))
+            && generated("man").contains("POLYCAVE CLUSTER MEASURE")
+    );
+    for (what, key) in [("rig-schema", "facet"), ("scene-schema", "viewpoint")] {
+        let schema: serde_json::Value = serde_json::from_str(&generated(what)).unwrap();
+        assert!(
+            schema["properties"][key].is_object() && schema["required"] == serde_json::json!(["version"]),
+            "{what}"
+        );
+    }
 }

@@ -85,3 +85,7 @@ pub use commands::run::{RunOptions, RunReport, run};
 pub use commands::simulate::{SimulateOptions, simulate};
 pub use error::{Error, Result};
 pub use glam::{Quat, Vec2, Vec3};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/applications.md")]
+struct Tutorial;

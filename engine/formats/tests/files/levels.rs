@@ -16,7 +16,7 @@ fn every_dialect_gives_metres_y_up_aligned_textures_a_light_and_a_spawn() {
         let mut world = folder.world(map);
         let (parts, lamps): (Vec<_>, Vec<_>) = (
             world.placed().flat_map(|(node, _)| node.parts.clone()).collect(),
-            world.placed().filter(|(node, _)| node.light.is_some()).map(|(_, at)| at.translation).collect(),
+            world.placed().filter(|(node, _)| node.light.is_some_and(|light| light.reach().is_finite())).map(|(_, at)| at.translation).collect(),
         );
         let bounds = parts.iter().map(|part| part.mesh.bounds()).fold(Aabb::EMPTY, Aabb::union);
         assert_eq!([bounds.min, bounds.max].map(<[f32; 3]>::from), [[-4.0, -0.5, -4.0], [8.0, 4.0, 4.0]], "{map}");

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 use std::time::{Duration, Instant};
 
+use parking_lot::Mutex;
 use polycave_formats::Stamps;
 use polycave_render::{Arrangement, Canvas};
 use polycave_rig::{Size, Tuning};
@@ -41,6 +42,8 @@ struct Follower {
     stream: u64,
     request: u64,
     outbox: SyncSender<Arc<Update>>,
+    /// Shared with the thread that empties the outbox.
+    writer: Arc<Mutex<StreamWriter>>,
     needs_snapshot: bool,
     /// Whether the barrier waits for it.
     is_in_step: bool,
@@ -182,14 +185,15 @@ impl Leader {
         let ((outbox, updates), stream) = (sync_channel::<Arc<Update>>(BACKLOG), wire::unique());
         let (link, sources, theirs, who) =
             (self.link.clone(), self.sources.clone(), presence.manifest.clone(), name.clone());
+        let writer = Arc::new(Mutex::new(StreamWriter::new(stream)));
+        let shared = writer.clone();
         std::thread::spawn(move || {
-            let mut writer = StreamWriter::new(stream);
             let warnings =
                 sources.differences(&theirs).into_iter().map(|difference| format!("node {who:?}: {difference}"));
             for update in
                 warnings.inspect(|warning| log::warn!("{warning}")).map(Update::Warning).map(Arc::new).chain(updates)
             {
-                writer.write(&update, |packet| link.send(Topic::Stream(node), packet));
+                shared.lock().write(&update, |packet| link.send(Topic::Stream(node), packet));
             }
         });
         let (request, sizes, is_in_step) = (presence.request, presence.sizes.clone(), self.frame == 0);
@@ -200,6 +204,7 @@ impl Leader {
                 stream,
                 request,
                 outbox,
+                writer,
                 needs_snapshot: true,
                 is_in_step,
                 ready: 0,
@@ -269,7 +274,12 @@ impl Lockstep for Leader {
                 self.report.snapshots += 1;
                 snapshot.get_or_insert_with(|| frame(tuning(), true, stage.world.as_edits())).clone()
             });
-            lost.extend(follower.outbox.try_send(update).is_err().then_some(node));
+            // Once a node has drawn the frame before, its link is empty, so a small update can skip the thread.
+            let is_direct = update.is_small() && follower.ready > 0 && follower.ready + 1 == number;
+            match follower.writer.try_lock().filter(|_| is_direct) {
+                Some(mut writer) => writer.write(&update, |packet| self.link.send(Topic::Stream(node), packet)),
+                None => lost.extend(follower.outbox.try_send(update).is_err().then_some(node)),
+            }
         }
         lost.into_iter().for_each(|node| self.forget(node, "is too far behind"));
     }

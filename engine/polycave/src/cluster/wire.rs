@@ -94,6 +94,16 @@ pub(super) enum Update {
     Quit,
 }
 
+impl Update {
+    /// Whether it is sure to fit in one piece.
+    pub fn is_small(&self) -> bool {
+        let Self::Frame(frame) = self else { return false };
+        frame.tuning.is_none()
+            && frame.edits.len() <= PIECE / 100
+            && frame.edits.iter().all(|edit| matches!(edit, Edit::Move { .. }))
+    }
+}
+
 /// A piece of a stream of updates to one node.
 #[derive(Serialize, Deserialize)]
 struct Packet<'a> {
