@@ -1,5 +1,6 @@
 //! Measures a built `polycave` command. `cargo xtask bench` and `cargo xtask soak` build one and run this.
 
+mod barrier;
 mod loading;
 mod moving;
 mod peer;
@@ -27,6 +28,8 @@ enum Part {
     Scaling,
     /// Load time and memory
     Loading,
+    /// The swap barrier on loopback
+    Cluster,
 }
 
 #[derive(Parser)]
@@ -37,7 +40,7 @@ enum Task {
         /// Further workloads: each model is seen from the middle of its bounds
         models: Vec<PathBuf>,
         /// The parts to run
-        #[arg(long, value_delimiter = ',', default_value = "race,scaling,loading")]
+        #[arg(long, value_delimiter = ',', default_value = "race,scaling,loading,cluster")]
         only: Vec<Part>,
         /// The folder for the results
         #[arg(long, default_value = "target/bench")]
@@ -64,6 +67,9 @@ fn bench(models: &[PathBuf], parts: &[Part], out: PathBuf) -> Result {
     }
     if parts.contains(&Part::Loading) {
         page += &format!("\n## Loading\n\n{}", report::table(&loading::run(&product, models)?));
+    }
+    if parts.contains(&Part::Cluster) {
+        page += &format!("\n## Cluster\n\n{}", report::table(&barrier::run(&product)?));
     }
     std::fs::write(out.join("results.md"), &page)?;
     println!("{page}\nWritten to {}", out.join("results.md").display());

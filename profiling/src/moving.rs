@@ -1,4 +1,4 @@
-//! The cost of objects that move. No scene file can ask for that, so this drives the engine's layers itself.
+//! The cost of objects that move. It drives the engine's layers itself.
 
 use std::alloc::System;
 use std::path::Path;
@@ -26,8 +26,8 @@ pub struct Cost {
     pub allocations: f64,
 }
 
-/// Draws a scene on the 24 kites in stereo, while `movers` of its objects hop.
-pub fn measure(scene: &Path, movers: usize) -> Result<Cost> {
+/// Draws a scene on the 24 kites in stereo, while `movers` of its objects hop. If it `grows`, each frame adds one too.
+pub fn measure(scene: &Path, movers: usize, grows: bool) -> Result<Cost> {
     let loaded =
         Inputs { files: vec![scene.into()], ..Inputs::default() }.load(&Reader::default())?.world.ok_or("no world")?;
     let mut world = World::default();
@@ -55,6 +55,9 @@ pub fn measure(scene: &Path, movers: usize) -> Result<Cost> {
         for (&(id, rest), phase) in nodes.iter().skip(1).step_by(nodes.len() / movers).zip(0u16..) {
             let hop = Vec3::Y * (f32::from(frame) * 0.2 + f32::from(phase)).sin().abs();
             world.set_transform(id, Affine3A::from_translation(hop) * rest)?;
+        }
+        if grows {
+            world.duplicate(nodes[nodes.len() / 2].0)?;
         }
         snapshot.update(&mut world, Moment::at(0.0), Aids::default());
         camera.rotation.y = f32::from(frame) * 7.0;

@@ -14,6 +14,7 @@ pub const ROUNDS: usize = 5;
 #[derive(Clone, Copy, Deserialize)]
 pub struct Spread {
     pub median: f64,
+    pub p99: f64,
 }
 
 /// What `polycave bench` prints.

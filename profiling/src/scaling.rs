@@ -59,7 +59,8 @@ pub fn run(product: &Product) -> Result<Vec<Figure>> {
             result: format!("{first:.2} ms, {second:.2} ms: {:.2} times", second / first),
         });
     }
-    let moving = moving::measure(&product.folder.join("town.toml"), 1000)?;
+    let town = product.folder.join("town.toml");
+    let (moving, growing) = (moving::measure(&town, 1000, false)?, moving::measure(&town, 1000, true)?);
     let created = product.bench(&stereo)?.vulkan_objects_created;
     figures.extend([
         Figure {
@@ -69,6 +70,10 @@ pub fn run(product: &Product) -> Result<Vec<Figure>> {
         Figure {
             what: "Heap allocations in such a frame, the driver's aside".into(),
             result: format!("{:.0}", moving.allocations),
+        },
+        Figure {
+            what: "CPU, such a frame that also adds an object".into(),
+            result: format!("{:.2} ms", growing.cpu_ms),
         },
         Figure { what: "Vulkan objects created in 7 steady frames".into(), result: created.to_string() },
     ]);

@@ -35,10 +35,12 @@ fn two_rooms_a_portal_and_a_mirror_are_built_shown_on_the_projector_and_saved_af
     let written = std::fs::read_to_string(sandbox.path("scene.toml")).unwrap();
     sandbox.toml(
         "rig.toml",
-        "preset = 'cave4'\n[[output]]\nfacets = ['front']\nmonitor = 2\nposition = [400, 300]\nsize = [160, 120]",
+        "preset = 'cave4'\n[[output]]\nname = 'wall'\nfacets = ['front']\nmonitor = 2\nposition = [400, 300]\nsize = [160, 120]",
     );
     let editor = sandbox.start("edit scene.toml --rig rig.toml --msaa 1");
-    desktop.focus("scene.toml");
+    desktop.focus("wall");
+    let window = desktop.focus("scene.toml");
+    desktop.tool("xdotool", &format!("windowsize --sync {window} 800 420 windowmove {window} 0 0"));
     for line in [
         "add room",
         "position = [0, 0, 0]",

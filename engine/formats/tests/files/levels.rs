@@ -16,13 +16,18 @@ fn every_dialect_gives_metres_y_up_aligned_textures_a_light_and_a_spawn() {
         let mut world = folder.world(map);
         let (parts, lamps): (Vec<_>, Vec<_>) = (
             world.placed().flat_map(|(node, _)| node.parts.clone()).collect(),
-            world.placed().filter(|(node, _)| node.light.is_some_and(|light| light.reach().is_finite())).map(|(_, at)| at.translation).collect(),
+            world
+                .placed()
+                .filter(|(node, _)| node.light.is_some_and(|light| light.reach().is_finite()))
+                .map(|(_, at)| at.translation)
+                .collect(),
         );
         let bounds = parts.iter().map(|part| part.mesh.bounds()).fold(Aabb::EMPTY, Aabb::union);
         assert_eq!([bounds.min, bounds.max].map(<[f32; 3]>::from), [[-4.0, -0.5, -4.0], [8.0, 4.0, 4.0]], "{map}");
         assert_eq!(lamps, [glam::Vec3A::new(1.0, 3.0, -2.0)]);
         // On the step's top, a texel is two units, and the texture is shifted by eight.
-        let data = parts[0].mesh.data();
+        let mut data = polycave_scene::MeshData::default();
+        parts.iter().for_each(|part| data.append(part.mesh.data()));
         let top: Vec<usize> = (0..data.positions.len())
             .filter(|&index| data.positions[index].y == 0.5 && data.normals[index].y > 0.999)
             .collect();
