@@ -142,3 +142,43 @@ fn dtrack_and_opentrack_place_the_head_among_garbage() {
         assert!(show.stop().json()["pose_age_ms"]["max"].as_f64() > Some(0.0));
     }
 }
+
+#[test]
+fn a_wand_grabs_the_bubble_factorys_lever_and_the_recording_pulls_it_again() {
+    let (sandbox, server) = (Sandbox::new(), TcpListener::bind("127.0.0.1:0").unwrap());
+    sandbox.toml(
+        "rig.toml",
+        &format!(
+            "preset = 'desktop'\n[[tracker]]\ntype = 'vrpn'\naddress = 'Tracker0@{}'\nwand = 1\ncontrols = 'Wand0'",
+            server.local_addr().unwrap()
+        ),
+    );
+    let flags = "run --demo bubble-factory --rig rig.toml --headless --size 200x150 --msaa 1 --pause --out frame";
+    let (show, mut client) = (sandbox.start(&format!("{flags} --record run.jsonl")), greet(&server));
+    let mut send_until = |bytes: Vec<u8>, words: &str| {
+        eventually(|| {
+            client.write_all(&bytes).unwrap();
+            let text = std::fs::read_to_string(sandbox.path("run.jsonl.part")).unwrap_or_default();
+            ensure(text.lines().rev().take(4).filter(|line| line.contains(words)).count() >= 3, words)
+        })
+    };
+    // From the rig's origin, toward a point of the world.
+    let aimed = |point: [f64; 3], mark: f64| {
+        let way = crate::support::rotation(DVec3::new(4.0, 4.0, 0.0)).inverse()
+            * (DVec3::from(point) - DVec3::new(0.6, 1.7, 4.6));
+        let [x, y, z, w] = glam::DQuat::from_rotation_arc(DVec3::NEG_Z, way.normalize()).to_array();
+        pose(1, [mark, 0.0, 0.0, x, y, z, w])
+    };
+    send_until(aimed([1.3, 1.95, 0.6], 0.0), "\"pointer\":{");
+    send_until([aimed([1.3, 1.95, 0.6], 0.0), message(3, 18, &[0, 0, 0, 0, 0, 0, 0, 1])].concat(), "\"grab\"");
+    send_until(aimed([1.3, 1.3, 1.5], 0.0078125), "\"position\":[0.0078125,");
+    let pulled = sandbox.frame(show.stop());
+    let knob = pulled
+        .image()
+        .enumerate_pixels()
+        .filter(|(.., pixel)| pixel[0] > 170 && pixel[1] < 50)
+        .map(|(_, y, _)| y)
+        .min();
+    assert!(knob.is_some_and(|top| top > 90), "{knob:?}");
+    assert_eq!(sandbox.frame(sandbox.run(&format!("{flags} --replay run.jsonl"))).differing(&pulled, 0), 0);
+}

@@ -32,7 +32,13 @@ fn root() -> &'static Path {
 }
 
 fn cargo() -> Command {
-    Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    // Some build scripts watch these, and would build everything again for having been started from here.
+    let own = std::env::vars_os()
+        .map(|(name, _)| name)
+        .filter(|name| ["CARGO_PKG_", "CARGO_MANIFEST_"].iter().any(|start| name.to_string_lossy().starts_with(start)));
+    own.for_each(|name| _ = command.env_remove(name));
+    command
 }
 
 fn execute(command: &mut Command) -> Result {

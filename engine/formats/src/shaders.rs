@@ -113,6 +113,15 @@ impl Reader {
     fn glsl(&self, path: &Path, stage: Stage) -> Result<Vec<u8>> {
         let (mut source, kind, origin) = (Source::default(), ["vert", "frag"][stage as usize], Origin::file(path));
         source.add(self, path, &self.text(path, limits::SHADER_BYTES)?, 0)?;
+        if !source.text.contains("#version") {
+            return Err(origin.says("the shader has no version", "make its first line `#version 450`"));
+        }
+        if paths::extension(path) == ["frag", "vert"][stage as usize] {
+            return Err(origin.says(
+                format!("a .{kind} shader is needed here"),
+                "check which file is the `vertex`, and which the `fragment`",
+            ));
+        }
         let compiled =
             run("glslangValidator", &format!("--target-env vulkan1.3 -S {kind} -o out in"), source.text.as_bytes())
                 .or_else(|| {

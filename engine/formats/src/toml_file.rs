@@ -101,7 +101,9 @@ fn explain(error: &toml::de::Error, text: &str, lines: &Lines) -> Diagnostic {
     let (line, (problem, own_fix)) = (line.unwrap_or_default(), message.split_once("; ").unwrap_or((message, "")));
     let has_decimal_comma =
         line.as_bytes().windows(3).any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit());
-    let fix = if has_decimal_comma {
+    let fix = if has_decimal_comma && !own_fix.is_empty() {
+        format!("{own_fix}; if that is a decimal comma, write a decimal point: 1.5, not 1,5")
+    } else if has_decimal_comma {
         "if that is a decimal comma, write a decimal point: 1.5, not 1,5".into()
     } else if line.contains(['“', '”', '‘', '’']) {
         "use straight quotes, not curly ones".into()
@@ -113,6 +115,8 @@ fn explain(error: &toml::de::Error, text: &str, lines: &Lines) -> Diagnostic {
         && line.split('"').nth(1).is_some_and(|text| text.parse::<f64>().is_ok())
     {
         "write the number without quotes".into()
+    } else if problem.contains("map, expected a sequence") && line.trim_start().starts_with('[') {
+        format!("double its brackets: [{}]", line.split('#').next().unwrap_or(line).trim())
     } else if own_fix.is_empty() {
         format!("correct {}", quoted(line.trim()))
     } else {

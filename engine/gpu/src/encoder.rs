@@ -86,10 +86,10 @@ impl<'a> Encoder<'a> {
         record!(self, cmd_push_constants(layout.raw, STAGES, 0, bytemuck::bytes_of(constants)));
     }
 
-    /// Maps device coordinates onto a rectangle.
-    pub fn viewport(&mut self, vk::Rect2D { offset, extent }: vk::Rect2D) {
+    /// Maps device coordinates onto a rectangle, and depths onto those from 0 to `max_depth`.
+    pub fn viewport(&mut self, vk::Rect2D { offset, extent }: vk::Rect2D, max_depth: f32) {
         let (x, y, width, height) = (offset.x as f32, offset.y as f32, extent.width as f32, extent.height as f32);
-        record!(self, cmd_set_viewport(0, &[vk::Viewport { x, y, width, height, min_depth: 0.0, max_depth: 1.0 }]));
+        record!(self, cmd_set_viewport(0, &[vk::Viewport { x, y, width, height, min_depth: 0.0, max_depth }]));
     }
 
     /// Confines drawing to a rectangle.

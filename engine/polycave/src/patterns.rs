@@ -29,7 +29,7 @@ pub(crate) fn add(world: &mut World, data: MeshData, material: Material) {
 
 /// Lines through some points, and back to the first.
 pub(crate) fn ring(points: &[Vec3]) -> MeshData {
-    MeshData::lines((0..points.len()).flat_map(|index| [points[index], points[(index + 1) % points.len()]]).collect())
+    MeshData::lines(polycave_rig::sides(points).flat_map(<[_; 2]>::from).collect())
 }
 
 impl Pattern {

@@ -270,12 +270,12 @@ impl ViewPlan {
 /// triangles share whole sides, so no pixel can slip between them.
 fn surround(outline: &[DVec2]) -> Vec<Vec4> {
     let center = outline.iter().sum::<DVec2>() / outline.len() as f64;
-    let sides = || (0..outline.len()).map(|i| (outline[i], outline[(i + 1) % outline.len()]));
+    let sides = || polycave_rig::sides(outline);
     let needed = |(a, b): (DVec2, DVec2)| {
         let normal = (b - a).perp();
         (normal.abs().element_sum() + normal.dot(center).abs()) / normal.dot(a - center).abs()
     };
     let growth = sides().map(needed).fold(1.0, f64::max).min(1e6) * 1.01;
     let far = |corner: DVec2| center + (corner - center) * growth;
-    sides().flat_map(|(a, b)| [a, b, far(b), a, far(b), far(a)]).map(|p| p.as_vec2().extend(0.0).extend(1.0)).collect()
+    sides().flat_map(|(a, b)| [a, b, far(b), a, far(b), far(a)]).map(|p| p.as_vec2().extend(1.0).extend(1.0)).collect()
 }

@@ -200,7 +200,7 @@ impl Pipelines {
         let targets = TargetFormats { color: Some(format), depth: None, samples: vk::SampleCountFlags::TYPE_1 };
         encoder.pipeline(self.get(PipelineKey { program, blend, targets })?);
         encoder.push(&self.layout, constants);
-        encoder.viewport(area);
+        encoder.viewport(area, 1.0);
         encoder.scissor(area);
         encoder.tests(NO_TESTS);
         encoder.faces(vk::CullModeFlags::NONE, vk::FrontFace::COUNTER_CLOCKWISE);

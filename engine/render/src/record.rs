@@ -1,7 +1,8 @@
 //! Records what each pass does.
 //!
 //! The stencil holds the nesting level of the pane that owns each pixel, and [`OUTSIDE`] beyond the facet. Planar
-//! shadows use alpha instead, so nesting has all eight bits.
+//! shadows use alpha instead, so nesting has all eight bits. A frame with no nesting needs no stencil: its masks are
+//! depth, nearer than all else.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -28,6 +29,10 @@ use crate::uniforms::ViewConstants;
 const OUTSIDE: u32 = 0xff;
 /// Brings glass toward the eye by this share of its distance, so that it wins over a wall that it is flush with.
 const GLASS_BIAS: f32 = 1.0001;
+/// The world's depths end here, and a mask's at 1. Halving a float loses nothing.
+const NEAREST: f32 = 0.5;
+/// What every device offers.
+const WIDEST_VIEWPORT: u32 = 4096;
 const NEARER: Option<vk::CompareOp> = Some(vk::CompareOp::GREATER_OR_EQUAL);
 const ALWAYS: Option<vk::CompareOp> = Some(vk::CompareOp::ALWAYS);
 pub(crate) const NO_TESTS: DepthStencil =
@@ -50,6 +55,9 @@ pub(crate) struct Frame<'a> {
     pub depth_format: vk::Format,
     pub samples: vk::SampleCountFlags,
     pub point_size: f32,
+    /// Meshes are drawn in a viewport this many times as wide as their view, so that few triangles need clipping.
+    /// It is odd, which keeps the viewport on whole pixels.
+    pub guard_band: u32,
     pub background: Vec4,
     pub sky: Option<Sky>,
     pub outputs: &'a Outputs<'a>,
@@ -148,7 +156,7 @@ const SHADOW_TARGETS: TargetFormats =
 pub(crate) struct Bound {
     pipeline: Option<PipelineKey>,
     constants: Option<ViewConstants>,
-    viewport: Option<vk::Rect2D>,
+    viewport: Option<(vk::Rect2D, f32)>,
     /// The buffer and offset in vertex stream 0.
     stream: Option<(vk::Buffer, u64)>,
     mesh: vk::Buffer,
@@ -164,22 +172,26 @@ struct Recorder<'a, 'e> {
     /// The gate that draws are skipped by, where that takes indirect draws.
     gate: Option<(vk::Buffer, Gate)>,
     mirrored: bool,
+    /// The view's pixels, and the depth of its near plane.
+    area: (vk::Rect2D, f32),
 }
 
 pub(crate) fn record(frame: &Frame, bound: &mut Bound, work: &Work, encoder: &mut Encoder) -> Result<()> {
-    let mut recorder =
-        Recorder { frame, bound, encoder, lane: None, targets: SHADOW_TARGETS, gate: None, mirrored: false };
+    let mut recorder = Recorder {
+        frame,
+        bound,
+        encoder,
+        lane: None,
+        targets: SHADOW_TARGETS,
+        gate: None,
+        mirrored: false,
+        area: Default::default(),
+    };
     let queries = |lane: usize| &frame.lanes[lane].queries[frame.slot];
     match *work {
         Work::Nothing => {}
         Work::Mask(id) => {
-            let tests =
-                DepthStencil { stencil: ALWAYS, reference: OUTSIDE, on_pass: vk::StencilOp::REPLACE, ..NO_TESTS };
-            recorder.enter_view(id, Rect::FULL).flat(
-                frame.lanes[id.lane].views[id.view].mask.clone(),
-                Vec4::W,
-                tests,
-            )?;
+            recorder.mask(id)?;
         }
         Work::Marks(id) => {
             let (vertices, tests) = (frame.lanes[id.lane].views[id.view].marks.clone(), recorder.within(0));
@@ -214,10 +226,32 @@ pub(crate) fn record(frame: &Frame, bound: &mut Bound, work: &Work, encoder: &mu
 }
 
 impl<'a> Recorder<'a, '_> {
-    fn confine(&mut self, viewport: vk::Rect2D, scissor: vk::Rect2D) {
-        if self.bound.viewport.replace(viewport) != Some(viewport) {
-            self.encoder.viewport(viewport);
+    /// Sets the viewport, at some times the view's size.
+    fn widen(&mut self, times: u32) {
+        let (vk::Rect2D { offset, extent }, nearest) = self.area;
+        let [left, top] = [extent.width, extent.height].map(|side| (side * (times - 1) / 2) as i32);
+        let wide = vk::Rect2D {
+            offset: vk::Offset2D { x: offset.x - left, y: offset.y - top },
+            extent: vk::Extent2D { width: extent.width * times, height: extent.height * times },
+        };
+        if self.bound.viewport.replace((wide, nearest)) != Some((wide, nearest)) {
+            self.encoder.viewport(wide, nearest);
         }
+    }
+
+    fn mask(&mut self, id: ViewId) -> Result<()> {
+        let tests = match self.within(0).stencil {
+            Some(_) => {
+                DepthStencil { stencil: ALWAYS, reference: OUTSIDE, on_pass: vk::StencilOp::REPLACE, ..NO_TESTS }
+            }
+            None => DepthStencil { depth: ALWAYS, write_depth: true, ..NO_TESTS },
+        };
+        self.enter_view(id, Rect::FULL).area.1 = 1.0;
+        self.flat(self.frame.lanes[id.lane].views[id.view].mask.clone(), Vec4::W, tests)
+    }
+
+    fn confine(&mut self, area: vk::Rect2D, nearest: f32, scissor: vk::Rect2D) {
+        self.area = (area, nearest);
         self.encoder.scissor(scissor);
         self.encoder.set(&self.frame.pipelines.layout, 0, self.frame.set);
     }
@@ -229,6 +263,7 @@ impl<'a> Recorder<'a, '_> {
         let size = max.saturating_sub(min);
         self.confine(
             rect_2d(rect),
+            NEAREST,
             rect_2d(polycave_rig::PixelRect { x: rect.x + min.x, y: rect.y + min.y, width: size.x, height: size.y }),
         );
         (self.lane, self.targets) = (Some(&self.frame.lanes[id.lane]), id.targets);
@@ -269,6 +304,7 @@ impl<'a> Recorder<'a, '_> {
         tests: DepthStencil,
     ) -> Result<()> {
         self.bind(PipelineKey { program, blend, targets: self.targets })?;
+        self.widen(1);
         self.set_state(constants, tests);
         self.encoder.faces(vk::CullModeFlags::NONE, vk::FrontFace::COUNTER_CLOCKWISE);
         if let Some(lane) = self.lane.filter(|_| program == Program::Flat) {
@@ -303,7 +339,14 @@ impl<'a> Recorder<'a, '_> {
         tests: DepthStencil,
     ) -> Result<()> {
         let (frame, Some(lane)) = (self.frame, self.lane) else { return Ok(()) };
-        self.set_state(constants, tests);
+        let vk::Extent2D { width, height } = self.area.0.extent;
+        let times = if width.max(height) * frame.guard_band <= WIDEST_VIEWPORT { frame.guard_band } else { 1 };
+        let narrowing = Mat4::from_scale(Vec2::splat(1.0 / times as f32).extend(1.0));
+        self.widen(times);
+        self.set_state(
+            ViewConstants { clip_from_position: narrowing * constants.clip_from_position, ..constants },
+            tests,
+        );
         self.bind_stream(lane.streamed.buffer, lane.streamed.instances, size_of::<Instance>());
         let (mut count, mut triangles) = (0, 0);
         for (draw, index) in lane.script.draws[draws.start as usize..draws.end as usize].iter().zip(draws) {
@@ -471,7 +514,7 @@ impl<'a> Recorder<'a, '_> {
 
     fn shadow_map(&mut self, tile: usize) -> Result<()> {
         let (lane, area) = (&self.frame.shadow_lanes[tile], self.frame.shadows.area(tile));
-        self.confine(area, area);
+        self.confine(area, 1.0, area);
         self.lane = Some(lane);
         let constants = ViewConstants::new(self.frame.shadows.tiles[tile].clip_from_offset, Vec4::W);
         let tests = DepthStencil { depth: NEARER, write_depth: true, ..NO_TESTS };

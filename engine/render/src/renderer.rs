@@ -134,13 +134,14 @@ impl Renderer {
         input: &FrameInput,
     ) -> Result<()> {
         puffin::profile_function!();
-        let offered = *self.device.capabilities();
+        let (offered, is_software) =
+            (*self.device.capabilities(), self.device.adapter().kind == vk::PhysicalDeviceType::CPU);
         let (settings, gating) = self.feasible(input.settings, arrangement);
         let context = &Context {
             snapshot: input.snapshot,
             techniques: settings.techniques,
             origin: input.camera.to_world(input.head.position.as_vec3()).into(),
-            sifts_triangles: self.device.adapter().kind == vk::PhysicalDeviceType::CPU,
+            sifts_triangles: is_software,
             tolerance: input.finest_pixel as f32 / 2.0,
         };
         self.shadows.plan(&self.device, context)?;
@@ -167,7 +168,9 @@ impl Renderer {
             input,
         )?;
 
-        let needs_stencil = input.snapshot.has_windows() || arrangement.views().any(|view| !view.mask.is_empty());
+        let ignores_depth = settings.portal_rects || settings.eye_letters || input.snapshot.has_overlays();
+        let needs_stencil =
+            input.snapshot.has_windows() || (ignores_depth && arrangement.views().any(|view| !view.mask.is_empty()));
         let samples = (0..=settings.msaa.max(1).ilog2()).rev().map(|power| vk::SampleCountFlags::from_raw(1 << power));
         let background = &input.snapshot.environment().background;
         let raw = raw_destinations(arrangement, destinations, input, &settings, self.assets.blends);
@@ -191,6 +194,7 @@ impl Renderer {
                 .into_iter()
                 .find(|&count| offered.samples.contains(count))
                 .unwrap_or(vk::SampleCountFlags::TYPE_1),
+            guard_band: if is_software { 3 } else { 1 },
             point_size: if offered.large_points { 3.0 } else { 1.0 },
             background: if encodes { clear.map(srgb_from_linear) } else { clear }.extend(1.0),
             sky: sky(background, arrangement, input),

@@ -65,6 +65,15 @@ impl Rig {
         &self.facets[..curved.map(|region| region.facet).min().unwrap_or(self.facets.len())]
     }
 
+    /// The first region that shows each curved screen, and that screen.
+    pub fn curved_screens(&self) -> Vec<(&Region, crate::Curved)> {
+        let regions = self.outputs.iter().flat_map(|output| &output.regions);
+        let mut curved: Vec<_> = regions.filter_map(|region| Some((region, region.screen?))).collect();
+        curved.sort_by_key(|(region, _)| region.facet);
+        curved.dedup_by_key(|(region, _)| region.facet);
+        curved
+    }
+
     /// How a region lies in `rect` before its corners are moved: its facet or, if it is mapped, its picture.
     pub fn fitted(&self, region: &Region, rect: PixelRect) -> Layout {
         if !region.is_mapped() {

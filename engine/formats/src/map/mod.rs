@@ -141,6 +141,9 @@ fn spawn(entity: &Entity) -> Option<Node> {
 pub(crate) fn read(reader: &Reader, path: &Path, folder: Option<&Path>) -> Result<Model> {
     puffin::profile_function!();
     let file = Origin::file(path);
+    if let Some(folder) = folder.filter(|folder| !folder.is_dir()) {
+        reader.warn(Origin::file(folder).says("there is no such folder of textures", "check the path"));
+    }
     let entities = parse::entities(&reader.text(path, limits::MAP_BYTES)?, &file)?;
     if entities.iter().flat_map(|entity| &entity.brushes).any(|faces| faces.len() > limits::BRUSH_FACES) {
         return Err(file

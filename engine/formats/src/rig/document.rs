@@ -153,14 +153,6 @@ impl RigDoc {
             position: Some(pose.position.to_array().into()),
             rotation: Some(degrees(pose.rotation)),
         };
-        let mut curved: Vec<_> = rig
-            .outputs
-            .iter()
-            .flat_map(|output| &output.regions)
-            .filter_map(|region| Some((region, region.screen?)))
-            .collect();
-        curved.sort_by_key(|(region, _)| region.facet);
-        curved.dedup_by_key(|(region, _)| region.facet);
         let facet = |facet: &Facet| FacetDoc {
             name: Some(facet.name().into()),
             corners: facet.corners().iter().map(|corner| corner.to_array().into()).collect(),
@@ -173,7 +165,8 @@ impl RigDoc {
             clip_at_facet: unless(false, rig.near == Near::Facet),
             head: Some(pose(rig.head)),
             placement: unless(Pose::default(), rig.placement).map(pose),
-            screen: curved
+            screen: rig
+                .curved_screens()
                 .into_iter()
                 .map(|(region, screen)| ScreenDoc::of(region, screen, rig, sidecars).map(nowhere))
                 .collect::<diagnostic::Result<_>>()?,

@@ -132,8 +132,12 @@ fn from_model(reader: &Reader, path: &Path) -> Result<Sourced> {
 }
 
 fn from_toml(reader: &Reader, path: &Path) -> Result<Sourced> {
-    let (mut document, lines): (RigDoc, _) = toml_file::read(reader, path)?;
     let file = Origin::file(path);
+    let as_scene = |error| match toml_file::read::<crate::scene::SceneDoc>(reader, path) {
+        Ok(_) => file.says("this has the keys of a scene, not a rig", "name it without --rig"),
+        Err(_) => error,
+    };
+    let (mut document, lines): (RigDoc, _) = toml_file::read(reader, path).map_err(as_scene)?;
     document.facet.iter_mut().for_each(|facet| facet.locate(&lines));
     document.tracker.iter_mut().for_each(|tracker| tracker.locate(&lines));
     document.output.iter_mut().for_each(|output| output.locate(&lines));

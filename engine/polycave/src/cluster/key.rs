@@ -4,8 +4,8 @@
 use std::io::Write;
 use std::path::Path;
 
-use polycave_formats::Reader;
 use polycave_formats::toml_file::{self, Version};
+use polycave_formats::{Origin, Reader};
 use rcgen::{BasicConstraints, CertificateParams, DnType, IsCa, Issuer, KeyPair};
 use serde::{Deserialize, Serialize};
 
@@ -44,12 +44,16 @@ impl Key {
     }
 
     pub fn read(path: &Path) -> Result<Self> {
-        let (key, lines): (Self, _) = toml_file::read(&Reader::default(), path)?;
+        let (reader, damaged) = (Reader::default(), || {
+            Origin::file(path).says("the key is damaged", "copy it again, or make a new one for every machine")
+        });
+        // The parser's own complaint would quote the secret.
+        let (key, _): (Self, _) = toml_file::read(&reader, path).map_err(|error| {
+            if path.is_file() && !error.to_string().contains("is version") { damaged() } else { error }
+        })?;
         let is_whole = KeyPair::from_pem(&key.private_key).is_ok()
             && [&key.authority, &key.certificate].iter().all(|pem| pem.contains("-----END CERTIFICATE-----"));
-        Ok(is_whole.then_some(key).ok_or_else(|| {
-            lines.at(0).says("the key is damaged", "copy it again, or make a new one for every machine")
-        })?)
+        Ok(is_whole.then_some(key).ok_or_else(damaged)?)
     }
 }
 

@@ -218,7 +218,10 @@ impl Leader {
     fn forget(&mut self, node: u64, why: &str) {
         if let Some(follower) = self.followers.remove(&node) {
             self.gestures.push(Gesture::Blur);
-            log::warn!("node {:?} {why}; the rest go on", follower.name);
+            // One that was restarted has joined again before it is missed.
+            if self.followers.values().all(|other| other.name != follower.name) {
+                log::warn!("node {:?} {why}; the rest go on", follower.name);
+            }
         }
     }
 

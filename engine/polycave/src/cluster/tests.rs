@@ -47,7 +47,7 @@ fn two_snapshots() -> [Vec<Vec<u8>>; 2] {
 
 #[test]
 fn anything_but_loopback_needs_a_key() {
-    for flags in ["--server --listen=0.0.0.0:1", "--server=1 --server=wall.invalid"] {
+    for flags in ["--server --node=n --listen=0.0.0.0:1", "--server=1 --server=wall.invalid"] {
         assert!(roles(flags).check().unwrap_err().to_string().contains("cluster key"));
         roles(&format!("{flags} --cluster-key=k")).check().unwrap();
     }

@@ -21,7 +21,10 @@ pub(crate) enum Generated {
 
 /// One page, with each command's flags in a section of its own.
 fn manual(command: &clap::Command, out: &mut Vec<u8>) -> std::io::Result<()> {
-    clap_mangen::Man::new(command.clone()).render(out)?;
+    let mut top = Vec::new();
+    clap_mangen::Man::new(command.clone()).render(&mut top)?;
+    // The commands have no pages of their own to refer to.
+    out.extend(String::from_utf8_lossy(&top).replace("\npolycave\\-", "\npolycave ").replace("(1)\n", "\n").bytes());
     let verbs = command.get_subcommands().flat_map(|verb| {
         let inner =
             verb.get_subcommands().map(move |inner| (format!("{} {}", verb.get_name(), inner.get_name()), inner));

@@ -92,6 +92,10 @@ pub(crate) struct Roles {
     pub join_timeout: f64,
 }
 
+pub(crate) fn without_clusters() -> Error {
+    Error::new("this program was built without clusters", "turn on polycave's cargo feature \"cluster\"")
+}
+
 impl Roles {
     pub fn is_clustered(&self) -> bool {
         !self.server.is_empty()
@@ -111,6 +115,15 @@ impl Roles {
 
     /// Refuses flags that do not go together, and links that would be open to anyone.
     pub fn check(&self) -> Result<()> {
+        if self.is_clustered() && !cfg!(feature = "cluster") {
+            return Err(without_clusters());
+        }
+        if self.is_node() && self.node.is_none() {
+            return Err(Error::new(
+                "a render node needs a name",
+                "add --node NAME; or, to lead a node, write --server=ADDR with its equals sign",
+            ));
+        }
         if self.is_node() && self.server.len() > 1 || !self.is_node() && self.listen.is_some() {
             return Err(Error::new(
                 "a process is either a render node or the leader",

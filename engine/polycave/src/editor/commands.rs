@@ -171,6 +171,21 @@ impl Desk {
             .filter(|(_, table)| joins(table))
             .map(|(portal, _)| portal)
             .collect();
+        let references = tables::name(self.table())
+            .map(|name| tables::renamings(self.scene(), entry.kind, name, &"".into()))
+            .unwrap_or_default();
+        let user = |change: &Change| match change {
+            Change::Set { entry: Some(user), key, .. } if !portals.contains(user) => {
+                Some((tables::label(*user, tables::table(self.scene(), Some(*user))?), key.clone()))
+            }
+            _ => None,
+        };
+        if let Some((user, key)) = references.iter().find_map(user) {
+            return Err(Error::new(
+                format!("{user:?} depends on it"),
+                format!("delete that first, or change its `{key}`"),
+            ));
+        }
         self.apply(&portals.into_iter().rev().chain([entry]).map(Change::Remove).collect::<Vec<_>>())?;
         self.selected = None;
         Ok(())
@@ -241,7 +256,10 @@ impl Desk {
         } else if !line.is_empty() {
             return Err(Error::new(
                 format!("there is no command {line:?}"),
-                suggestion(line, COMMANDS.iter().map(|command| command.name)),
+                suggestion(
+                    line,
+                    COMMANDS.iter().map(|command| command.name).chain(["KEY = VALUE", "select NAME", "add model FILE"]),
+                ),
             ));
         }
         Ok(String::new())

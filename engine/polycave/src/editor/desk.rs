@@ -50,7 +50,8 @@ pub(super) struct Desk {
 
 impl Desk {
     pub fn new(draft: Draft) -> Self {
-        let rescued = draft.is_changed().then(|| "Unsaved work has been brought back; undo drops it.".into());
+        let since = if draft.overtaken_by().is_some() { ", but it lacks later changes to the file" } else { "" };
+        let rescued = draft.is_changed().then(|| format!("Unsaved work has been brought back{since}. Undo drops it."));
         let eye = draft.scene().keys.contains_key("camera").then_some(draft.scene().world.camera);
         let mut desk = Self {
             draft,

@@ -102,14 +102,19 @@ fn saving_keeps_comments_order_and_others_changes_and_unsaved_work_comes_back() 
     assert!(desk.obey("shape = blob").is_err());
     std::mem::forget(desk);
     assert_eq!(std::fs::read_to_string(&path).unwrap(), WRITTEN);
+    let theirs = "version = 1 # By hand, while the editor was shut.";
+    std::fs::write(&path, theirs).unwrap();
+    open(&path).leave().unwrap();
     let mut desk = open(&path);
-    std::fs::write(&path, "theirs").unwrap();
     assert!(desk.obey("save").unwrap().contains("scene-replaced.toml") && !desk.draft.rescue_path().exists());
     assert_eq!(
         std::fs::read_to_string(&path).unwrap().trim_end(),
         WRITTEN.replace("[ 0, 0.50, 0 ]", "[1, 0, 0]").replace("'plinth'", "\"base\"")
     );
-    assert_eq!(std::fs::read_to_string(path.with_file_name("scene-replaced.toml")).unwrap(), "theirs");
+    assert_eq!(std::fs::read_to_string(path.with_file_name("scene-replaced.toml")).unwrap(), theirs);
+    desk.lines("add box; save");
+    assert_eq!(path.parent().unwrap().read_dir().unwrap().count(), 2);
+    assert!(desk.obey("select base").and_then(|_| desk.obey("delete")).unwrap_err().to_string().contains("object 2"));
 }
 
 #[test]

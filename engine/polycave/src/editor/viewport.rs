@@ -188,13 +188,15 @@ impl Desk {
                     let label = tables::table(self.scene(), Some(entry))
                         .map(|table| tables::label(entry, table))
                         .unwrap_or_default();
-                    painter.text(
-                        seen + egui::vec2(10.0, 0.0),
-                        Align2::LEFT_CENTER,
-                        label,
-                        FontId::proportional(12.0),
-                        color,
-                    );
+                    for (offset, color) in [(1.0, Color32::BLACK), (0.0, color)] {
+                        painter.text(
+                            seen + egui::vec2(10.0 + offset, offset),
+                            Align2::LEFT_CENTER,
+                            &label,
+                            FontId::proportional(12.0),
+                            color,
+                        );
+                    }
                     let aimed = self.grip(entry).filter(|_| is_chosen && entry.kind != Kind::Portal);
                     aimed.into_iter().for_each(|grip| canvas.line(at, grip.frame().to_parent(Vec3::NEG_Z), SELECTED));
                 }

@@ -138,7 +138,7 @@ fn join(
     _: Vec<(usize, polycave_rig::Size)>,
     _: &std::sync::atomic::AtomicBool,
 ) -> Result<Box<dyn Lockstep>> {
-    Err(crate::Error::new("this program was built without clusters", "turn on polycave's cargo feature \"cluster\""))
+    Err(crate::commands::roles::without_clusters())
 }
 
 impl<'a> Show<'a> {

@@ -38,10 +38,7 @@ pub(crate) struct Simulation {
 impl Simulation {
     /// Replaces a rig's outputs by a plain picture of each screen.
     pub fn strip(&self, rig: &mut Rig) {
-        let mut curved: Vec<&Region> =
-            rig.outputs.iter().flat_map(|output| &output.regions).filter(|region| region.screen.is_some()).collect();
-        curved.sort_by_key(|region| region.facet);
-        curved.dedup_by_key(|region| region.facet);
+        let curved = rig.curved_screens().into_iter().map(|(region, _)| region);
         let bare = |region: &Region| {
             let mesh = region
                 .calibration
@@ -68,8 +65,7 @@ impl Simulation {
                 ..Output::default()
             }
         };
-        rig.outputs =
-            (0..rig.flat_screens().len()).map(Region::whole).chain(curved.into_iter().map(bare)).map(output).collect();
+        rig.outputs = (0..rig.flat_screens().len()).map(Region::whole).chain(curved.map(bare)).map(output).collect();
         rig.elastic = false;
     }
 }

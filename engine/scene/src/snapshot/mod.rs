@@ -310,6 +310,11 @@ impl Snapshot {
         &self.poses
     }
 
+    /// Whether anything is drawn over the world.
+    pub fn has_overlays(&self) -> bool {
+        !self.overlays.is_empty()
+    }
+
     /// What each view's picture goes through, with the newest builds of the shaders.
     pub fn passes(&self) -> &[ScreenPass] {
         &self.passes

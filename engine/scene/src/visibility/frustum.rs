@@ -17,8 +17,7 @@ pub(super) fn clip(mut polygon: Polygon, planes: &[Vec4]) -> Polygon {
             continue;
         }
         let mut kept = Polygon::new();
-        for (i, &a) in polygon.iter().enumerate() {
-            let b = polygon[(i + 1) % polygon.len()];
+        for (a, b) in polycave_rig::sides(&polygon) {
             if side(a) >= 0.0 {
                 kept.push(a);
             }

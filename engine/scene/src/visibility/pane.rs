@@ -117,7 +117,7 @@ impl Pane {
     }
 
     fn narrowed(mut self, outline: &[Vec2]) -> Self {
-        let sides = (0..outline.len()).map(|i| (outline[i], outline[(i + 1) % outline.len()]));
+        let sides = polycave_rig::sides(outline);
         let turn: f32 = sides.clone().map(|(a, b)| (a - outline[0]).perp_dot(b - outline[0])).sum();
         let usable = sides.filter(|(a, b)| a.distance(*b) > SHORTEST_SIDE && turn.abs() > 1e-6);
         self.planes = usable.map(|(a, b)| self.side((b - a).perp() * turn.signum(), a)).collect();

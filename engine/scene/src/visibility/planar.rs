@@ -41,8 +41,8 @@ impl Flattening {
 fn between(light: &PlacedLight, plane: &Plane, sighting: &Sighting, eye: Vec3A) -> Frustum {
     let (source, corners) = (source(light, eye), &sighting.polygon);
     let mut planes = Planes::from_elem(plane.advanced(CLEARANCE).equation(eye), 1);
-    for (i, &a) in corners.iter().enumerate() {
-        let along = corners[(i + 1) % corners.len()] - a;
+    for (a, b) in polycave_rig::sides(corners) {
+        let along = b - a;
         if along.length() > 1e-3 * a.length() {
             let toward_light = Vec3A::from_vec4(source) - a * source.w;
             let inward = toward_light.cross(along).normalize_or_zero();

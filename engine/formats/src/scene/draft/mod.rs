@@ -27,6 +27,13 @@ direction = [-0.3, -0.75, -0.55]
 intensity = 0.6
 "#;
 
+/// Unsaved work starts with this and its base, so that a later change to the file itself can be told.
+const RESCUE_MARK: &str = "# Unsaved work on the file whose checksum is ";
+
+fn checksum(bytes: &[u8]) -> String {
+    format!("{:016x}", std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, bytes))
+}
+
 /// Turns one text into another.
 struct Splice {
     bytes: Range<usize>,
@@ -62,8 +69,8 @@ pub struct Draft {
     reader: Reader,
     /// The file as it was opened, and the text that this stands for.
     opened: Option<(Vec<u8>, String)>,
-    /// The file as it was last read or written.
-    on_disk: Option<Vec<u8>>,
+    /// The checksum of the file that this work began from, or was last saved as.
+    base: String,
     saved: String,
     /// As it was at the end of the last step.
     settled: String,
@@ -91,7 +98,7 @@ impl Draft {
             path: path.into(),
             reader,
             opened,
-            on_disk,
+            base: checksum(on_disk.as_deref().unwrap_or_default()),
             saved,
             settled,
             text: String::new(),
@@ -105,7 +112,11 @@ impl Draft {
             let unusable = |error: Diagnostic| {
                 Origin::file(&rescue).says("this unsaved work does not load", "mend it, or delete it").and(error)
             };
-            draft.become_text(draft.reader.text(&rescue, limits::TEXT_BYTES)?).map_err(unusable)?;
+            let kept = draft.reader.text(&rescue, limits::TEXT_BYTES)?;
+            let (base, text) =
+                kept.strip_prefix(RESCUE_MARK).and_then(|rest| rest.split_once('\n')).unwrap_or(("", &kept));
+            draft.base = base.into();
+            draft.become_text(text.into()).map_err(unusable)?;
             draft.settle()?;
         }
         Ok(draft)
@@ -176,7 +187,9 @@ impl Draft {
     fn keep(&mut self) -> Result<()> {
         self.settled.clone_from(&self.text);
         if self.is_changed() {
-            return write_atomically(&self.rescue_path(), |out| out.write_all(self.text.as_bytes()));
+            return write_atomically(&self.rescue_path(), |out| {
+                write!(out, "{RESCUE_MARK}{}\n{}", self.base, self.text)
+            });
         }
         let _ = std::fs::remove_file(self.rescue_path());
         Ok(())
@@ -200,11 +213,16 @@ impl Draft {
         self.keep()
     }
 
+    /// The file's bytes, if something else has changed them since this work began.
+    pub fn overtaken_by(&self) -> Option<Vec<u8>> {
+        std::fs::read(&self.path).ok().filter(|now| checksum(now) != self.base)
+    }
+
     /// Writes the file. If something else has changed it meanwhile, that version is kept, and its new name comes back.
     pub fn save(&mut self) -> Result<Option<PathBuf>> {
         // Failing to keep a rescue copy is no reason not to save.
         let _ = self.settle();
-        let theirs = std::fs::read(&self.path).ok().filter(|now| Some(now) != self.on_disk.as_ref());
+        let theirs = self.overtaken_by();
         let keep = |bytes: Vec<u8>| {
             let path = FileNames::default().free_beside(
                 &self.path,
@@ -220,7 +238,7 @@ impl Draft {
             _ => self.text.clone().into(),
         };
         write_atomically(&self.path, |out| out.write_all(&bytes))?;
-        (self.on_disk, self.saved) = (Some(bytes), self.text.clone());
+        (self.base, self.saved) = (checksum(&bytes), self.text.clone());
         self.keep().map(|()| kept)
     }
 }
