@@ -143,3 +143,40 @@ fn each_change_shows_in_its_own_frame() {
         [[1, 0, 0], [0, 1, 0], [1, 1, 0], [0, 0, 1], [1, 0, 1], [0, 1, 1], [1, 1, 1], [1, 0, 0], [0, 0, 1]]
     );
 }
+
+struct Sign;
+
+impl App for Sign {
+    fn update(&mut self, world: &mut World, _: &Input) -> Result<()> {
+        world.draw_text(&Text::new(" ", 0.3).plate([1.0; 3], 1.0), Placement::at([-0.9, 0.15, -2.0]));
+        Ok(())
+    }
+}
+
+#[test]
+fn an_applications_shader_panorama_and_text_go_through_its_pass() {
+    let folder = tempfile::tempdir().unwrap();
+    let [paint, turn] = [("fragment", "emit(vec3(level, 0, 0), 1);"), ("pass", "emit(picture().brg * level);")].map(|(kind, body)| {
+let path = folder.path().join(kind).with_extension("frag");
+std::fs::write(&path, format!("#version 450\n#include \"polycave/{kind}.glsl\"\nPARAMETERS {{ float level; }};\nvoid main() {{ {body} }}")).unwrap();
+path
+});
+    let start = move |world: &mut World| {
+        let (shader, pass) =
+            (world.load_shader(&paint)?.with("level", &[1.0])?, world.load_pass(&turn)?.with("level", &[1.0])?);
+        let wall = world.spawn(&Model::new(&Mesh::quad(), &Material::default()), Placement::at([0.0, 0.0, -2.0]))?;
+        world.change_materials(wall, |material| material.shader(&shader))?;
+        world.set_panorama(&Texture::new(1, 1, vec![0, 0, 255, 255])?);
+        world.set_passes(&[pass]).map(|()| Sign)
+    };
+    let options = RenderOptions::parse_from([
+        "render",
+        "--validate",
+        "--size=32x32",
+        "--msaa=1",
+        "--out",
+        folder.path().to_str().unwrap(),
+    ]);
+    let picture = pictures(polycave::render(&options.with_app(start)).unwrap()).remove(0);
+    assert_eq!([16, 29, 4].map(|x| picture.get_pixel(x, 16).0), [[0, 255, 0], [255, 0, 0], [255; 3]]);
+}

@@ -163,3 +163,16 @@ fn rooms_snap_at_marked_openings_and_picked_corners_make_a_portal_that_goes_with
     desk.lines("select room-2; delete");
     assert_eq!(tables::of_kind(desk.scene(), Kind::Portal).count(), 0);
 }
+
+#[test]
+fn a_model_is_added_as_an_object_or_a_room_by_its_name_from_the_scenes_folder() {
+    let (_folder, path, mut desk) = start("version = 1");
+    std::fs::write(path.with_file_name("a wall.obj"), "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3").unwrap();
+    desk.lines("add model a wall.obj; add room a wall.obj");
+    assert_eq!(
+        (desk.table()["model"].as_str(), desk.scene().world.rooms()),
+        (Some("a wall.obj"), &["a wall-2".to_owned()][..])
+    );
+    assert!(desk.obey("add model gone.obj").unwrap_err().to_string().contains("gone.obj"));
+    assert_eq!(tables::all(desk.scene()).count(), 2);
+}
