@@ -162,6 +162,17 @@ pub(crate) struct Bound {
     mesh: vk::Buffer,
 }
 
+impl Bound {
+    /// Opens a command buffer. A view's first pipeline is bound ahead of its rendering scope: lavapipe learns the
+    /// sample count from it, and would otherwise clear in a sweep of its own, and draw on tiles that have left the cache.
+    pub fn before(frame: &Frame, first: &Work, encoder: &mut Encoder) -> Result<Self> {
+        let &Work::Mask(ViewId { targets, .. }) = first else { return Ok(Self::default()) };
+        let key = PipelineKey { program: Program::Flat, blend: Blend::Replace, targets };
+        encoder.pipeline(frame.pipelines.get(key)?);
+        Ok(Self { pipeline: Some(key), ..Self::default() })
+    }
+}
+
 /// Records one pass.
 struct Recorder<'a, 'e> {
     frame: &'a Frame<'a>,

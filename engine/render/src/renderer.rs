@@ -219,7 +219,8 @@ impl Renderer {
         passes::declare(&mut self.graph, &frame);
         self.plan.update(&self.graph);
         let work = |bound: &mut Bound, work: &Work, encoder: &mut Encoder| record(&frame, bound, work, encoder);
-        self.graph.record(&self.plan, &mut self.frames, &mut self.transients, Bound::default, work)?;
+        let start = |first: &Work, encoder: &mut Encoder| Bound::before(&frame, first, encoder);
+        self.graph.record(&self.plan, &mut self.frames, &mut self.transients, start, work)?;
 
         let (draws, triangles) = (frame.draws.into_inner(), frame.triangles.into_inner());
         self.output.note_drawn(destinations);
@@ -276,7 +277,7 @@ impl Renderer {
             plan,
             &mut self.showings,
             &mut Transients::default(),
-            || (),
+            |_, _| Ok(()),
             |(), work, encoder| outputs.record(work, encoder),
         )?;
         self.showings.submit(images)
@@ -326,7 +327,7 @@ impl Renderer {
             &plan,
             &mut self.frames,
             &mut Transients::default(),
-            || (),
+            |_, _| Ok(()),
             |(), &buffer, encoder| {
                 encoder.copy_to_buffer(image, buffer);
                 Ok(())

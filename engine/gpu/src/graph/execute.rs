@@ -59,13 +59,14 @@ struct Run<'a, Work> {
 impl<Work: Sync> Graph<Work> {
     /// Records the current frame, on the threads of the current rayon pool.
     ///
-    /// `start` makes the state that the passes of one command buffer share, and `work` records one pass.
+    /// `start` opens a command buffer, given its first pass, and makes the state that its passes share. `work` records
+    /// one pass.
     pub fn record<State>(
         &self,
         plan: &Plan,
         frames: &mut Frames,
         transients: &mut Transients,
-        start: impl Fn() -> State + Sync,
+        start: impl Fn(&Work, &mut Encoder) -> Result<State> + Sync,
         work: impl Fn(&mut State, &Work, &mut Encoder) -> Result<()> + Sync,
     ) -> Result<()> {
         puffin::profile_function!();
@@ -99,9 +100,7 @@ impl<Work: Sync> Graph<Work> {
         commands.par_iter_mut().zip(&plan.batches).try_for_each(|(buffer, batch)| {
             puffin::profile_scope!("record lane", &self.lanes[batch.lane.0]);
             let mut pool = pools[rayon::current_thread_index().unwrap_or(pools.len() - 1)].lock();
-            let mut state = start();
-            *buffer =
-                pool.record(|encoder| run.batch(batch, encoder, |pass, encoder| work(&mut state, pass, encoder)))?;
+            *buffer = pool.record(|encoder| run.batch(batch, encoder, &start, &work))?;
             Ok(())
         })
     }
@@ -115,15 +114,23 @@ impl<Work> Run<'_, Work> {
         }
     }
 
-    fn batch(
+    fn batch<State>(
         &self,
         batch: &Batch,
         encoder: &mut Encoder,
-        mut work: impl FnMut(&Work, &mut Encoder) -> Result<()>,
+        start: impl Fn(&Work, &mut Encoder) -> Result<State>,
+        work: impl Fn(&mut State, &Work, &mut Encoder) -> Result<()>,
     ) -> Result<()> {
+        let (first, work_at) =
+            (&self.plan.groups[batch.groups.start], |place: usize| &self.graph.passes[self.plan.order[place]].work);
+        // Nothing may come before these: lavapipe drains its queue at any barrier that does not open a buffer.
+        self.barriers(first.barriers.clone(), encoder);
+        let mut state = start(work_at(first.passes.start), encoder)?;
         for index in batch.groups.clone() {
             let group = &self.plan.groups[index];
-            self.barriers(group.barriers.clone(), encoder);
+            if index > batch.groups.start {
+                self.barriers(group.barriers.clone(), encoder);
+            }
             // The first and last timestamps go outside the scope, to take in its clears and resolve.
             self.timestamp(2 * group.passes.start, encoder);
             let drawing = self.begin_rendering(index, group, encoder);
@@ -132,7 +139,7 @@ impl<Work> Run<'_, Work> {
                     self.timestamp(2 * place - 1, encoder);
                     self.timestamp(2 * place, encoder);
                 }
-                work(&self.graph.passes[self.plan.order[place]].work, encoder)?;
+                work(&mut state, work_at(place), encoder)?;
             }
             if drawing {
                 record!(encoder, cmd_end_rendering());
