@@ -7,6 +7,7 @@ use polycave_gpu::graph::{self, Access, Graph, Handle, Load};
 use polycave_gpu::{ImageDesc, TargetFormats, vk};
 use polycave_rig::PixelRect;
 use polycave_scene::visibility::Action;
+use smallvec::SmallVec;
 
 use crate::arrangement::{LanePlan, ViewPlan};
 use crate::lane::Gating;
@@ -119,10 +120,9 @@ pub(crate) fn declare(graph: &mut Graph<Work>, frame: &Frame) {
         .map(|spare| graph.import("spare picture", spare.image.handles(), Access::Sampled))
         .collect();
     let mut shared = Shared { atlas, posed, spares };
-    let mut lanes = frame.arrangement.lanes.iter().enumerate().peekable();
-    for canvas in 0..frame.arrangement.canvases.len() {
+    for canvas in canvases_in_order(frame) {
         let mut sheets = frame.outputs.open(graph, canvas);
-        while let Some((index, plan)) = lanes.next_if(|(_, plan)| plan.canvas == canvas) {
+        for (index, plan) in frame.arrangement.lanes.iter().enumerate().filter(|(_, plan)| plan.canvas == canvas) {
             sheets
                 .iter_mut()
                 .for_each(|sheets| declare_lane(graph, frame, index, plan, sheets, &mut sources, &mut shared));
@@ -135,6 +135,21 @@ pub(crate) fn declare(graph: &mut Graph<Work>, frame: &Frame) {
         }
         sheets.into_iter().for_each(|sheets| frame.outputs.close(graph, canvas, sheets));
     }
+}
+
+/// A software rasteriser works through a view's vertices on one thread while the others fill the view before. They
+/// wait least if the canvases with fewest triangles go first.
+fn canvases_in_order(frame: &Frame) -> impl Iterator<Item = usize> {
+    let mut canvases: SmallVec<[(usize, usize); 64]> =
+        (0..frame.arrangement.canvases.len()).map(|canvas| (0, canvas)).collect();
+    if frame.is_software && !frame.arrangement.is_deferred {
+        for (lane, plan) in frame.lanes.iter().zip(&frame.arrangement.lanes) {
+            canvases[plan.canvas].0 +=
+                lane.script.draws.iter().map(|draw| draw.indices.len() * draw.instances.len()).sum::<usize>();
+        }
+        canvases.sort_unstable();
+    }
+    canvases.into_iter().map(|(_, canvas)| canvas)
 }
 
 fn declare_warps(graph: &mut Graph<Work>, frame: &Frame, canvas: usize, sheets: &mut Sheets, sources: &[Source]) {

@@ -31,6 +31,9 @@ const OUTSIDE: u32 = 0xff;
 const GLASS_BIAS: f32 = 1.0001;
 /// The world's depths end here, and a mask's at 1. Halving a float loses nothing.
 const NEAREST: f32 = 0.5;
+/// A software rasteriser draws meshes in a viewport this many times as wide as their view, so that few triangles need
+/// clipping. It is odd, which keeps the viewport on whole pixels.
+const GUARD_BAND: u32 = 3;
 /// What every device offers.
 const WIDEST_VIEWPORT: u32 = 4096;
 const NEARER: Option<vk::CompareOp> = Some(vk::CompareOp::GREATER_OR_EQUAL);
@@ -55,9 +58,8 @@ pub(crate) struct Frame<'a> {
     pub depth_format: vk::Format,
     pub samples: vk::SampleCountFlags,
     pub point_size: f32,
-    /// Meshes are drawn in a viewport this many times as wide as their view, so that few triangles need clipping.
-    /// It is odd, which keeps the viewport on whole pixels.
-    pub guard_band: u32,
+    /// Whether the device rasterises on this processor.
+    pub is_software: bool,
     pub background: Vec4,
     pub sky: Option<Sky>,
     pub outputs: &'a Outputs<'a>,
@@ -351,7 +353,7 @@ impl<'a> Recorder<'a, '_> {
     ) -> Result<()> {
         let (frame, Some(lane)) = (self.frame, self.lane) else { return Ok(()) };
         let vk::Extent2D { width, height } = self.area.0.extent;
-        let times = if width.max(height) * frame.guard_band <= WIDEST_VIEWPORT { frame.guard_band } else { 1 };
+        let times = if frame.is_software && width.max(height) * GUARD_BAND <= WIDEST_VIEWPORT { GUARD_BAND } else { 1 };
         let narrowing = Mat4::from_scale(Vec2::splat(1.0 / times as f32).extend(1.0));
         self.widen(times);
         self.set_state(

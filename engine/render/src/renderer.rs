@@ -194,7 +194,7 @@ impl Renderer {
                 .into_iter()
                 .find(|&count| offered.samples.contains(count))
                 .unwrap_or(vk::SampleCountFlags::TYPE_1),
-            guard_band: if is_software { 3 } else { 1 },
+            is_software,
             point_size: if offered.large_points { 3.0 } else { 1.0 },
             background: if encodes { clear.map(srgb_from_linear) } else { clear }.extend(1.0),
             sky: sky(background, arrangement, input),
