@@ -12,7 +12,7 @@
 // gives exactly the per-pixel cosine.
 layout(location = 3) out vec4 facing;
 layout(location = 4) flat out vec3 shaded;
-// The sun's share of the colour; or, if the light is even and the texels raw, the 2.4th root of `shaded`.
+// The sun's share of the colour. If the light is even and the texels raw, these two are `scaled_srgb`'s slopes instead.
 layout(location = 5) flat out vec3 sunlit;
 
 out gl_PerVertex {
@@ -35,6 +35,9 @@ void main() {
             sunlit = full;
         }
     }
-    if (IS_EVENLY_LIT && HAS(RAW_TEXELS)) sunlit = pow(max(even, 1e-9), vec3(1.0 / 2.4));
     shaded = IS_ONE_COLOR && HAS(ENCODES) ? srgb_from_linear(even) : even;
+    if (IS_EVENLY_LIT && HAS(RAW_TEXELS)) {
+        sunlit = pow(max(even, 1e-9), vec3(1.0 / 2.4));
+        shaded = srgb_foot(even, sunlit);
+    }
 }

@@ -43,4 +43,4 @@ pub use query::QueryPool;
 pub use randr::hear_monitor_changes;
 pub use surface::{Display, DisplayMode, Surface, Window};
 pub use swapchain::{Acquired, Acquisition, Swapchain, present};
-pub use upload::Uploader;
+pub use upload::{Patch, Uploader};

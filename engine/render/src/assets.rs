@@ -16,6 +16,7 @@ use crate::features::Features;
 use crate::pipelines::{MATERIAL_TEXTURES, Pipelines};
 use crate::poses::Job;
 use crate::settings::Filter;
+use crate::stacked;
 use crate::uniforms::MaterialUniforms;
 
 pub(crate) struct GpuMesh {
@@ -31,8 +32,8 @@ pub(crate) struct GpuMesh {
 
 pub(crate) struct GpuMaterial {
     pub set: DescriptorSet,
-    /// Whether its colour map may be read raw.
-    has_raw_texels: bool,
+    /// How its colour map may be read raw, if at all.
+    reading: Features,
     _uniforms: Buffer,
     _textures: Vec<Arc<Image>>,
 }
@@ -83,6 +84,7 @@ pub(crate) struct Assets {
     meshes: Copies<Mesh, GpuMesh>,
     materials: Copies<Material, GpuMaterial>,
     textures: Copies<Texture, Image>,
+    stacks: Copies<Texture, Image>,
     samplers: FxHashMap<SamplerDesc, Sampler>,
 }
 
@@ -98,6 +100,7 @@ impl Assets {
             meshes: Copies::default(),
             materials: Copies::default(),
             textures: Copies::default(),
+            stacks: Copies::default(),
             samplers: FxHashMap::default(),
         })
     }
@@ -129,7 +132,7 @@ impl Assets {
                     || upload_mesh(uploader, pipelines, mesh, *has_detail).map(|copy| self.meshes.insert(mesh, copy)),
                     Ok,
                 )?,
-                features: Features::of_surface(mesh, material) | Features::RAW_TEXELS.when(copy.has_raw_texels),
+                features: Features::of_surface(mesh, material) | copy.reading,
                 material: copy,
             })
         };
@@ -144,6 +147,7 @@ impl Assets {
         self.meshes.drop_unused();
         self.materials.drop_unused();
         self.textures.drop_unused();
+        self.stacks.drop_unused();
         self.effects.drop_unused();
     }
 
@@ -151,6 +155,13 @@ impl Assets {
         self.textures
             .get(texture)
             .map_or_else(|| upload_texture(uploader, texture).map(|copy| self.textures.insert(texture, copy)), Ok)
+    }
+
+    fn stack(&mut self, uploader: &mut Uploader, texture: &Arc<Texture>) -> Result<Arc<Image>> {
+        let levels = self.texture(uploader, texture)?;
+        self.stacks
+            .get(texture)
+            .map_or_else(|| stacked::upload(uploader, &levels).map(|copy| self.stacks.insert(texture, copy)), Ok)
     }
 
     pub fn material(
@@ -169,16 +180,22 @@ impl Assets {
             textures.extend(image);
         }
         let (color, color_sampler) = slots[Slot::Color as usize];
-        let raw =
-            color.as_raw().filter(|_| material.map(Slot::Color).is_some_and(|map| map.texture.blends_well_undecoded()));
-        slots.push((raw.unwrap_or(color), color_sampler));
+        let raw = color.as_raw().zip(material.map(Slot::Color)).filter(|(_, map)| map.texture.blends_well_undecoded());
+        let (reading, slot) = match raw {
+            Some((_, map)) if self.filter == Filter::Trilinear && stacked::suits(map) => {
+                let stack = self.stack(uploader, &map.texture)?;
+                textures.push(stack.clone());
+                let sampler = SamplerDesc { mipmaps: None, ..sampler(Filter::Bilinear, [Wrap::Clamp; 2]) };
+                (Features::RAW_TEXELS | Features::STACKED, (stack.handles(), sampler))
+            }
+            Some((raw, _)) => (Features::RAW_TEXELS, (raw, color_sampler)),
+            None => (Features::empty(), (color, color_sampler)),
+        };
+        slots.push(slot);
         let (uniforms, _) = uploader
             .buffer(vk::BufferUsageFlags::UNIFORM_BUFFER, [bytemuck::bytes_of(&MaterialUniforms::new(material))])?;
         let set = self.set(layout, &uniforms, &slots)?;
-        Ok(self.materials.insert(
-            material,
-            GpuMaterial { set, has_raw_texels: raw.is_some(), _uniforms: uniforms, _textures: textures },
-        ))
+        Ok(self.materials.insert(material, GpuMaterial { set, reading, _uniforms: uniforms, _textures: textures }))
     }
 
     /// A descriptor set, with samplers that are shared by all.

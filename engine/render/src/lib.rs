@@ -23,6 +23,7 @@ mod screen_passes;
 mod settings;
 mod shadow_maps;
 mod sky;
+mod stacked;
 mod stats;
 mod stickers;
 mod uniforms;

@@ -11,9 +11,12 @@ vec3 srgb_from_linear(vec3 c) {
     return mix(curve, 12.92 * c, lessThan(c, vec3(0.0031308)));
 }
 
-// Multiplies an sRGB colour by a linear factor, given also as its 2.4th root. On the curve's power law that takes
-// no conversion at all; the other terms follow its straight foot, to within two steps.
-vec3 scaled_srgb(vec3 c, vec3 factor, vec3 root) {
-    vec3 foot = min(factor * c * max(0.1 + 11.0 * c, 1.0), 0.04045);
-    return min(max((c + 0.055) * root - 0.055, foot), c * max(factor, 1.0));
+// Multiplying an sRGB colour by a linear factor takes no conversion. On the curve's power law it is a straight line,
+// as steep as the factor's 2.4th root, and another line follows the curve's foot, to within two steps.
+vec3 srgb_foot(vec3 factor, vec3 root) {
+    return factor + 0.2 * root * (1.0 - root);
+}
+
+vec3 scaled_srgb(vec3 c, vec3 foot, vec3 root) {
+    return min(max(c * root + (root * 0.055 - 0.055), c * min(foot, 1.0)), c * max(foot, 1.0));
 }
