@@ -15,7 +15,7 @@ layout(location = 5) flat in vec3 sunlit;
 layout(location = 0) out vec4 result;
 
 vec3 raw_color() {
-    if (HAS(STACKED)) return stacked_texture(raw_color_map, textureSize(color_map, 0), uv0);
+    if (STACK_ROWS != 0) return stacked_texture(raw_color_map, uv0);
     return texture(raw_color_map, uv0).rgb;
 }
 

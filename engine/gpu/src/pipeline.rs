@@ -84,8 +84,8 @@ pub struct PipelineDesc<'a> {
     pub layout: &'a PipelineLayout,
     pub vertex: &'a Shader,
     pub fragment: Option<&'a Shader>,
-    /// The value of specialisation constant 0, in both stages.
-    pub specialization: u32,
+    /// The values of the first specialisation constants, in both stages.
+    pub specialization: &'a [u32],
     pub streams: &'a [VertexStream],
     pub topology: vk::PrimitiveTopology,
     pub polygon: vk::PolygonMode,
@@ -104,9 +104,10 @@ impl Pipeline {
     pub fn new(desc: &PipelineDesc) -> Result<Self> {
         puffin::profile_function!();
         let device = &desc.layout.owned.device;
-        let entries = [vk::SpecializationMapEntry { constant_id: 0, offset: 0, size: 4 }];
+        let entry = |constant_id| vk::SpecializationMapEntry { constant_id, offset: 4 * constant_id, size: 4 };
+        let entries: Vec<_> = (0..desc.specialization.len() as u32).map(entry).collect();
         let specialization =
-            vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::bytes_of(&desc.specialization));
+            vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::cast_slice(desc.specialization));
         let stage = |stage, shader: &Shader| {
             vk::PipelineShaderStageCreateInfo::default()
                 .stage(stage)

@@ -16,7 +16,7 @@ use crate::features::Features;
 use crate::pipelines::{MATERIAL_TEXTURES, Pipelines};
 use crate::poses::Job;
 use crate::settings::Filter;
-use crate::stacked;
+use crate::stacked::Stack;
 use crate::uniforms::MaterialUniforms;
 
 pub(crate) struct GpuMesh {
@@ -32,8 +32,10 @@ pub(crate) struct GpuMesh {
 
 pub(crate) struct GpuMaterial {
     pub set: DescriptorSet,
-    /// How its colour map may be read raw, if at all.
-    reading: Features,
+    /// What its raw texels are read from, if not from its colour map itself.
+    pub stack: Option<Stack>,
+    /// Whether its colour map may be read raw.
+    has_raw_texels: bool,
     _uniforms: Buffer,
     _textures: Vec<Arc<Image>>,
 }
@@ -132,7 +134,7 @@ impl Assets {
                     || upload_mesh(uploader, pipelines, mesh, *has_detail).map(|copy| self.meshes.insert(mesh, copy)),
                     Ok,
                 )?,
-                features: Features::of_surface(mesh, material) | copy.reading,
+                features: Features::of_surface(mesh, material) | Features::RAW_TEXELS.when(copy.has_raw_texels),
                 material: copy,
             })
         };
@@ -157,11 +159,11 @@ impl Assets {
             .map_or_else(|| upload_texture(uploader, texture).map(|copy| self.textures.insert(texture, copy)), Ok)
     }
 
-    fn stack(&mut self, uploader: &mut Uploader, texture: &Arc<Texture>) -> Result<Arc<Image>> {
+    fn stacked(&mut self, uploader: &mut Uploader, texture: &Arc<Texture>, stack: Stack) -> Result<Arc<Image>> {
         let levels = self.texture(uploader, texture)?;
         self.stacks
             .get(texture)
-            .map_or_else(|| stacked::upload(uploader, &levels).map(|copy| self.stacks.insert(texture, copy)), Ok)
+            .map_or_else(|| stack.upload(uploader, &levels).map(|copy| self.stacks.insert(texture, copy)), Ok)
     }
 
     pub fn material(
@@ -181,21 +183,22 @@ impl Assets {
         }
         let (color, color_sampler) = slots[Slot::Color as usize];
         let raw = color.as_raw().zip(material.map(Slot::Color)).filter(|(_, map)| map.texture.blends_well_undecoded());
-        let (reading, slot) = match raw {
-            Some((_, map)) if self.filter == Filter::Trilinear && stacked::suits(map) => {
-                let stack = self.stack(uploader, &map.texture)?;
-                textures.push(stack.clone());
-                let sampler = SamplerDesc { mipmaps: None, ..sampler(Filter::Bilinear, [Wrap::Clamp; 2]) };
-                (Features::RAW_TEXELS | Features::STACKED, (stack.handles(), sampler))
+        let stack = raw.filter(|_| self.filter == Filter::Trilinear).and_then(|(_, map)| Stack::of(map));
+        slots.push(match raw.zip(stack) {
+            Some(((_, map), stack)) => {
+                let image = self.stacked(uploader, &map.texture, stack)?;
+                textures.push(image.clone());
+                (image.handles(), Stack::sampler())
             }
-            Some((raw, _)) => (Features::RAW_TEXELS, (raw, color_sampler)),
-            None => (Features::empty(), (color, color_sampler)),
-        };
-        slots.push(slot);
+            None => (raw.map_or(color, |(raw, _)| raw), color_sampler),
+        });
         let (uniforms, _) = uploader
             .buffer(vk::BufferUsageFlags::UNIFORM_BUFFER, [bytemuck::bytes_of(&MaterialUniforms::new(material))])?;
         let set = self.set(layout, &uniforms, &slots)?;
-        Ok(self.materials.insert(material, GpuMaterial { set, reading, _uniforms: uniforms, _textures: textures }))
+        Ok(self.materials.insert(
+            material,
+            GpuMaterial { set, stack, has_raw_texels: raw.is_some(), _uniforms: uniforms, _textures: textures },
+        ))
     }
 
     /// A descriptor set, with samplers that are shared by all.

@@ -44,8 +44,6 @@ bitflags::bitflags! {
         const ENCODES = 1 << 28;
         /// It glows through its paint, which the matte shaders cannot do. No shader reads this.
         const GLOWS = 1 << 29;
-        /// The raw texels are a stack of levels.
-        const STACKED = 1 << 30;
     }
 }
 
@@ -68,7 +66,6 @@ impl Features {
         .union(Self::VERTEX_COLORS)
         .union(Self::FACETED)
         .union(Self::RAW_TEXELS)
-        .union(Self::STACKED)
         .union(Self::ENCODES);
 
     /// What a mesh and material ask for.
@@ -122,14 +119,12 @@ impl Features {
 
     /// The features for the matte shaders, if they will do.
     pub fn as_matte(self) -> Option<Self> {
-        Self::MATTE
-            .contains(self)
-            .then(|| self - (Self::RAW_TEXELS | Self::STACKED).when(!self.contains(Self::ENCODES)))
+        Self::MATTE.contains(self).then(|| self - Self::RAW_TEXELS.when(!self.contains(Self::ENCODES)))
     }
 
     /// The features for the general shaders.
     pub fn as_general(self) -> Self {
-        self - Self::FACETED - Self::RAW_TEXELS - Self::STACKED - Self::GLOWS
+        self - Self::FACETED - Self::RAW_TEXELS - Self::GLOWS
     }
 
     /// The features for drawing as lines or points, which have no slope for the shader to find a normal from.

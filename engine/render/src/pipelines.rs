@@ -17,6 +17,7 @@ use crate::effects::GpuPass;
 use crate::features::{Features, SkyKind};
 use crate::record::NO_TESTS;
 use crate::settings::Fill;
+use crate::stacked::Stack;
 use crate::uniforms::ViewConstants;
 
 const VEC2: vk::Format = vk::Format::R32G32_SFLOAT;
@@ -66,8 +67,8 @@ pub(crate) enum Program {
     Surface(Features, Topology, vk::PolygonMode),
     /// The same with a user's vertex and fragment shaders, by their fingerprints.
     Custom(Features, Topology, vk::PolygonMode, Option<u64>, u64),
-    /// Filled triangles that need little.
-    Matte(Features),
+    /// Filled triangles that need little, and the stack that their raw texels come from.
+    Matte(Features, Option<Stack>),
     /// A mesh's depth and stencil alone.
     Glass,
     Caster(Features),
@@ -240,7 +241,7 @@ impl Pipelines {
             ),
             Program::Screen(fragment) => (screen, Some(&learnt[&fragment]), &[][..], 0),
             Program::Sticker => (&sticker[0], Some(&sticker[1]), STICKER_STREAMS, 0),
-            Program::Matte(features) => (&matte[0], Some(&matte[1]), MESH_STREAMS, features.bits()),
+            Program::Matte(features, _) => (&matte[0], Some(&matte[1]), MESH_STREAMS, features.bits()),
             Program::Glass => (&surface[0], None, MESH_STREAMS, 0),
             Program::Caster(features) => {
                 (&caster[0], (!features.is_empty()).then_some(&caster[1]), MESH_STREAMS, features.bits())
@@ -264,12 +265,16 @@ impl Pipelines {
             Topology::Lines => vk::PrimitiveTopology::LINE_LIST,
             Topology::Points => vk::PrimitiveTopology::POINT_LIST,
         };
+        let mut constants = vec![specialization];
+        if let Program::Matte(_, Some(stack)) = program {
+            constants.extend(stack.constants());
+        }
         let (layout, blend) = (&self.layout, blend.state());
         Pipeline::new(&PipelineDesc {
             layout,
             vertex,
             fragment,
-            specialization,
+            specialization: &constants,
             streams,
             topology,
             polygon,

@@ -123,7 +123,10 @@ impl Frame<'_> {
         let is_filled = batch.mesh.topology == Topology::Triangles && self.settings.fill == Fill::Filled;
         let matte = || batch.features.within(self.features).as_matte().filter(|_| is_filled);
         let (program, blend) = match purpose {
-            Purpose::Surface if let Some(features) = matte() => (Program::Matte(features), Blend::Replace),
+            Purpose::Surface if let Some(features) = matte() => (
+                Program::Matte(features, batch.material.stack.filter(|_| features.contains(Features::RAW_TEXELS))),
+                Blend::Replace,
+            ),
             Purpose::Surface | Purpose::CutSurface if batch.features.contains(Features::BLEND) => {
                 (surface(Features::empty()), Blend::Over)
             }

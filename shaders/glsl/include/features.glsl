@@ -31,7 +31,6 @@ layout(constant_id = 0) const uint FEATURES = 0;
 #define FACETED 26
 #define RAW_TEXELS 27
 #define ENCODES 28
-#define STACKED 30
 
 #define BIT(feature) (1u << (feature))
 #define ANY(mask) ((FEATURES & (mask)) != 0u)

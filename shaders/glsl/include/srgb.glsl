@@ -18,5 +18,7 @@ vec3 srgb_foot(vec3 factor, vec3 root) {
 }
 
 vec3 scaled_srgb(vec3 c, vec3 foot, vec3 root) {
-    return min(max(c * root + (root * 0.055 - 0.055), c * min(foot, 1.0)), c * max(foot, 1.0));
+    // Compared as integers, which takes no care for NaN, and is right while one of each pair is not negative.
+    ivec3 line = floatBitsToInt(c * root + (root * 0.055 - 0.055)), low = floatBitsToInt(c * foot), same = floatBitsToInt(c);
+    return intBitsToFloat(min(max(line, min(low, same)), max(low, same)));
 }
