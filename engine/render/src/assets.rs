@@ -266,17 +266,16 @@ pub(crate) fn upload_texture(uploader: &mut Uploader, texture: &Texture) -> Resu
 }
 
 fn upload_mesh(uploader: &mut Uploader, pipelines: &Pipelines, mesh: &Mesh, has_detail: bool) -> Result<GpuMesh> {
-    let data = mesh.data();
-    let indices = if has_detail {
-        Cow::Owned([&data.indices[..], &mesh.detail().indices].concat())
-    } else {
-        Cow::Borrowed(&data.indices[..])
-    };
+    let mut data = Cow::Borrowed(mesh.data());
+    if has_detail {
+        data.to_mut().append(&mesh.detail().data);
+    }
+    let (data, indices) = (&*data, &data.indices);
     let is_short = data.positions.len() < usize::from(u16::MAX);
     let short: Vec<u16> = if is_short { indices.iter().map(|&index| index as u16).collect() } else { Vec::new() };
     let tables = Job::tables(data);
     let parts: [&[u8]; 8] = [
-        if is_short { cast_slice(&short) } else { cast_slice(&indices) },
+        if is_short { cast_slice(&short) } else { cast_slice(indices) },
         cast_slice(&data.positions),
         cast_slice(&data.normals),
         cast_slice(&data.uvs[0]),

@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use glam::Vec3A;
-use meshopt::{SimplifyOptions, VertexDataAdapter};
+use glam::{Vec2, Vec3, Vec3A};
+use meshopt::SimplifyOptions;
 
-use super::{Mesh, Topology};
+use super::{Mesh, MeshData, Topology};
 
 /// Meshes with this many triangles get coarser versions. Larger ones are left to their clusters.
 const WORTHWHILE: Range<usize> = 48..8192;
@@ -16,8 +16,8 @@ const WORTHWHILE: Range<usize> = 48..8192;
 const SHRINK: f32 = 0.7;
 /// The most versions.
 pub(crate) const MOST_LEVELS: usize = 15;
-/// How much a normal's change counts against a position's, when choosing what to collapse.
-const NORMAL_WEIGHT: f32 = 0.02;
+/// How much a change of normal or texture coordinate counts against a position's, when choosing what to collapse.
+const ATTRIBUTE_WEIGHT: f32 = 0.02;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Level {
@@ -27,11 +27,11 @@ pub(crate) struct Level {
     pub error: f32,
 }
 
-/// A mesh's coarser versions. They use its vertices.
+/// A mesh's coarser versions.
 #[derive(Debug, Default)]
 pub struct Detail {
-    /// The indices of them all.
-    pub indices: Vec<u32>,
+    /// The vertices and indices of them all, to be appended to the mesh's own.
+    pub data: MeshData,
     /// Ever coarser, and ever less exact.
     pub(crate) levels: Vec<Level>,
 }
@@ -40,50 +40,67 @@ impl Detail {
     pub(super) fn of(mesh: &Mesh) -> Self {
         puffin::profile_function!();
         let (data, mut detail) = (mesh.data(), Self::default());
-        let Ok(vertices) = VertexDataAdapter::new(bytemuck::cast_slice(&data.positions), 12, 0) else { return detail };
         // Painted vertices hold a picture, which moving them would change by more than their distance tells.
         if data.topology != Topology::Triangles
             || !WORTHWHILE.contains(&mesh.primitives())
             || !data.colors.is_empty()
             || mesh.has_stand_ins()
+            || mesh.deforms()
         {
             return detail;
         }
-        let (exact, locks) = (mesh.triangles().collect::<Vec<_>>(), vec![false; data.positions.len()]);
-        let weights = if data.normals.is_empty() { &[][..] } else { &[NORMAL_WEIGHT; 3] };
-        let mut count = mesh.indices().len();
+        let (exact, mut count) = (mesh.triangles().collect::<Vec<_>>(), mesh.indices().len());
         while detail.levels.len() < MOST_LEVELS && count > 3 * 12 {
-            let (normals, target) = (bytemuck::cast_slice(&data.normals), (count as f32 * SHRINK) as usize);
-            // Locked borders keep a mesh joined to its neighbours.
-            let options = SimplifyOptions::LockBorder;
-            let mut indices = meshopt::simplify_with_attributes_and_locks(
-                mesh.indices(),
-                &vertices,
-                normals,
-                weights,
-                12,
-                &locks,
-                target,
-                1.0,
-                options,
-                None,
-            );
-            if indices.is_empty() || indices.len() * 10 > count * 9 {
+            let version = simplified(mesh, (count as f32 * SHRINK) as usize);
+            if version.indices.is_empty() || version.indices.len() * 10 > count * 9 || !version.is_sound() {
                 break;
             }
-            count = indices.len();
-            meshopt::optimize_vertex_cache_in_place(&mut indices, data.positions.len());
-            let coarse: Vec<_> = indices.as_chunks().0.iter().map(|corners| data.triangle(corners)).collect();
+            count = version.indices.len();
+            let coarse: Vec<_> = version.indices.as_chunks().0.iter().map(|corners| version.triangle(corners)).collect();
             let floor = detail.levels.last().map_or(0.0, |finer| finer.error);
-            let inner =
-                coarse.iter().flat_map(|&[a, b, c]| [(a + b + c) / 3.0, a.midpoint(b), b.midpoint(c), c.midpoint(a)]);
+            let inner = coarse.iter().flat_map(|&[a, b, c]| [a, (a + b + c) / 3.0, a.midpoint(b), b.midpoint(c), c.midpoint(a)]);
             let error = farthest(inner, &exact, farthest(data.positions.iter().map(|&p| p.into()), &coarse, floor));
-            let start = (data.indices.len() + detail.indices.len()) as u32;
+            let start = (data.indices.len() + detail.data.indices.len()) as u32;
             detail.levels.push(Level { indices: start..start + count as u32, error });
-            detail.indices.extend(indices);
+            detail.data.append(&version);
         }
         detail
     }
+}
+
+/// A version with about `target` indices. Its vertices are moved to where they fit best, which on a curved surface
+/// halves the error.
+fn simplified(mesh: &Mesh, target: usize) -> MeshData {
+    let mut data = mesh.data().clone();
+    let read = |vertex: usize| {
+        let [first, second] = data.uvs.each_ref().map(|uvs| uvs.get(vertex).copied().unwrap_or_default());
+        let normal = data.normals.get(vertex).copied().unwrap_or_default();
+        [normal.x, normal.y, normal.z, first.x, first.y, second.x, second.y]
+    };
+    let mut attributes: Vec<[f32; 7]> = (0..data.positions.len()).map(read).collect();
+    let mut indices = mesh.indices().to_vec();
+    let count = meshopt::simplify_with_update(
+        &mut indices,
+        bytemuck::cast_slice_mut(&mut data.positions),
+        attributes.as_flattened_mut(),
+        &[ATTRIBUTE_WEIGHT; 7],
+        size_of::<[f32; 7]>(),
+        None,
+        target,
+        1.0,
+        // Locked borders keep a mesh joined to its neighbours.
+        SimplifyOptions::LockBorder,
+        None,
+    );
+    indices.truncate(count);
+    for (normal, moved) in data.normals.iter_mut().zip(&attributes) {
+        *normal = Vec3::from_slice(moved).normalize_or(*normal);
+    }
+    for (uvs, start) in data.uvs.iter_mut().zip([3, 5]) {
+        uvs.iter_mut().zip(&attributes).for_each(|(uv, moved)| *uv = Vec2::from_slice(&moved[start..]));
+    }
+    meshopt::optimize_vertex_cache_in_place(&mut indices, data.positions.len());
+    data.select(indices, &mut Vec::new())
 }
 
 /// The greatest distance from any of `points` to a surface, or `floor` if that is more.
@@ -138,11 +155,11 @@ mod tests {
         let sag = 0.5 - mesh.triangles().map(|[a, b, c]| (b - a).cross(c - a).normalize().dot(a)).fold(0.5, f32::min);
         for level in &detail.levels {
             for corners in
-                detail.indices[level.indices.start as usize - own..level.indices.end as usize - own].as_chunks().0
+                detail.data.indices[level.indices.start as usize - own..level.indices.end as usize - own].as_chunks().0
             {
-                let [a, b, c] = mesh.data().triangle(corners);
+                let [a, b, c] = detail.data.triangle(corners);
                 let depth = 0.5 - a.lerp(b, rng.f32()).lerp(c, rng.f32()).length();
-                assert!(depth <= 1.1 * level.error + sag, "{depth} deep, with an error of {}", level.error);
+                assert!(depth.abs() <= 1.1 * level.error + sag, "{depth} deep, with an error of {}", level.error);
             }
         }
     }

@@ -56,7 +56,7 @@ pub(super) fn snapshot(world: &World, moment: Moment, aids: Aids, revision: u64)
         batch.has_detail = copies >= MANY_COPIES
             && batch.pose.is_none()
             && batch.passes.is_empty()
-            && !batch.mesh.detail().indices.is_empty()
+            && !batch.mesh.detail().levels.is_empty()
     };
     snapshot.batches.par_iter_mut().zip(&snapshot.ledger.copies).for_each(simplify);
     snapshot.overlays.iter().for_each(|&item| snapshot.bounds[item as usize] = Aabb::EMPTY);
