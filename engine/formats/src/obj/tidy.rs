@@ -3,14 +3,16 @@
 //! All vertices go first, so that faces may refer ahead. Elements follow, with absolute indices, in runs that share
 //! a material and a layout. Each run is a group to tobj, named by its number.
 
-use std::fmt::Write;
-use std::io::{self, BufReader, Read};
+use std::fmt::{Display, Write};
+use std::io::{self, BufReader, Cursor, Read};
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::thread;
 
 use polycave_scene::Topology;
 use rustc_hash::FxHashMap;
 
 use super::header::Header;
-use crate::diagnostic::{Diagnostic, Origin, Result, quoted};
+use crate::diagnostic::{Origin, Result, quoted};
 use crate::limits;
 use crate::reader::Reader;
 use crate::text::{Statement, numbers, statements};
@@ -18,6 +20,8 @@ use crate::values::Located;
 
 /// tobj holds a group's faces in a bulky form, so long runs are split.
 const LONGEST_RUN: usize = 16_384;
+/// tobj is handed about this many bytes at a time.
+const CHUNK: usize = 1 << 16;
 
 /// What the elements of a run have in common.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,30 +41,18 @@ pub(super) struct Parsed {
     pub materials: Vec<Option<Located<String>>>,
 }
 
-/// Text that is made as it is read.
-struct Feed<F> {
-    more: F,
-    text: String,
-    taken: usize,
-    error: Option<Diagnostic>,
+/// Text that another thread is still making.
+struct Feed {
+    chunks: Receiver<String>,
+    current: Cursor<String>,
 }
 
-impl<F: FnMut(&mut String) -> Result<bool>> Read for Feed<F> {
+impl Read for Feed {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.taken == self.text.len() {
-            self.text.clear();
-            self.taken = 0;
-            while self.text.len() < buffer.len() && self.error.is_none() {
-                match (self.more)(&mut self.text) {
-                    Ok(true) => {}
-                    Ok(false) => break,
-                    Err(error) => self.error = Some(error),
-                }
-            }
+        if self.current.position() == self.current.get_ref().len() as u64 {
+            self.current = Cursor::new(self.chunks.recv().unwrap_or_default());
         }
-        let count = if self.error.is_some() { 0 } else { (&self.text.as_bytes()[self.taken..]).read(buffer)? };
-        self.taken += count;
-        Ok(count)
+        self.current.read(buffer)
     }
 }
 
@@ -92,25 +84,18 @@ pub(super) fn parse(reader: &Reader, text: &str, header: &Header, file: &Origin)
         material_indices: FxHashMap::default(),
         corners: Vec::new(),
     };
-    let mut passes = statements(text).chain(statements(text)).enumerate();
-    let more = |out: &mut String| {
-        let Some((index, statement)) = passes.next() else { return Ok(false) };
-        if index % 65_536 == 65_535 {
-            reader.report(file.path(), index as f32 / (2 * header.statements) as f32);
-        }
-        if index == header.statements {
-            tidier.seen = [0; 3];
-        }
-        if index < header.statements { tidier.vertex(&statement, out) } else { tidier.element(&statement, out) }
-            .map(|()| true)
+    let unreadable = |error: &dyn Display| file.says(format!("cannot be read as OBJ: {error}"), "export the model again");
+    let (sender, chunks) = sync_channel(4);
+    let load = || {
+        let mut feed = BufReader::new(Feed { chunks, current: Cursor::default() });
+        tobj::load_obj_buf(&mut feed, &tobj::LoadOptions::default(), |_| Err(tobj::LoadError::GenericFailure))
     };
-    let mut feed = BufReader::with_capacity(1 << 16, Feed { more, text: String::new(), taken: 0, error: None });
-    let loaded = tobj::load_obj_buf(&mut feed, &tobj::LoadOptions::default(), |_| Err(tobj::LoadError::GenericFailure));
-    if let Some(error) = feed.into_inner().error {
-        return Err(error);
-    }
-    let (models, _) =
-        loaded.map_err(|error| file.says(format!("cannot be read as OBJ: {error}"), "export the model again"))?;
+    // Tidying takes as long as parsing. Each waits for the other, so they cannot share a pool's threads.
+    let (models, _) = thread::scope(|scope| {
+        let loading = thread::Builder::new().spawn_scoped(scope, load).map_err(|error| unreadable(&error))?;
+        tidier.feed(reader, text, sender)?;
+        loading.join().unwrap_or(Err(tobj::LoadError::GenericFailure)).map_err(|error| unreadable(&error))
+    })?;
     let runs =
         models.into_iter().filter_map(|model| Some((*tidier.runs.get(model.name.parse::<usize>().ok()?)?, model.mesh)));
     Ok(Parsed { runs: runs.collect(), materials: tidier.materials })
@@ -130,6 +115,24 @@ pub(super) fn face_places(text: &str) -> impl Iterator<Item = (u32, String)> {
 }
 
 impl Tidier<'_> {
+    /// Sends the tidied text, for as long as it is wanted.
+    fn feed(&mut self, reader: &Reader, text: &str, chunks: SyncSender<String>) -> Result<()> {
+        let (count, mut out) = (self.header.statements, String::new());
+        for (index, statement) in statements(text).chain(statements(text)).enumerate() {
+            if index % 65_536 == 65_535 {
+                reader.report(self.file.path(), index as f32 / (2 * count) as f32);
+            }
+            if index == count {
+                self.seen = [0; 3];
+            }
+            if index < count { self.vertex(&statement, &mut out) } else { self.element(&statement, &mut out) }?;
+            if (out.len() >= CHUNK || index + 1 == 2 * count) && chunks.send(std::mem::take(&mut out)).is_err() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
     fn vertex(&mut self, statement: &Statement, out: &mut String) -> Result<()> {
         let (keyword, rest) = statement.split();
         let (counts, wanted): (&[usize], usize) = match keyword {
