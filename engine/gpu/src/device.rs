@@ -76,6 +76,9 @@ impl Device {
                 "{name} lacks {lacks}\n  fix: update its driver, or choose another GPU"
             )));
         }
+        if adapter.kind == vk::PhysicalDeviceType::CPU {
+            crate::heap::keep_freed_memory();
+        }
         let raw = open(instance, adapter)?;
         let mut device = Self {
             // SAFETY: the device was made with one queue of this family.
