@@ -16,22 +16,11 @@ const PIECE: usize = 4 << 20;
 /// Past this many staged pieces the host waits for the copies, so that a large scene is not held twice.
 const MOST_PIECES: usize = 8;
 
-/// A rectangle to copy from one level of a texture, in columns and rows.
-#[derive(Clone, Copy, Debug)]
-#[allow(missing_docs)]
-pub struct Patch {
-    pub level: u32,
-    pub from: [u32; 2],
-    pub to: [u32; 2],
-    pub size: [u32; 2],
-}
-
 enum Job {
     Buffer { from: vk::Buffer, to: vk::Buffer, region: vk::BufferCopy },
     BeginImage(ImageRef),
     Rows { from: vk::Buffer, to: vk::Image, region: vk::BufferImageCopy },
     FinishImage(ImageRef),
-    Patchwork { from: ImageRef, to: ImageRef, patches: Vec<Patch> },
 }
 
 /// Gathers uploads. They reach the GPU, ahead of the next frame, at [`Self::finish`].
@@ -104,19 +93,6 @@ impl Uploader {
         Ok(image)
     }
 
-    /// A texture of one level that will hold patches of another, and nothing defined between. They must not overlap.
-    pub fn patchwork(
-        &mut self,
-        desc: ImageDesc,
-        source: &Image,
-        patches: impl Iterator<Item = Patch>,
-    ) -> Result<Image> {
-        let image =
-            Image::new(&self.device, ImageDesc { usage: desc.usage | vk::ImageUsageFlags::TRANSFER_DST, ..desc })?;
-        self.jobs.push(Job::Patchwork { from: source.handles(), to: image.handles(), patches: patches.collect() });
-        Ok(image)
-    }
-
     fn stage(&mut self, bytes: &[u8]) -> Result<(vk::Buffer, u64)> {
         if self.cursor.1 + bytes.len() > PIECE {
             self.cursor = (self.cursor.0 + 1, 0);
@@ -175,7 +151,7 @@ fn transition(
         .subresource_range(image.desc.range().base_mip_level(levels.start).level_count(levels.len() as u32))
         .old_layout(from)
         .new_layout(to)
-        .src_stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)
+        .src_stage_mask(vk::PipelineStageFlags2::TRANSFER)
         .src_access_mask(vk::AccessFlags2::TRANSFER_WRITE)
         .dst_stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)
         .dst_access_mask(vk::AccessFlags2::MEMORY_READ | vk::AccessFlags2::MEMORY_WRITE);
@@ -186,7 +162,6 @@ impl Job {
     fn record(self, encoder: &mut Encoder) {
         const SOURCE: vk::ImageLayout = vk::ImageLayout::TRANSFER_SRC_OPTIMAL;
         const TARGET: vk::ImageLayout = vk::ImageLayout::TRANSFER_DST_OPTIMAL;
-        const SAMPLED: vk::ImageLayout = vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL;
         match self {
             Self::Buffer { from, to, region } => record!(encoder, cmd_copy_buffer(from, to, &[region])),
             Self::BeginImage(image) => {
@@ -213,23 +188,7 @@ impl Job {
                     }
                     transition(encoder, image, level..level + 1, TARGET, SOURCE);
                 }
-                transition(encoder, image, 0..desc.levels, SOURCE, SAMPLED);
-            }
-            Self::Patchwork { from, to, patches } => {
-                let offset = |[x, y]: [u32; 2]| vk::Offset3D { x: x as i32, y: y as i32, z: 0 };
-                let region = |patch: &Patch| vk::ImageCopy {
-                    src_subresource: level_of(&from.desc, patch.level),
-                    src_offset: offset(patch.from),
-                    dst_subresource: level_of(&to.desc, 0),
-                    dst_offset: offset(patch.to),
-                    extent: vk::Extent3D { width: patch.size[0], height: patch.size[1], depth: 1 },
-                };
-                let regions: Vec<_> = patches.iter().map(region).collect();
-                transition(encoder, from, 0..from.desc.levels, SAMPLED, SOURCE);
-                transition(encoder, to, 0..1, vk::ImageLayout::UNDEFINED, TARGET);
-                record!(encoder, cmd_copy_image(from.raw, SOURCE, to.raw, TARGET, &regions));
-                transition(encoder, from, 0..from.desc.levels, SOURCE, SAMPLED);
-                transition(encoder, to, 0..1, TARGET, SAMPLED);
+                transition(encoder, image, 0..desc.levels, SOURCE, vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL);
             }
         }
     }

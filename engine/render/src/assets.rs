@@ -38,6 +38,7 @@ pub(crate) struct GpuMaterial {
     has_raw_texels: bool,
     _uniforms: Buffer,
     _textures: Vec<Arc<Image>>,
+    _stacked: Option<Arc<Option<Image>>>,
 }
 
 pub(crate) struct GpuBatch {
@@ -86,7 +87,8 @@ pub(crate) struct Assets {
     meshes: Copies<Mesh, GpuMesh>,
     materials: Copies<Material, GpuMaterial>,
     textures: Copies<Texture, Image>,
-    stacks: Copies<Texture, Image>,
+    /// None for a texture that was found unfit.
+    stacks: Copies<Texture, Option<Image>>,
     samplers: FxHashMap<SamplerDesc, Sampler>,
 }
 
@@ -159,11 +161,10 @@ impl Assets {
             .map_or_else(|| upload_texture(uploader, texture).map(|copy| self.textures.insert(texture, copy)), Ok)
     }
 
-    fn stacked(&mut self, uploader: &mut Uploader, texture: &Arc<Texture>, stack: Stack) -> Result<Arc<Image>> {
-        let levels = self.texture(uploader, texture)?;
+    fn stacked(&mut self, uploader: &mut Uploader, texture: &Arc<Texture>, stack: Stack) -> Result<Arc<Option<Image>>> {
         self.stacks
             .get(texture)
-            .map_or_else(|| stack.upload(uploader, &levels).map(|copy| self.stacks.insert(texture, copy)), Ok)
+            .map_or_else(|| stack.upload(uploader, texture).map(|copy| self.stacks.insert(texture, copy)), Ok)
     }
 
     pub fn material(
@@ -184,12 +185,11 @@ impl Assets {
         let (color, color_sampler) = slots[Slot::Color as usize];
         let raw = color.as_raw().zip(material.map(Slot::Color)).filter(|(_, map)| map.texture.blends_well_undecoded());
         let stack = raw.filter(|_| self.filter == Filter::Trilinear).and_then(|(_, map)| Stack::of(map));
-        slots.push(match raw.zip(stack) {
-            Some(((_, map), stack)) => {
-                let image = self.stacked(uploader, &map.texture, stack)?;
-                textures.push(image.clone());
-                (image.handles(), Stack::sampler())
-            }
+        let stacked =
+            raw.zip(stack).map(|((_, map), stack)| self.stacked(uploader, &map.texture, stack)).transpose()?;
+        let image = stacked.as_deref().and_then(Option::as_ref).map(Image::handles);
+        slots.push(match image {
+            Some(image) => (image, Stack::sampler()),
             None => (raw.map_or(color, |(raw, _)| raw), color_sampler),
         });
         let (uniforms, _) = uploader
@@ -197,7 +197,14 @@ impl Assets {
         let set = self.set(layout, &uniforms, &slots)?;
         Ok(self.materials.insert(
             material,
-            GpuMaterial { set, stack, has_raw_texels: raw.is_some(), _uniforms: uniforms, _textures: textures },
+            GpuMaterial {
+                set,
+                stack: image.and(stack),
+                has_raw_texels: raw.is_some(),
+                _uniforms: uniforms,
+                _textures: textures,
+                _stacked: stacked,
+            },
         ))
     }
 

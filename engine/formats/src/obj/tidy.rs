@@ -84,7 +84,8 @@ pub(super) fn parse(reader: &Reader, text: &str, header: &Header, file: &Origin)
         material_indices: FxHashMap::default(),
         corners: Vec::new(),
     };
-    let unreadable = |error: &dyn Display| file.says(format!("cannot be read as OBJ: {error}"), "export the model again");
+    let unreadable =
+        |error: &dyn Display| file.says(format!("cannot be read as OBJ: {error}"), "export the model again");
     let (sender, chunks) = sync_channel(4);
     let load = || {
         let mut feed = BufReader::new(Feed { chunks, current: Cursor::default() });

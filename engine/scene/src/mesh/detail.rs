@@ -56,9 +56,12 @@ impl Detail {
                 break;
             }
             count = version.indices.len();
-            let coarse: Vec<_> = version.indices.as_chunks().0.iter().map(|corners| version.triangle(corners)).collect();
+            let coarse: Vec<_> =
+                version.indices.as_chunks().0.iter().map(|corners| version.triangle(corners)).collect();
             let floor = detail.levels.last().map_or(0.0, |finer| finer.error);
-            let inner = coarse.iter().flat_map(|&[a, b, c]| [a, (a + b + c) / 3.0, a.midpoint(b), b.midpoint(c), c.midpoint(a)]);
+            let inner = coarse
+                .iter()
+                .flat_map(|&[a, b, c]| [a, (a + b + c) / 3.0, a.midpoint(b), b.midpoint(c), c.midpoint(a)]);
             let error = farthest(inner, &exact, farthest(data.positions.iter().map(|&p| p.into()), &coarse, floor));
             let start = (data.indices.len() + detail.data.indices.len()) as u32;
             detail.levels.push(Level { indices: start..start + count as u32, error });
