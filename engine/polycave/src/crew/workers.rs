@@ -1,10 +1,16 @@
 //! The threads that cull and record.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
+use std::time::{Duration, Instant};
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 
 use crate::error::{Error, Result};
+
+/// In a larger pool, one late helper matters less than the system calls that would prevent it.
+const MOST_THREADS: usize = 4;
+/// A helper that has had nothing to do for this long goes to sleep.
+const LONGEST_PAUSE: Duration = Duration::from_micros(150);
 
 /// A pool of named threads; of one for each core if `count` is 0.
 pub(super) fn pool(name: &'static str, count: usize) -> Result<ThreadPool> {
@@ -32,8 +38,28 @@ impl Workers {
     pub fn sprint<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         self.pool.install(|| {
             self.seating.clear_this_core();
+            let (running, leader) = (Arc::new(()), rayon::current_thread_index());
+            if (2..=MOST_THREADS).contains(&self.pool.current_num_threads()) {
+                let sprint = Arc::downgrade(&running);
+                self.pool.spawn_broadcast(move |helper| {
+                    if Some(helper.index()) != leader {
+                        stand_by(&sprint);
+                    }
+                });
+            }
             work()
         })
+    }
+}
+
+/// Helps with a sprint, and stays awake through its short serial parts: waking again would take longer than they do.
+fn stand_by(sprint: &Weak<()>) {
+    let mut idle_since = Instant::now();
+    while sprint.strong_count() > 0 && idle_since.elapsed() < LONGEST_PAUSE {
+        match rayon::yield_now() {
+            Some(Yield::Executed) => idle_since = Instant::now(),
+            _ => std::hint::spin_loop(),
+        }
     }
 }
 
@@ -44,8 +70,7 @@ mod seating {
     use parking_lot::Mutex;
     use rustix::thread::{CpuSet, Pid, gettid, sched_getaffinity, sched_getcpu, sched_setaffinity};
 
-    /// In a larger pool, one late helper matters less than the system calls.
-    const MOST_THREADS: usize = 4;
+    use super::MOST_THREADS;
 
     pub struct Seating {
         threads: Vec<Pid>,
