@@ -1,7 +1,7 @@
 //! Playing a model's clips, and posing it by hand.
 
 use polycave_formats::suggestion;
-use polycave_scene::{Act, Clip, Figure, Mixer, Refusal};
+use polycave_scene::{Act, Clip, Figure, Mixer, Node, Refusal};
 
 use super::{Object, Placement, World};
 use crate::error::{Error, Result};
@@ -128,12 +128,8 @@ impl World<'_> {
 
     /// Sets the weights of the morph targets of an object and all under it, for when no clip does.
     pub fn set_morph_weights(&mut self, object: Object, weights: &[f32]) -> Result<()> {
-        sound(&weights.iter().map(|weight| weight.abs()).collect::<Vec<_>>()).and(self.node(object).map(drop))?;
-        let world = &mut self.stage.world;
-        let morphing: Vec<_> =
-            world.subtree(object.0).filter(|&id| world.node(id).is_some_and(|node| !node.weights.is_empty())).collect();
-        Ok(morphing.into_iter().try_for_each(|id| {
-            world.change(id, |node| node.weights.iter_mut().zip(weights).for_each(|(own, new)| *own = *new))
-        })?)
+        sound(&weights.iter().map(|weight| weight.abs()).collect::<Vec<_>>())?;
+        let weigh = |node: &mut Node| node.weights.iter_mut().zip(weights).for_each(|(own, new)| *own = *new);
+        Ok(self.stage.world.change_under(object.0, |node| !node.weights.is_empty(), weigh)?)
     }
 }

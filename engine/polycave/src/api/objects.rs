@@ -117,12 +117,6 @@ impl World<'_> {
         Ok(self.stage.world.change(object.0, replace)?)
     }
 
-    /// The objects with something to draw, among one and all under it.
-    fn drawn_under(&self, object: Object) -> Result<Vec<NodeId>> {
-        let (world, _) = (&self.stage.world, self.node(object)?);
-        Ok(world.subtree(object.0).filter(|&id| world.node(id).is_some_and(|node| !node.parts.is_empty())).collect())
-    }
-
     /// Gives an object, and all under it, a material.
     pub fn set_material(&mut self, object: Object, material: &Material) -> Result<()> {
         self.change_materials(object, |_| material.clone())
@@ -130,12 +124,10 @@ impl World<'_> {
 
     /// Replaces each material of an object, and of all under it, by what `change` makes of it.
     pub fn change_materials(&mut self, object: Object, mut change: impl FnMut(Material) -> Material) -> Result<()> {
-        for id in self.drawn_under(object)? {
-            self.stage.world.change(id, |node| {
-                node.parts.iter_mut().for_each(|part| part.material = change(Material(part.material.clone())).0)
-            })?;
-        }
-        Ok(())
+        let restyle = |node: &mut Node| {
+            node.parts.iter_mut().for_each(|part| part.material = change(Material(part.material.clone())).0)
+        };
+        Ok(self.stage.world.change_under(object.0, |node| !node.parts.is_empty(), restyle)?)
     }
 
     /// Makes an object shine, or not. Lights beyond a world's 128 stay dark.

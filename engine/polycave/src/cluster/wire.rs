@@ -12,7 +12,7 @@ use crate::controls::gestures::Gesture;
 use crate::stage::Cue;
 
 /// Only processes with the same one work together. The last part counts changes to the types that are sent.
-pub(super) const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), " (protocol 1)");
+pub(super) const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), " (protocol 2)");
 /// Bytes in one message on the link.
 pub(super) const LARGEST_PACKET: usize = 1 << 20;
 /// Bytes in one update, which may be a whole world.

@@ -50,6 +50,11 @@ pub enum Edit {
         names: Vec<String>,
         portals: Vec<Portal>,
     },
+    /// Opens or closes a portal, by its place in [`World::portals`].
+    Door {
+        portal: usize,
+        open: bool,
+    },
     Surround(Box<Surroundings>),
     /// Puts a newer build of a shader wherever the older is used.
     Recompile(#[serde(with = "crate::sharing")] Arc<Program>),
@@ -149,6 +154,7 @@ impl World {
             Edit::Rooms { names, portals } => {
                 (self.rooms, self.portals, self.changes.are_listed) = (names, portals, false)
             }
+            Edit::Door { portal, open } => (self.portals[portal].open, self.changes.are_listed) = (open, false),
             Edit::Surround(all) => {
                 Surroundings {
                     environment: self.environment,
@@ -198,6 +204,7 @@ impl World {
                         && portals.iter().all(|portal| portal.polygon.len() >= 3),
                 )
             }
+            Edit::Door { portal, .. } => sound(*portal < self.portals.len()),
             Edit::Surround(all) => {
                 sound((1..=4096).contains(&all.environment.shadow_map_size) && all.passes.len() <= MOST_PASSES)
             }
@@ -215,6 +222,18 @@ impl World {
         let mut node = Box::new(self.node(id).ok_or(Refusal::Stale)?.clone());
         change(&mut node);
         self.apply(Edit::Replace { id, node })
+    }
+
+    /// The same for each that `is_wanted` among a node and all under it.
+    pub fn change_under(
+        &mut self,
+        id: NodeId,
+        is_wanted: impl Fn(&Node) -> bool,
+        mut change: impl FnMut(&mut Node),
+    ) -> Result<(), Refusal> {
+        self.node(id).ok_or(Refusal::Stale)?;
+        let wanted: Vec<NodeId> = self.subtree(id).filter(|id| is_wanted(&self.nodes[id].node)).collect();
+        wanted.into_iter().try_for_each(|id| self.change(id, &mut change))
     }
 
     /// The edits since the last call. The first call gives none, and starts the record.

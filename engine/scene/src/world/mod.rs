@@ -216,11 +216,8 @@ impl World {
 
     /// Opens or closes a portal, by its place in [`Self::portals`]. False if there is no such portal.
     pub fn set_portal_open(&mut self, index: usize, open: bool) -> bool {
-        let Some(portal) = self.portals.get_mut(index) else { return false };
-        if std::mem::replace(&mut portal.open, open) != open {
-            self.note_rooms();
-        }
-        true
+        self.portals.get(index).is_some_and(|portal| portal.open == open)
+            || self.apply(Edit::Door { portal: index, open }).is_ok()
     }
 
     /// The newest build of a shader.
