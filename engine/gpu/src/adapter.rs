@@ -12,7 +12,7 @@ use crate::instance::Instance;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Capabilities {
     /// It converts to and from sRGB so slowly that shaders do it faster, so sRGB images get a raw view too.
-    pub raw_views: bool,
+    pub(crate) raw_views: bool,
     /// It can present to windows.
     pub swapchains: bool,
     /// It can wait until a frame is on the display.
@@ -20,7 +20,7 @@ pub struct Capabilities {
     /// It can tell afterward when frames reached the display.
     pub display_timing: bool,
     /// It can present in step with other machines' GPUs, and the instance was made for that.
-    pub present_barrier: bool,
+    pub(crate) present_barrier: bool,
     /// It can skip draws on the value in a buffer.
     pub conditional_rendering: bool,
     /// It can take a count of draws from a buffer, which stands in for conditional rendering.

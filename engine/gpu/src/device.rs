@@ -236,9 +236,8 @@ impl Device {
         }
     }
 
-    /// Waits for all work and presentation, then destroys everything retired. No frame may be partly submitted.
-    /// It is for teardown and lost surfaces, never for a steady frame.
-    pub fn drain(&self) {
+    /// Waits for all work and presentation, then destroys everything retired.
+    fn drain(&self) {
         let queue = self.queue.lock();
         // SAFETY: the lock gives sole use of the queue. A lost device counts as idle, so the result is of no use.
         let _ = unsafe { self.raw.queue_wait_idle(queue.raw) };
@@ -267,6 +266,8 @@ fn open(instance: &Instance, adapter: &Adapter) -> Result<ash::Device> {
         .dynamic_rendering(true)
         .synchronization2(true)
         .maintenance4(true)
+        // `discard` compiles to one or the other, by the compiler's release.
+        .shader_terminate_invocation(true)
         .shader_demote_to_helper_invocation(true);
     let mut conditional = vk::PhysicalDeviceConditionalRenderingFeaturesEXT::default().conditional_rendering(true);
     let mut present_id = vk::PhysicalDevicePresentIdFeaturesKHR::default().present_id(true);

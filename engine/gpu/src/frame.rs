@@ -1,4 +1,4 @@
-//! Frames in flight: the command pools of each, and the only place where the host waits for the GPU.
+//! Frames in flight: the command pools of each, and the host's wait for a free slot.
 
 use std::sync::Arc;
 

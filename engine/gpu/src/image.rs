@@ -107,8 +107,7 @@ impl ImageRef {
         })
     }
 
-    /// The same sRGB image with no conversion on the way in or out, on a device with
-    /// [`raw_views`](crate::Capabilities::raw_views).
+    /// The same sRGB image with no conversion on the way in or out, on a device where shaders convert faster.
     pub fn as_raw(self) -> Option<Self> {
         let format = unconverted(self.desc.format).filter(|_| self.raw_view != vk::ImageView::null())?;
         Some(Self { view: self.raw_view, desc: ImageDesc { format, ..self.desc }, ..self })

@@ -1,6 +1,6 @@
 //! Vulkan: devices, memory, pipelines, swapchains and the render graph.
 //!
-//! All of polycave's `unsafe` is here. Objects free themselves when dropped, but only after the frames that may
+//! All of the engine's `unsafe` is here. Objects free themselves when dropped, but only after the frames that may
 //! use them have finished. An internal layer of `polycave`, with no stable interface. It knows nothing of facets
 //! or scenes.
 #![allow(unsafe_code)]

@@ -1,4 +1,4 @@
-//! Shaders and graphics pipelines. Whatever Vulkan 1.3 lets be dynamic is, to keep the variants few.
+//! Shaders and graphics pipelines. Viewports, faces, tests and strides are dynamic, to keep the variants few.
 
 use std::sync::Arc;
 

@@ -32,7 +32,7 @@ pub struct Display {
     /// Its own size in pixels.
     pub size: vk::Extent2D,
     /// How it can be driven.
-    pub modes: Vec<DisplayMode>,
+    modes: Vec<DisplayMode>,
     raw: vk::DisplayKHR,
 }
 

@@ -13,6 +13,9 @@ use crate::image::{ImageDesc, ImageRef, raw_format};
 use crate::object::{Object, Owned};
 use crate::surface::Surface;
 
+/// Two runs of frames may take turns at a swapchain. Neither waits for the other's frames, so each has its own slots.
+const SLOTS: usize = 2 * FRAMES_IN_FLIGHT;
+
 /// What came of asking for an image.
 #[derive(Clone, Copy, Debug)]
 #[allow(missing_docs)]
@@ -47,7 +50,7 @@ pub struct Swapchain {
     /// Each image has its own semaphore for presenting: a finished frame does not prove that presentation has
     /// finished with it, but getting the image back does.
     images: Vec<(ImageRef, Option<ImageRef>, vk::Semaphore)>,
-    available: [vk::Semaphore; FRAMES_IN_FLIGHT],
+    available: [vk::Semaphore; SLOTS],
     owned: Owned,
 }
 
@@ -125,7 +128,7 @@ impl Swapchain {
             let right = (layers == 2).then(|| ImageRef::new(&mut owned, image, desc, 1)).transpose()?;
             images.push((ImageRef::new(&mut owned, image, desc, 0)?, right, semaphore(&mut owned)?));
         }
-        let mut available = [vk::Semaphore::null(); FRAMES_IN_FLIGHT];
+        let mut available = [vk::Semaphore::null(); SLOTS];
         available.iter_mut().try_for_each(|slot| semaphore(&mut owned).map(|made| *slot = made))?;
         Ok(Some(Self { raw, images, available, owned }))
     }
@@ -140,7 +143,8 @@ impl Swapchain {
         self.images.len()
     }
 
-    /// Takes an image for the frame in `slot`, which must then be submitted with it.
+    /// Takes an image for the frame in `slot`, which must then be submitted with it. A second run of frames counts its
+    /// slots from [`FRAMES_IN_FLIGHT`].
     pub fn acquire(&mut self, slot: usize, timeout: Duration) -> Result<Acquisition> {
         puffin::profile_function!();
         let (device, available) = (&self.owned.device, self.available[slot]);

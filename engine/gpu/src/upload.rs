@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::frame::CommandPool;
 use crate::image::{Image, ImageDesc, ImageRef};
 
-/// Data is staged in pieces of this size, or of a row of texels if that is larger.
+/// Data is staged in pieces of this size, which is more than any row of texels.
 const PIECE: usize = 4 << 20;
 /// Past this many staged pieces the host waits for the copies, so that a large scene is not held twice.
 const MOST_PIECES: usize = 8;

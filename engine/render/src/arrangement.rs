@@ -89,7 +89,7 @@ pub struct ViewPlan {
     /// Where the facet's corners end up on the canvas; empty if a mesh or a curve lies between.
     pub pixels: Vec<DVec2>,
     /// Where the facet lies on what it is drawn on.
-    pub layout: Layout,
+    pub(crate) layout: Layout,
     /// The facet's corners in rig space.
     pub corners: Vec<DVec3>,
     /// The same in device coordinates.

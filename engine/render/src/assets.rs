@@ -83,6 +83,8 @@ pub(crate) struct Assets {
     /// Stands in for a map that a material lacks.
     pub white: Image,
     pub effects: Effects,
+    /// Zeros, which stand in for a material's uniforms.
+    no_uniforms: Arc<Buffer>,
     filter: Filter,
     meshes: Copies<Mesh, GpuMesh>,
     materials: Copies<Material, GpuMaterial>,
@@ -94,11 +96,14 @@ pub(crate) struct Assets {
 
 impl Assets {
     pub fn new(device: &Arc<Device>, uploader: &mut Uploader) -> Result<Self> {
+        let (zeros, _) =
+            uploader.buffer(vk::BufferUsageFlags::UNIFORM_BUFFER, [&[0; size_of::<MaterialUniforms>()]])?;
         Ok(Self {
             device: device.clone(),
             batches: Vec::new(),
             blends: false,
             effects: Effects::default(),
+            no_uniforms: Arc::new(zeros),
             white: upload_texture(uploader, &Texture::from_fn(1, 1, Encoding::Srgb, |_, _| [255; 4]))?,
             filter: Filter::default(),
             meshes: Copies::default(),
@@ -229,12 +234,12 @@ impl Assets {
     pub fn padded_set(
         &mut self,
         pipelines: &Pipelines,
-        uniforms: &Buffer,
+        uniforms: Option<&Buffer>,
         first: &[(ImageRef, SamplerDesc)],
     ) -> Result<DescriptorSet> {
-        let unused = (self.white.handles(), self.sampler_for(None));
+        let (unused, zeros) = ((self.white.handles(), self.sampler_for(None)), self.no_uniforms.clone());
         let textures: [_; MATERIAL_TEXTURES] = std::array::from_fn(|index| first.get(index).copied().unwrap_or(unused));
-        self.set(&pipelines.material_set, uniforms, &textures)
+        self.set(&pipelines.material_set, uniforms.unwrap_or(&zeros), &textures)
     }
 
     fn sampler_for(&self, map: Option<&Map>) -> SamplerDesc {

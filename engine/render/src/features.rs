@@ -99,14 +99,13 @@ impl Features {
     /// What a frame asks of every surface.
     pub fn of_frame(context: &Context, settings: &Settings) -> Self {
         let snapshot = context.snapshot;
-        let mapped = snapshot.lights().iter().any(|placed| placed.light.shadows == Shadows::Map);
         // Discarding by distance costs a GPU its early depth test, so it is done only where it could matter.
         let farthest = snapshot.extent().center().distance(context.origin) + snapshot.extent().radius() + 1.0;
         let is_beyond_far = snapshot.viewing().far.is_some_and(|far| farthest > far || snapshot.has_windows());
         Self::LIT.when(!settings.full_bright)
             | Self::FLAT_SHADED.when(settings.flat_shading)
             | Self::LIGHT_LIST.when(!snapshot.lights().is_empty())
-            | Self::SHADOW_MAPS.when(mapped && context.techniques.shadows)
+            | Self::SHADOW_MAPS.when(throws(context, Shadows::Map))
             | Self::FOG.when(settings.fog && snapshot.environment().fog.is_some())
             | Self::RANGE.when(is_beyond_far || snapshot.viewing().near.is_some_and(|near| near > PLANE_WILL_DO))
             | Self::TONE_MAPPING.when(snapshot.environment().tone_mapping)
@@ -146,6 +145,11 @@ impl Features {
     pub fn when(self, condition: bool) -> Self {
         if condition { self } else { Self::empty() }
     }
+}
+
+/// Whether any light throws shadows of a kind in this frame.
+pub(crate) fn throws(context: &Context, kind: Shadows) -> bool {
+    context.techniques.shadows && context.snapshot.lights().iter().any(|placed| placed.light.shadows == kind)
 }
 
 /// How the background is looked up. Must match shaders/glsl/sky.frag.

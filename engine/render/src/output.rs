@@ -6,8 +6,7 @@ use std::sync::{Arc, LazyLock};
 use glam::{Mat4, Vec2, Vec4};
 use polycave_gpu::graph::{self, Access, Graph, Handle, Load};
 use polycave_gpu::{
-    Acquired, Buffer, DescriptorSet, Device, Encoder, Image, ImageDesc, ImageRef, Memory, Result, SetLayout, Uploader,
-    vk,
+    Acquired, DescriptorSet, Device, Encoder, Image, ImageDesc, ImageRef, Result, SetLayout, Uploader, vk,
 };
 use polycave_rig::{Eye, PixelRect, SyncMarker};
 use polycave_scene::{Material, Slot, Wrap};
@@ -62,7 +61,6 @@ struct Pair {
     set: DescriptorSet,
     /// Whether a frame has been recorded that draws it.
     is_drawn: bool,
-    _uniforms: Buffer,
 }
 
 /// What the output pass keeps from frame to frame.
@@ -132,14 +130,8 @@ impl OutputState {
 impl Pair {
     fn new(device: &Arc<Device>, assets: &mut Assets, pipelines: &Pipelines, desc: ImageDesc) -> Result<Self> {
         let images = [Image::new(device, desc)?, Image::new(device, desc)?];
-        let uniforms = Buffer::new(device, 16, vk::BufferUsageFlags::UNIFORM_BUFFER, Memory::Device)?;
         let textures = images.each_ref().map(|image| (image.handles(), sampler(Filter::Nearest, [Wrap::Clamp; 2])));
-        Ok(Self {
-            set: assets.padded_set(pipelines, &uniforms, &textures)?,
-            images,
-            is_drawn: false,
-            _uniforms: uniforms,
-        })
+        Ok(Self { set: assets.padded_set(pipelines, None, &textures)?, images, is_drawn: false })
     }
 }
 

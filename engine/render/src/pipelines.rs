@@ -44,7 +44,7 @@ const WARP_STREAMS: &[VertexStream] = &[per_vertex(&[(VEC2, 0), (VEC4, 8)])];
 const STICKER_STREAMS: &[VertexStream] = &[per_vertex(&[(VEC4, 0), (VEC4, 16)])];
 const CLIP_SPACE_STREAMS: &[VertexStream] = &[per_vertex(&[(VEC4, 0)])];
 
-/// Each of a material's maps, then the raw view of its colour map.
+/// Each of a material's maps, then the raw view of its colour map, or its stack.
 pub(crate) const MATERIAL_TEXTURES: usize = Slot::ALL.len() + 1;
 
 /// How a draw's colour meets what is there.

@@ -5,7 +5,9 @@ use std::sync::atomic::AtomicU64;
 
 use glam::{DMat4, Vec3};
 use polycave_gpu::graph::{Access, Graph, Plan, Transients};
-use polycave_gpu::{Acquired, Buffer, Device, Encoder, Frames, Memory, PassTime, Result, Uploader, vk};
+use polycave_gpu::{
+    Acquired, Buffer, Device, Encoder, FRAMES_IN_FLIGHT, Frames, Memory, PassTime, Result, Uploader, vk,
+};
 use polycave_rig::{Eye, Near, Pose, Rig, Size};
 use polycave_scene::visibility::{Context, Pane, Standpoint, View};
 use polycave_scene::{Background, Camera, Material, Shadows, Snapshot, srgb_from_linear};
@@ -14,7 +16,7 @@ use rustc_hash::FxHashSet;
 
 use crate::arrangement::{Arrangement, ViewPlan};
 use crate::assets::Assets;
-use crate::features::Features;
+use crate::features::{Features, throws};
 use crate::globals::Globals;
 use crate::lane::{Gating, Lane, Preparation};
 use crate::offscreen::{Offscreen, Picture};
@@ -173,7 +175,7 @@ impl Renderer {
             input.snapshot.has_windows() || (ignores_depth && arrangement.views().any(|view| !view.mask.is_empty()));
         let samples = (0..=settings.msaa.max(1).ilog2()).rev().map(|power| vk::SampleCountFlags::from_raw(1 << power));
         let background = &input.snapshot.environment().background;
-        let raw = raw_destinations(arrangement, destinations, input, &settings, self.assets.blends);
+        let raw = raw_destinations(arrangement, destinations, input, context, self.assets.blends);
         let (encodes, destinations) = (raw.is_some(), raw.as_deref().unwrap_or(destinations));
         let clear = if let Background::Color(color) = background { *color } else { Vec3::ZERO };
         let frame = Frame {
@@ -246,9 +248,9 @@ impl Renderer {
         self.frames.submit_share(slices as usize)
     }
 
-    /// Starts a frame that only shows a pair, and returns its slot.
+    /// Starts a frame that only shows a pair, and returns its slot, which is never one of [`Self::begin`]'s.
     pub fn begin_showing(&mut self) -> Result<usize> {
-        self.showings.begin().map(|()| self.showings.slot())
+        self.showings.begin().map(|()| FRAMES_IN_FLIGHT + self.showings.slot())
     }
 
     /// Records and submits that frame. If `flip`, the pair that was last recorded is wholly submitted, and takes over.
@@ -451,17 +453,16 @@ fn raw_destinations(
     arrangement: &Arrangement,
     destinations: &[Option<Destination>],
     input: &FrameInput,
-    settings: &Settings,
+    context: &Context,
     blends: bool,
 ) -> Option<Vec<Option<Destination>>> {
-    let adds_light = settings.techniques.shadows
-        && input.snapshot.lights().iter().any(|placed| placed.light.shadows == Shadows::Planar);
+    let adds_light = throws(context, Shadows::Planar);
     let is_finished = input.panel.is_some()
         || !input.stickers.is_empty()
         || !input.snapshot.passes().is_empty()
         || !arrangement.warps.is_empty()
         || arrangement.finishing.iter().any(|finishing| !finishing.packed.is_empty());
-    let mixes = blends || adds_light || is_finished || settings.msaa > 1 || input.snapshot.has_windows();
+    let mixes = blends || adds_light || is_finished || input.settings.msaa > 1 || input.snapshot.has_windows();
     (!mixes).then(|| {
         destinations
             .iter()
@@ -475,10 +476,8 @@ fn raw_destinations(
 fn compile_ahead(frame: &Frame, destinations: &[Option<Destination>]) -> Result<bool> {
     puffin::profile_function!();
     let snapshot = frame.context.snapshot;
-    let throws = |kind: Shadows| {
-        frame.context.techniques.shadows && snapshot.lights().iter().any(|placed| placed.light.shadows == kind)
-    };
-    let (planar, mapped, windows) = (throws(Shadows::Planar), throws(Shadows::Map), snapshot.has_windows());
+    let [planar, mapped] = [Shadows::Planar, Shadows::Map].map(|kind| throws(frame.context, kind));
+    let windows = snapshot.has_windows();
     let formats: FxHashSet<vk::Format> =
         destinations.iter().flatten().map(|destination| destination.image.desc.format).collect();
     let mut keys = FxHashSet::default();
@@ -512,4 +511,22 @@ fn compile_ahead(frame: &Frame, destinations: &[Option<Destination>]) -> Result<
     }
     keys.retain(|key| !frame.pipelines.has(key));
     keys.par_iter().try_for_each(|&key| frame.pipelines.get(key).map(drop)).map(|()| !keys.is_empty())
+}
+
+#[cfg(test)]
+mod tests {
+    use polycave_gpu::{Instance, Presentation};
+
+    use super::*;
+
+    /// A slot picks the semaphore that an image is acquired with, which no unfinished frame may be waiting on.
+    #[test]
+    fn showings_share_no_slot_with_frames() {
+        let instance = Instance::new(Presentation::default(), None).unwrap();
+        let gpu = instance.adapters().unwrap().into_iter().min_by_key(|gpu| gpu.preference()).unwrap();
+        let mut renderer = Renderer::new(&Device::new(&instance, &gpu, None).unwrap()).unwrap();
+        let slots: FxHashSet<usize> =
+            (0..FRAMES_IN_FLIGHT).flat_map(|_| [renderer.begin(), renderer.begin_showing()]).flatten().collect();
+        assert_eq!(slots, (0..2 * FRAMES_IN_FLIGHT).collect());
+    }
 }

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use polycave_gpu::{Buffer, DescriptorSet, Device, Image, ImageDesc, Memory, Result, vk};
+use polycave_gpu::{DescriptorSet, Device, Image, ImageDesc, Result, vk};
 use polycave_scene::{ScreenPass, Wrap};
 
 use crate::assets::{Assets, sampler};
@@ -14,7 +14,6 @@ use crate::settings::Filter;
 pub(crate) struct Spare {
     pub image: Image,
     pub set: DescriptorSet,
-    _uniforms: Buffer,
 }
 
 #[derive(Default)]
@@ -53,20 +52,13 @@ impl ScreenPasses {
         self.spares.retain(|spare| wanted.contains(&spare.image.handles().desc));
         for desc in wanted {
             for _ in 0..if self.first_for(desc).is_none() { 2 } else { 0 } {
-                // Sized as a material's, in case a shader declares one.
-                let uniforms = Buffer::new(
-                    device,
-                    size_of::<crate::uniforms::MaterialUniforms>(),
-                    vk::BufferUsageFlags::UNIFORM_BUFFER,
-                    Memory::Device,
-                )?;
                 let image = Image::new(device, desc)?;
                 let set = assets.padded_set(
                     pipelines,
-                    &uniforms,
+                    None,
                     &[(image.handles(), sampler(Filter::Bilinear, [Wrap::Clamp; 2]))],
                 )?;
-                self.spares.push(Spare { image, set, _uniforms: uniforms });
+                self.spares.push(Spare { image, set });
             }
         }
         Ok(())

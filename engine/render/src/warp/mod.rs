@@ -118,7 +118,7 @@ impl Warp {
         let images = [&*source].into_iter().chain(masks.iter().map(|mask| mask.as_deref().unwrap_or(&assets.white)));
         let textures: Vec<_> =
             images.map(|image| (image.handles(), sampler(Filter::Bilinear, [Wrap::Clamp; 2]))).collect();
-        let set = assets.padded_set(pipelines, &look, &textures)?;
+        let set = assets.padded_set(pipelines, Some(&look), &textures)?;
         Ok(Self { plan: plan.clone(), source, masks, vertices, count: nodes.len() as u32, set, _look: look })
     }
 }
