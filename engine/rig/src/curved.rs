@@ -124,7 +124,7 @@ impl Curved {
     }
 
     /// Whether a source point is on the screen at all.
-    pub fn covers(&self, source: DVec3) -> bool {
+    pub(crate) fn covers(&self, source: DVec3) -> bool {
         !matches!(self.curve, Curve::Fisheye { .. }) || source.truncate().distance(DVec2::splat(0.5)) <= 0.5
     }
 

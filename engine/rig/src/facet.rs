@@ -3,7 +3,7 @@
 use glam::{DMat3, DVec2, DVec3};
 
 /// The most corners a facet may have.
-pub const MAX_CORNERS: usize = 64;
+const MAX_CORNERS: usize = 64;
 
 /// How far a measured corner may be from where flatness and convexity want it: a tape measure's error.
 const TAPE_ERROR: f64 = 0.008;
@@ -144,7 +144,7 @@ impl Facet {
     }
 
     /// The facet stretched along its base about its centre, to `aspect` times its height.
-    pub fn with_aspect(&self, aspect: f64) -> Self {
+    pub(crate) fn with_aspect(&self, aspect: f64) -> Self {
         let axes = self.axes(0);
         let (low, high) = bounds(self.flat_corners(axes));
         let stretch = DVec2::new(aspect * (high.y - low.y) / (high.x - low.x), 1.0);

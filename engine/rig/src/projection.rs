@@ -104,7 +104,7 @@ impl Layout {
     }
 
     /// The picture's scale in the middle of the facet.
-    pub fn pixels_per_metre(&self) -> f64 {
+    pub(crate) fn pixels_per_metre(&self) -> f64 {
         let matrix = self.device_from_flat();
         (matrix.determinant().abs() / matrix.z_axis.z.powi(3) * self.rect.extent().element_product() / 4.0).sqrt()
     }

@@ -49,6 +49,11 @@ impl Rig {
         }
     }
 
+    /// The regions of each output in turn.
+    pub(crate) fn regions(&self) -> impl Iterator<Item = &Region> + Clone {
+        self.outputs.iter().flat_map(|output| &output.regions)
+    }
+
     /// The facet that a region shows when it covers `rect`.
     pub fn shown_facet(&self, region: &Region, rect: PixelRect) -> Facet {
         let facet = &self.facets[region.facet];
@@ -61,14 +66,13 @@ impl Rig {
 
     /// The facets that are real screens.
     pub fn flat_screens(&self) -> &[Facet] {
-        let curved = self.outputs.iter().flat_map(|output| &output.regions).filter(|region| region.screen.is_some());
+        let curved = self.regions().filter(|region| region.screen.is_some());
         &self.facets[..curved.map(|region| region.facet).min().unwrap_or(self.facets.len())]
     }
 
     /// The first region that shows each curved screen, and that screen.
     pub fn curved_screens(&self) -> Vec<(&Region, crate::Curved)> {
-        let regions = self.outputs.iter().flat_map(|output| &output.regions);
-        let mut curved: Vec<_> = regions.filter_map(|region| Some((region, region.screen?))).collect();
+        let mut curved: Vec<_> = self.regions().filter_map(|region| Some((region, region.screen?))).collect();
         curved.sort_by_key(|(region, _)| region.facet);
         curved.dedup_by_key(|(region, _)| region.facet);
         curved

@@ -62,8 +62,8 @@ pub struct Usage {
 impl Rig {
     /// The facets of the regions that a region may blend with, its own among them.
     fn blending_with<'a>(&'a self, region: &'a Region) -> impl Iterator<Item = (&'a Region, &'a Facet)> + Clone {
-        let all = self.outputs.iter().flat_map(|output| &output.regions);
-        all.filter(|other| other.calibration.blend && other.screen.is_none() && other.eye == region.eye)
+        self.regions()
+            .filter(|other| other.calibration.blend && other.screen.is_none() && other.eye == region.eye)
             .map(|other| (other, &self.facets[other.facet]))
     }
 

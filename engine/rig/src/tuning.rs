@@ -27,8 +27,7 @@ pub struct Tuning {
 impl Rig {
     /// Its adjustments as they are now.
     pub fn tuning(&self) -> Tuning {
-        let regions = self.outputs.iter().flat_map(|output| &output.regions);
-        let regions = regions.map(|region| Tuned {
+        let regions = self.regions().map(|region| Tuned {
             facet: region.facet,
             adjustment: region.adjustment,
             calibration: region.calibration.clone(),
@@ -42,9 +41,9 @@ impl Rig {
 
     /// Takes on the adjustments of a rig like it, keeping its own meshes and masks. False if they do not fit it.
     pub fn tune(&mut self, tuning: &Tuning) -> bool {
-        let (flat, regions) = (self.flat_screens().len(), || self.outputs.iter().flat_map(|output| &output.regions));
-        let fits = regions().count() == tuning.regions.len()
-            && regions().zip(&tuning.regions).all(|(own, Tuned { facet, calibration, .. })| {
+        let flat = self.flat_screens().len();
+        let fits = self.regions().count() == tuning.regions.len()
+            && self.regions().zip(&tuning.regions).all(|(own, Tuned { facet, calibration, .. })| {
                 (*facet == own.facet || (own.screen.is_none() && *facet < flat))
                     && calibration
                         .grid

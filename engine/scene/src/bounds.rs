@@ -27,7 +27,7 @@ impl Aabb {
     }
 
     /// The box around a sphere.
-    pub fn around_sphere(center: Vec3A, radius: f32) -> Self {
+    pub(crate) fn around_sphere(center: Vec3A, radius: f32) -> Self {
         Self { min: center - radius, max: center + radius }
     }
 
@@ -42,7 +42,7 @@ impl Aabb {
     }
 
     /// The box with every face moved out by `margin`.
-    pub fn grown(self, margin: f32) -> Self {
+    pub(crate) fn grown(self, margin: f32) -> Self {
         Self { min: self.min - margin, max: self.max + margin }
     }
 
@@ -62,12 +62,12 @@ impl Aabb {
     }
 
     /// Whether the two share a point.
-    pub fn touches(&self, other: &Self) -> bool {
+    pub(crate) fn touches(&self, other: &Self) -> bool {
         (self.min.cmple(other.max) & other.min.cmple(self.max)).all()
     }
 
     /// Whether `other` lies wholly within it.
-    pub fn encloses(&self, other: &Self) -> bool {
+    pub(crate) fn encloses(&self, other: &Self) -> bool {
         (self.min.cmple(other.min) & other.max.cmple(self.max)).all()
     }
 
@@ -81,7 +81,7 @@ impl Aabb {
         (0..8).map(move |i| Vec3A::select(glam::BVec3A::new(i & 1 != 0, i & 2 != 0, i & 4 != 0), self.max, self.min))
     }
 
-    /// The box around this one once it is transformed.
+    /// The box around this one, which must not be empty, once it is transformed.
     pub fn transformed(&self, transform: &Affine3A) -> Self {
         let m = transform.matrix3;
         let half = Mat3A::from_cols(m.x_axis.abs(), m.y_axis.abs(), m.z_axis.abs()) * self.half();
@@ -113,12 +113,12 @@ impl Plane {
     }
 
     /// The plane moved toward its front.
-    pub fn advanced(self, distance: f32) -> Self {
+    pub(crate) fn advanced(self, distance: f32) -> Self {
         Self { point: self.point + self.normal * distance, ..self }
     }
 
     /// The same plane, facing the other way.
-    pub fn reversed(self) -> Self {
+    pub(crate) fn reversed(self) -> Self {
         Self { normal: -self.normal, ..self }
     }
 
@@ -137,7 +137,7 @@ impl Plane {
     }
 
     /// The reflection in it.
-    pub fn reflection(&self) -> Affine3A {
+    pub(crate) fn reflection(&self) -> Affine3A {
         let reflect = |v: Vec3| Vec3A::from(v).reflect(self.normal);
         let matrix3 = Mat3A::from_cols(reflect(Vec3::X), reflect(Vec3::Y), reflect(Vec3::Z));
         Affine3A { matrix3, translation: self.normal * 2.0 * self.point.dot(self.normal) }

@@ -23,8 +23,7 @@ pub fn frame_model(world: &mut World, head: Vec3, half_angle: f32, level: bool) 
         common_front(&world.baked()).unwrap_or(Vec3::new(0.3, if level { 0.0 } else { 0.25 }, 1.0).normalize());
     let yaw = if toward_viewer.y.abs() > 0.999 { 0.0 } else { toward_viewer.x.atan2(toward_viewer.z) };
     let rotation = Vec3::new(-toward_viewer.y.clamp(-1.0, 1.0).asin().to_degrees(), yaw.to_degrees(), 0.0);
-    let turn = Camera { position: Vec3::ZERO, rotation }.orientation();
-    world.camera = Camera { position: Vec3::from(bounds.center()) + toward_viewer * distance - turn * head, rotation };
+    world.camera = Camera::with_head_at(Vec3::from(bounds.center()) + toward_viewer * distance, rotation, head);
     world.navigation.speed = radius / 2.0;
     if radius < 0.1 {
         world.viewing.near = Some(radius / 10.0);

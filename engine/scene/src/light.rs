@@ -3,7 +3,7 @@
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-/// The most lights that a world may have.
+/// The most lights that shine at once, besides the [sun](crate::Snapshot::sun). Any more are left out.
 pub const MAX_LIGHTS: usize = 128;
 
 /// Light this faint is less than a third of the darkest step of an eight-bit picture.

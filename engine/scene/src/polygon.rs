@@ -2,10 +2,10 @@
 
 use glam::{DVec3, Vec2, Vec3};
 
-pub use polycave_rig::sides;
+pub(crate) use polycave_rig::sides;
 
 /// Twice a polygon's area, along its normal.
-pub fn area_normal(corners: &[Vec3]) -> DVec3 {
+pub(crate) fn area_normal(corners: &[Vec3]) -> DVec3 {
     let Some(origin) = corners.first().map(|corner| corner.as_dvec3()) else { return DVec3::ZERO };
     corners.windows(2).map(|pair| (pair[0].as_dvec3() - origin).cross(pair[1].as_dvec3() - origin)).sum()
 }

@@ -45,15 +45,10 @@ impl HeightField {
         self.samples.min_element() >= 2 && self.heights.len() as u64 == self.samples.as_u64vec2().element_product()
     }
 
-    /// A field from rows of heights, if there are at least 2x2. `extent` is its size along X and Z.
+    /// A field from whole rows of heights, if there are at least 2x2. `extent` is its size along X and Z.
     pub fn new(columns: u32, heights: Vec<f32>, extent: Vec2) -> Option<Self> {
         let rows = u32::try_from(heights.len()).ok()?.checked_div(columns)?;
-        (columns >= 2 && rows >= 2).then_some(Self { samples: UVec2::new(columns, rows), extent, heights })
-    }
-
-    /// Its size along X and Z.
-    pub fn extent(&self) -> Vec2 {
-        self.extent
+        Some(Self { samples: UVec2::new(columns, rows), extent, heights }).filter(Self::is_sound)
     }
 
     /// The height of the surface over a point, if the point is on the map.

@@ -46,7 +46,7 @@ impl Grid {
     }
 
     /// The shift anywhere. Beyond an edge it is that of the edge.
-    pub fn shift_at(&self, point: DVec2) -> DVec2 {
+    pub(super) fn shift_at(&self, point: DVec2) -> DVec2 {
         let at = point.clamp(DVec2::ZERO, DVec2::ONE) * self.cells();
         let row = |y: usize| curve(at.x, self.columns, |x| self.shifts[y * self.columns + x]);
         curve(at.y, self.shifts.len() / self.columns, row)
@@ -80,7 +80,7 @@ impl Default for Lens {
 
 impl Lens {
     /// Moves a point of a region that is `extent` pixels large.
-    pub fn distort(&self, point: DVec2, extent: DVec2) -> DVec2 {
+    pub(super) fn distort(&self, point: DVec2, extent: DVec2) -> DVec2 {
         let offset = point - self.center;
         let squared = 4.0 * (offset * extent).length_squared() / extent.length_squared();
         point + offset * squared * (self.k1 + self.k2 * squared)

@@ -139,7 +139,7 @@ impl Figure {
     }
 
     /// The copy of one of the model's nodes.
-    pub fn member(&self, index: u32) -> Option<NodeId> {
+    pub(crate) fn member(&self, index: u32) -> Option<NodeId> {
         self.cast.get(index as usize).copied()
     }
 

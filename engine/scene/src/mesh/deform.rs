@@ -85,7 +85,7 @@ impl Mesh {
     }
 
     /// Its vertices in a pose, with no skin or morph targets left.
-    pub fn posed(&self, palette: &[Affine3A], weights: &[f32]) -> MeshData {
+    pub(crate) fn posed(&self, palette: &[Affine3A], weights: &[f32]) -> MeshData {
         let mut data = MeshData { indices: self.indices().into(), ..self.data.clone() };
         for (morph, &weight) in std::mem::take(&mut data.morphs).iter().zip(weights) {
             for (values, offsets) in [(&mut data.positions, &morph.positions), (&mut data.normals, &morph.normals)] {

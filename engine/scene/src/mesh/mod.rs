@@ -60,7 +60,7 @@ pub struct MeshData {
 }
 
 impl MeshData {
-    /// Whether it keeps the rules above, with finite numbers.
+    /// Whether it keeps the rules above, with finite positions, normals and weights.
     pub fn is_sound(&self) -> bool {
         let (count, fits) = (self.positions.len(), |length: usize| length == 0 || length == self.positions.len());
         let vectors = [&self.positions, &self.normals]
@@ -301,7 +301,7 @@ impl Mesh {
     }
 
     /// The number of triangles, segments or points in full detail.
-    pub fn primitives(&self) -> usize {
+    pub(crate) fn primitives(&self) -> usize {
         self.primitives
     }
 

@@ -18,10 +18,10 @@ use crate::world::{Mirror, Part, Portal, Traits, Visit, World};
 
 /// Coarser versions of a mesh repay the time they take to make once it has this many copies.
 const MANY_COPIES: usize = 8;
+
 struct Builder<'a> {
     world: &'a World,
     snapshot: Snapshot,
-
     shape_of: FxHashMap<*const Mesh, Option<FlatShape>>,
 }
 

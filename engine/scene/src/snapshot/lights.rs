@@ -24,7 +24,7 @@ pub struct PlacedLight {
 
 impl PlacedLight {
     /// Whether it lights everything, wherever both are.
-    pub fn is_unbounded(&self) -> bool {
+    fn is_unbounded(&self) -> bool {
         self.reach.is_infinite() && !matches!(self.light.kind, LightKind::Spot(_))
     }
 

@@ -361,7 +361,7 @@ impl Snapshot {
     }
 
     /// The height of the highest terrain over or under a point.
-    pub fn ground_height(&self, point: Vec3) -> Option<f32> {
+    pub(crate) fn ground_height(&self, point: Vec3) -> Option<f32> {
         let height = |(place, field): &(u32, Arc<HeightField>)| {
             let transform = self.places[*place as usize].transform;
             let local = transform.inverse().transform_point3(point);

@@ -134,7 +134,7 @@ impl Snapshot {
     /// The points on the floor before and behind a doorway, going out of `room`; none if it cannot be walked through.
     fn threshold(&self, doorway: u32, room: RoomId) -> Option<(RoomId, [Vec3A; 2])> {
         let doorway = &self.rooms.doorways[doorway as usize];
-        let (beyond, middle) = (doorway.rooms[usize::from(doorway.rooms[0] == room)], doorway.bounds.center());
+        let (beyond, middle) = (doorway.beyond(room), doorway.bounds.center());
         let normal = doorway.shape.plane.normal.with_y(0.0).try_normalize()? * APPROACH;
         let is_in_front = doorway.front.map_or_else(
             || doorway.shape.plane.distance(self.rooms.get(room).bounds.center()) > 0.0,

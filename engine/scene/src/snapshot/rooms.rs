@@ -35,12 +35,19 @@ pub(crate) struct Room {
 /// An open portal with no transform.
 #[derive(Debug)]
 pub(crate) struct Doorway {
-    pub rooms: [RoomId; 2],
+    rooms: [RoomId; 2],
     /// A little larger than the opening, so that rounding never hides what shows at its edge.
     pub shape: FlatShape,
     pub bounds: Aabb,
     /// The room in front of the shape's plane, if that is clear.
     pub front: Option<RoomId>,
+}
+
+impl Doorway {
+    /// The room that it leads to from `room`.
+    pub fn beyond(&self, room: RoomId) -> RoomId {
+        self.rooms[usize::from(self.rooms[0] == room)]
+    }
 }
 
 #[derive(Debug, Default)]

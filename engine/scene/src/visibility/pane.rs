@@ -32,7 +32,7 @@ impl Rect {
     }
 
     /// What both cover, if anything.
-    pub fn intersection(self, other: Self) -> Option<Self> {
+    pub(super) fn intersection(self, other: Self) -> Option<Self> {
         let (min, max) = (self.min.max(other.min), self.max.min(other.max));
         min.cmplt(max).all().then_some(Self { min, max })
     }

@@ -66,8 +66,7 @@ impl Flood {
                     pane.sight(&doorway.shape).and_then(|sighting| sighting.rect.intersection(rect))
                 };
                 if let Some(narrowed) = narrowed {
-                    let next =
-                        self.widen(doorway.rooms[usize::from(doorway.rooms[0] == room)], narrowed, hops + 1, pane);
+                    let next = self.widen(doorway.beyond(room), narrowed, hops + 1, pane);
                     self.crossings.push((next, index));
                 }
             }

@@ -196,16 +196,16 @@ impl World {
     fn walls(&self) -> Vec<Walls<'_>> {
         let mut walls = vec![Vec::new(); self.rooms.len()];
         for (node, transform) in self.placed().take_while(|_| !self.rooms.is_empty()) {
-            node.traits
-                .room
-                .into_iter()
-                .for_each(|room| walls[room.0 as usize].extend(node.parts.iter().map(|part| (&*part.mesh, transform))));
+            if let Some(room) = node.traits.room {
+                let meshes = node.parts.iter().map(|part| &*part.mesh).filter(|mesh| mesh.primitives() > 0);
+                walls[room.0 as usize].extend(meshes.map(|mesh| (mesh, transform)));
+            }
         }
         walls
     }
 
     /// The box around each room's walls, at rest.
-    pub fn room_bounds(&self) -> Vec<(RoomId, Aabb)> {
+    fn room_bounds(&self) -> Vec<(RoomId, Aabb)> {
         let around = |walls: &Walls| {
             walls.iter().map(|(mesh, transform)| mesh.bounds().transformed(transform)).fold(Aabb::EMPTY, Aabb::union)
         };
@@ -310,5 +310,23 @@ impl World {
         flaws
             .extend(free.map(|opening| Flaw::Unjoined { at: opening.shape.center().into(), room: name(opening.room) }));
         flaws
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::{MeshData, Node, Part, Shape, Traits};
+
+    #[test]
+    fn an_empty_mesh_leaves_its_rooms_extent_alone() {
+        let mut world = World::default();
+        let room = world.add_room("hall");
+        let part = |data| Part { mesh: Arc::new(Mesh::new(data)), material: Arc::default() };
+        let parts = [Shape::Box.mesh(3), MeshData::default()].map(part).into();
+        world.spawn(None, Node { parts, traits: Traits { room: Some(room), ..Traits::default() }, ..Node::default() });
+        assert_eq!(world.room_bounds(), [(room, Aabb::around_sphere(Vec3A::ZERO, 0.5))]);
     }
 }
