@@ -2,7 +2,7 @@
 
 use polycave_formats::{Diagnostic, Inputs, Loaded, Stamps, suggestion};
 use polycave_rig::{Placement, Preset, Rig, rotation_from_degrees};
-use polycave_scene::{World, frame_model, light_model};
+use polycave_scene::{Camera, World, frame_model, light_model};
 
 use crate::error::{Error, Result};
 use crate::options::Options;
@@ -34,19 +34,15 @@ impl Content {
         let mut world =
             world.unwrap_or_else(|| if is_empty { World::default() } else { options.demo.unwrap_or_default().world() });
         choose_clip(&mut world, options.animation.as_deref(), is_bare)?;
+        let mut rig = rig.unwrap_or_else(|| Preset::Desktop.rig());
         if let Some(name) = &options.camera {
             if world.camera_names().all(|known| known != name) {
                 return Err(Error::new(format!("there is no camera {name:?}"), suggestion(name, world.camera_names())));
             }
-            // One that goes on from where the last left off must start where the scene does.
-            let first =
-                world.viewpoints.iter().find(|viewpoint| Some(&viewpoint.name) == world.first_viewpoint.as_ref());
-            let head = rig.as_ref().map_or(glam::Vec3::ZERO, |rig| rig.head.position.as_vec3());
-            world.camera = first.and_then(|first| first.camera(head, &world.navigation)).unwrap_or(world.camera);
+            world.camera = starting_camera(&world, &rig);
         }
         let is_framed = is_bare && world.first_viewpoint.is_none();
         world.first_viewpoint = options.camera.clone().or(world.first_viewpoint.take());
-        let mut rig = rig.unwrap_or_else(|| Preset::Desktop.rig());
         let viewing = world.viewing;
         if rig.elastic {
             rig.facets = Preset::desktop(viewing.field_of_view.map_or(60.0, f64::from)).facets;
@@ -60,7 +56,7 @@ impl Content {
         if is_framed {
             let size = options.size.unwrap_or(rig.outputs[0].size_or_default()).rect().extent();
             let half_angle = (30f64.to_radians().tan() * (size.x / size.y).min(1.0)).atan().to_degrees() as f32;
-            frame_model(&mut world, rig.head.position.as_vec3(), half_angle, rig.facets.len() > 1);
+            frame_model(&mut world, rig.carried_head(), half_angle, rig.facets.len() > 1);
         }
         if is_bare || is_empty {
             light_model(&mut world);
@@ -83,6 +79,13 @@ impl Content {
             rotation: options.head_rotation.map_or(rest.rotation, rotation_from_degrees),
         }
     }
+}
+
+/// Where a camera starts that has no place of its own: at the scene's first viewpoint, its own position, or a spawn point.
+fn starting_camera(world: &World, rig: &Rig) -> Camera {
+    let first = world.viewpoints.iter().filter(|viewpoint| Some(&viewpoint.name) == world.first_viewpoint.as_ref());
+    let spawns = world.viewpoints.iter().filter(|viewpoint| viewpoint.is_on_foot && world.camera == Camera::default());
+    first.chain(spawns).find_map(|start| start.camera(rig.carried_head(), &world.navigation)).unwrap_or(world.camera)
 }
 
 /// Loops the clip that is named on every figure that has it; or, in a bare model, each figure's first.

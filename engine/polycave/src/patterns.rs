@@ -82,8 +82,8 @@ fn ramps(world: &mut World, at: impl Fn(f32, f32) -> Vec3) {
 fn name_plate(world: &mut World, facet: &Facet, head: DVec3, index: u16) {
     let (normal, middle, corners) = (facet.normal(), facet.center(), facet.corners());
     let up = if normal.y.abs() > 0.99 { DVec3::NEG_Z } else { DVec3::Y }.reject_from(normal).normalize();
-    let sides = corners.iter().zip(corners.iter().cycle().skip(1));
-    let reach = sides.map(|(&a, &b)| (middle - a).reject_from(b - a).length()).fold(f64::MAX, f64::min);
+    let sides = polycave_rig::sides(corners);
+    let reach = sides.map(|(a, b)| (middle - a).reject_from(b - a).length()).fold(f64::MAX, f64::min);
     // Each layer is a little behind the screen, where even a rig that clips at its facets shows it.
     let behind = |point: DVec3, layer: f64| head.lerp(point, 1.0 + 0.002 * layer).as_vec3();
     let on = |x: f64, y: f64| behind(middle + (up.cross(normal) * x + up * y) * reach, 1.0);

@@ -180,3 +180,25 @@ path
     let picture = pictures(polycave::render(&options.with_app(start)).unwrap()).remove(0);
     assert_eq!([16, 29, 4].map(|x| picture.get_pixel(x, 16).0), [[0, 255, 0], [255, 0, 0], [255; 3]]);
 }
+
+#[test]
+fn a_vertex_shader_moves_what_its_partner_paints() {
+    let folder = tempfile::tempdir().unwrap();
+    let bodies = [
+        ("vertex", "vert", "emit(placed_position().xyz + vec3(1, 0, 0), placed_normal());"),
+        ("fragment", "frag", "emit(vec3(1, 0, 1), 1);"),
+    ];
+    let [vertex, fragment] = bodies.map(|(stage, ending, body)| {
+        let path = folder.path().join(stage).with_extension(ending);
+        let text = format!("#version 450\n#include \"polycave/{stage}.glsl\"\nvoid main() {{ {body} }}");
+        std::fs::write(&path, text).map(|()| path).unwrap()
+    });
+    let start = move |world: &mut World| {
+        let material = Material::default().shader(&world.load_shader_pair(&vertex, &fragment)?);
+        world.set_background([0.0; 3]);
+        world.spawn(&Model::new(&Mesh::quad(), &material), Placement::at([0.0, 0.0, -2.0])).map(|_| Sign)
+    };
+    let flags = ["render", "--validate", "--size=32x32", "--msaa=1", "--out", folder.path().to_str().unwrap()];
+    let picture = pictures(polycave::render(&RenderOptions::parse_from(flags).with_app(start)).unwrap()).remove(0);
+    assert_eq!([16, 28].map(|x| picture.get_pixel(x, 16).0), [[0; 3], [255, 0, 255]]);
+}

@@ -34,6 +34,11 @@ pub struct Rig {
 }
 
 impl Rig {
+    /// Where the resting head is, from the camera that carries the rig.
+    pub fn carried_head(&self) -> glam::Vec3 {
+        self.placement.transform(self.head.position).as_vec3()
+    }
+
     /// A rig with an unplaced output for each facet, and the head at the origin.
     pub fn new(facets: Vec<Facet>) -> Self {
         let outputs = facets.iter().enumerate().map(|(index, facet)| Output::single(facet.name(), index)).collect();

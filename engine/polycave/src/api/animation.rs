@@ -69,16 +69,15 @@ impl World<'_> {
         clip: &str,
         order: impl FnOnce(&mut Mixer, &[Clip], usize, f64),
     ) -> Result<()> {
-        let ((holder, Figure { repertoire, mixer, .. }), now) = (self.figure(figure)?, self.time());
+        let ((holder, Figure { repertoire, .. }), now) = (self.figure(figure)?, self.time());
         let index = repertoire.find(clip).ok_or_else(|| {
             Error::new(format!("the model has no animation {clip:?}"), suggestion(clip, repertoire.names()))
         })?;
-        let mut mixer = mixer.clone();
-        order(&mut mixer, &repertoire.clips, index, now);
-        Ok(self
-            .stage
-            .world
-            .change(holder.0, |node| node.figure.iter_mut().for_each(|figure| figure.mixer = mixer.clone()))?)
+        Ok(self.stage.world.change(holder.0, |node| {
+            if let Some(Figure { repertoire, mixer, .. }) = node.figure.as_deref_mut() {
+                order(mixer, &repertoire.clips, index, now);
+            }
+        })?)
     }
 
     /// The names of a figure's clips.

@@ -91,7 +91,8 @@ impl World<'_> {
 
     /// Moves a camera that is steered, so that the viewer is there.
     pub fn set_viewer(&mut self, placement: Placement) -> Result<()> {
-        let camera = scene::Camera::with_head_at(placement.position, placement.angles(), self.stage.resting_head());
+        let camera =
+            self.stage.camera_for(scene::Camera { position: placement.position, rotation: placement.angles() });
         self.stage.camera = Some(camera).filter(|camera| camera.position.is_finite()).ok_or(Refusal::Unsound)?;
         Ok(())
     }

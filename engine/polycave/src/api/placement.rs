@@ -12,6 +12,9 @@ use glam::{Affine3A, Quat, Vec3};
 ///
 /// let moon = Placement::at([3.0, 0.0, 0.0]).orbited([1.0, 0.0, 0.0], Vec3::Y, 180.0);
 /// assert!(moon.position.abs_diff_eq(Vec3::new(-1.0, 0.0, 0.0), 1e-5));
+///
+/// let nodding = Placement::default().turned(Vec3::Y, 90.0).turned_in_parent(Vec3::Z, 90.0);
+/// assert!(nodding.to_parent(Vec3::NEG_Z).abs_diff_eq(Vec3::NEG_Y, 1e-5));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Placement {

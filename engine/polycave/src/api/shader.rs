@@ -63,7 +63,8 @@ impl Pass {
     /// With one to four numbers for a member of its `PARAMETERS` block.
     pub fn with(mut self, name: &str, values: &[f32]) -> Result<Self> {
         let ScreenPass { fragment, parameters } = &mut self.0;
-        set(parameters, &fragment.parameters().collect::<Vec<_>>(), name, values).map(|()| self.clone())
+        set(parameters, &fragment.parameters().collect::<Vec<_>>(), name, values)?;
+        Ok(self)
     }
 }
 

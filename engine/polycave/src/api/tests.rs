@@ -168,6 +168,21 @@ fn cameras_face_what_they_are_given_on_any_rig_even_straight_up_and_down() {
 }
 
 #[test]
+fn a_spawn_point_holds_the_head_however_the_rig_is_placed_and_whichever_camera_is_asked_for() {
+    let folder = tempfile::tempdir().unwrap();
+    let [rig, scene] = ["rig.toml", "scene.toml"].map(|name| folder.path().join(name));
+    let tilted = "version = 1\nhead = { position = [0, 1, 0] }\nplacement = { position = [3, 0, 0], rotation = [30, 0, 0] }\n\
+        [[facet]]\ncorners = [[-1, 0, -1], [1, 0, -1], [0, 2, -1]]";
+    let chase = "version = 1\ncamera = { viewpoint = 'chase', eye_height = 1.5 }\n[[spawn]]\nposition = [7, 2, 9]\n\
+        [[object]]\nname = 'cart'\nshape = 'box'\n[[viewpoint]]\nname = 'chase'\ntype = 'follow'\ntarget = 'cart'\noffset = [0, 1, 4]";
+    std::fs::write(&rig, tilted).and_then(|()| std::fs::write(&scene, chase)).unwrap();
+    for (camera, head) in [("spawn", [7.0, 3.5, 9.0]), ("fly", [7.0, 3.5, 9.0]), ("chase", [0.0, 1.0, 4.0])] {
+        let mut rehearsal = Rehearsal::new(&format!("{} --rig {} --camera {camera}", scene.display(), rig.display()));
+        assert_at(rehearsal.world().viewer().position, head);
+    }
+}
+
+#[test]
 fn a_walker_falls_climbs_a_step_and_meets_a_wall_with_the_camera_behind() {
     let mut rehearsal = Rehearsal::new("");
     let world = &mut rehearsal.world();

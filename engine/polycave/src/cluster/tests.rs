@@ -80,8 +80,26 @@ fn no_spoilt_packet_panics_a_node() {
     assert!((packets[0].len()..3 * packets[0].len()).contains(&taken), "{taken}");
 }
 
+/// Keeps the errors that are logged.
+struct Complaints(parking_lot::Mutex<String>);
+
+impl log::Log for Complaints {
+    fn enabled(&self, _: &log::Metadata) -> bool {
+        true
+    }
+
+    fn log(&self, record: &log::Record) {
+        *self.0.lock() += &record.args().to_string();
+    }
+
+    fn flush(&self) {}
+}
+
 #[test]
 fn the_leader_counts_noise_leaves_out_another_version_and_takes_in_a_node() {
+    static COMPLAINTS: Complaints = Complaints(parking_lot::Mutex::new(String::new()));
+    log::set_logger(&COMPLAINTS).unwrap();
+    log::set_max_level(log::LevelFilter::Error);
     let port = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).unwrap().local_addr().unwrap().port();
     let (link, mut stage, stop) = (
         Link::open(&roles(&format!("--server --listen={port}"))).unwrap(),
@@ -115,5 +133,6 @@ fn the_leader_counts_noise_leaves_out_another_version_and_takes_in_a_node() {
     }
     assert_eq!(repeat(b"", &|_, _| true).snapshots, 0);
     assert_eq!(repeat(&hello(VERSION, 4, &here), &|_, snapshots| snapshots > 0).snapshots, 1);
+    assert!(COMPLAINTS.0.lock().contains(&format!("node \"n\" is polycave 0.0.1, and this is {VERSION}")));
     link.close();
 }

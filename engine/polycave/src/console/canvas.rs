@@ -108,7 +108,7 @@ impl Canvas {
             }
         }
         let corners: Vec<DVec2> = layout.outline().map(|corner| (corner + 1.0) / 2.0).collect();
-        for (&from, &to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+        for (from, to) in polycave_rig::sides(&corners) {
             painter.add(Shape::line(bent(from, to), Stroke::new(2.0, Color32::from_gray(230))));
         }
         for (index, place) in self.handles(rig, region, rect).into_iter().enumerate() {

@@ -116,6 +116,20 @@ impl Drop for Console {
     }
 }
 
+/// egui, set up for a window.
+pub(crate) fn interface(window: &Window) -> egui_winit::State {
+    let context = egui::Context::default();
+    context.set_theme(egui::Theme::Dark);
+    egui_winit::State::new(
+        context,
+        egui::ViewportId::ROOT,
+        window,
+        Some(window.scale_factor() as f32),
+        None,
+        Some(4096),
+    )
+}
+
 fn serve(
     window: &Arc<Window>,
     desk: &mut Desk,
@@ -123,16 +137,8 @@ fn serve(
     outbox: &Sender<Wish>,
 ) -> std::result::Result<(), softbuffer::SoftBufferError> {
     let mut surface = softbuffer::Surface::new(&softbuffer::Context::new(window.clone())?, window.clone())?;
-    let (context, mut painter) = (egui::Context::default(), Painter::default());
-    context.set_theme(egui::Theme::Dark);
-    let mut input = egui_winit::State::new(
-        context.clone(),
-        egui::ViewportId::ROOT,
-        window,
-        Some(window.scale_factor() as f32),
-        None,
-        Some(4096),
-    );
+    let (mut input, mut painter) = (interface(window), Painter::default());
+    let context = input.egui_ctx().clone();
     let (mut shown, mut pattern, mut loads) = (desk.editor.rig.clone(), desk.pattern, 0);
     loop {
         let first = match inbox.recv_timeout(if context.has_requested_repaint() {

@@ -269,6 +269,16 @@ mod tests {
     }
 
     #[test]
+    fn a_key_file_gives_an_applications_action_other_keys() {
+        let file = tempfile::NamedTempFile::with_suffix(".toml").unwrap();
+        std::fs::write(&file, "version = 1\n[application]\npull = ['n', 'wand-3']").unwrap();
+        let asked = [("b", "pull"), ("m", "menu")].map(|(key, name)| (Chord::parse(key).unwrap(), name.to_owned()));
+        let bindings = Bindings::load(file.path()).unwrap();
+        let actions = |key| bindings.application_actions(Chord::parse(key).unwrap(), &asked).concat();
+        assert_eq!(["b", "n", "wand-3", "M"].map(actions), ["", "pull", "pull", "menu"]);
+    }
+
+    #[test]
     fn a_key_file_moves_keys_and_names_its_mistakes() {
         let folder = tempfile::tempdir().unwrap();
         let load = |text: &str| {

@@ -208,8 +208,7 @@ impl Desk {
 
     /// Makes the stage ready to be drawn, and says what the projectors must know.
     pub fn dictation(&mut self) -> Dictation {
-        self.stage.dictated =
-            Some(Camera::with_head_at(self.eye.position, self.eye.rotation, self.stage.resting_head()));
+        self.stage.dictated = Some(self.stage.camera_for(self.eye));
         self.stage.update();
         Dictation { edits: std::mem::take(&mut self.edits), eye: self.eye, time: self.stage.moment.time }
     }

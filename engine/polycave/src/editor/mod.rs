@@ -60,16 +60,8 @@ pub(crate) fn serve(
     crew.stations().for_each(|station| station.recovers = true);
     let window =
         venue.window().ok_or_else(|| Error::new("the editor has no window", "check that the desktop is running"))?;
-    let (context, mut stickers, mut title) = (egui::Context::default(), Stickers::default(), String::new());
-    context.set_theme(egui::Theme::Dark);
-    let mut input = egui_winit::State::new(
-        context.clone(),
-        egui::ViewportId::ROOT,
-        &window,
-        Some(window.scale_factor() as f32),
-        None,
-        Some(4096),
-    );
+    let (mut input, mut stickers, mut title) = (crate::console::interface(&window), Stickers::default(), String::new());
+    let context = input.egui_ctx().clone();
     for frame in 1.. {
         let first = desktop.events.recv_timeout(if context.has_requested_repaint() { Duration::ZERO } else { IDLE });
         for event in first.into_iter().chain(desktop.events.try_iter()) {

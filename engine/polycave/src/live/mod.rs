@@ -310,8 +310,7 @@ impl<'a> Show<'a> {
             match editor.try_recv() {
                 Ok(Dictation { edits, eye, time }) => {
                     edits.into_iter().for_each(|edit| _ = self.stage.world.apply(edit));
-                    self.stage.dictated =
-                        Some(Camera::with_head_at(eye.position, eye.rotation, self.stage.resting_head()));
+                    self.stage.dictated = Some(self.stage.camera_for(eye));
                     (self.stage.moment.time, self.stage.paused) = (time, true);
                 }
                 Err(TryRecvError::Disconnected) => return self.stop.set(),

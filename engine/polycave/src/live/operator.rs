@@ -3,6 +3,8 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
+use polycave_rig::Output;
+
 use super::Show;
 use crate::console::{Console, Status, Wish};
 
@@ -43,13 +45,15 @@ impl Show<'_> {
     }
 
     fn status_for_console(&mut self, frame_ms: Vec<f32>) -> Status {
-        let mut outputs: Vec<_> = self
-            .stage
-            .rig()
-            .outputs
-            .iter()
-            .map(|output| (output.size_or_default(), "not showing".to_owned()))
-            .collect();
+        let in_step =
+            self.cluster.as_ref().filter(|_| !self.options.roles.is_node()).map(|leader| leader.report().in_step);
+        let elsewhere = |output: &Output| match output.node.as_ref().zip(in_step.as_ref()) {
+            Some((node, in_step)) if in_step.contains(node) => format!("on node {node}"),
+            Some((node, _)) if output.node != self.options.roles.node => format!("node {node} is not in step"),
+            _ => "not showing".to_owned(),
+        };
+        let mut outputs: Vec<_> =
+            self.stage.rig().outputs.iter().map(|output| (output.size_or_default(), elsewhere(output))).collect();
         let mut gpus = Vec::new();
         for station in self.crew.stations() {
             gpus.push(format!("{}: {}; lost {} times", station.gpu().index, station.gpu().name, station.losses));

@@ -86,8 +86,8 @@ impl Model {
 fn spread(picture: &mut Texture, outline: &[DVec2]) {
     let (width, texels) = (picture.width as usize, picture.bytes.as_chunks_mut::<4>().0);
     let across = |y: f64| {
-        let sides = outline.iter().zip(outline.iter().cycle().skip(1)).filter(|(a, b)| (a.y < y) != (b.y < y));
-        let crossings = sides.map(|(a, b)| a.lerp(*b, (y - a.y) / (b.y - a.y)).x);
+        let sides = polycave_rig::sides(outline).filter(|(a, b)| (a.y < y) != (b.y < y));
+        let crossings = sides.map(|(a, b)| a.lerp(b, (y - a.y) / (b.y - a.y)).x);
         crossings.fold((f64::MAX, f64::MIN), |(left, right), x| (left.min(x), right.max(x)))
     };
     let mut whole_rows = Vec::new();

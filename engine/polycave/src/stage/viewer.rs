@@ -22,11 +22,6 @@ pub(crate) enum Vantage {
 }
 
 impl Stage {
-    /// In rig space.
-    pub fn resting_head(&self) -> Vec3 {
-        self.rig().head.position.as_vec3()
-    }
-
     pub fn reset_viewer(&mut self) {
         (self.camera, self.head, self.vantage) = (self.world.camera, self.start, Vantage::default());
         (self.mode, self.camera_name, self.fall_speed) = (Mode::Fly, None, 0.0);
@@ -35,8 +30,13 @@ impl Stage {
         }
     }
 
+    /// Where the camera must be for the resting head to be at `eye`.
+    pub fn camera_for(&self, eye: Camera) -> Camera {
+        Camera::with_head_at(eye.position, eye.rotation, self.rig().carried_head())
+    }
+
     fn aimed_camera(&self) -> Camera {
-        self.mode.aim(self.camera, self.resting_head(), self.moment.time, &self.snapshot)
+        self.mode.aim(self.camera, self.rig().carried_head(), self.moment.time, &self.snapshot)
     }
 
     /// Goes on in another way from where it is. The snapshot must be up to date.
@@ -51,7 +51,7 @@ impl Stage {
         self.update();
         let own = self.world.viewpoints.iter().find(|viewpoint| viewpoint.name == name).cloned();
         let viewpoint =
-            own.or_else(|| Viewpoint::built_in(name, self.aimed_camera(), self.resting_head(), &self.snapshot));
+            own.or_else(|| Viewpoint::built_in(name, self.aimed_camera(), self.rig().carried_head(), &self.snapshot));
         let viewpoint = viewpoint.ok_or_else(|| {
             Error::new(format!("there is no camera {name:?}"), suggestion(name, self.world.camera_names()))
         })?;
@@ -63,8 +63,9 @@ impl Stage {
             _ => None,
         };
         let mut starts = [&viewpoint].into_iter().chain(&at_avatar);
-        self.camera =
-            starts.find_map(|start| start.camera(self.resting_head(), &self.world.navigation)).unwrap_or(self.camera);
+        self.camera = starts
+            .find_map(|start| start.camera(self.rig().carried_head(), &self.world.navigation))
+            .unwrap_or(self.camera);
         self.camera_name = Some(name.into());
         Ok(())
     }
@@ -80,7 +81,7 @@ impl Stage {
 
     /// Steers for `seconds`, by `step` metres along the rig's axes.
     pub fn travel(&mut self, step: Vec3, seconds: f32) {
-        let (head, navigation) = (self.resting_head(), self.world.navigation);
+        let (head, navigation) = (self.rig().carried_head(), self.world.navigation);
         match &mut self.mode {
             Mode::Fly if step != Vec3::ZERO => self.camera.travel(step, head, &navigation, &self.snapshot),
             Mode::Orbit { distance, .. } => {
@@ -105,7 +106,7 @@ impl Stage {
     pub fn carry_avatar(&mut self) {
         let Mode::ThirdPerson { avatar: Some(id), .. } = self.mode else { return };
         let Some(own) = self.world.node(id).map(|node| node.transform) else { return };
-        let feet = self.camera.to_world(self.resting_head()) - Vec3::Y * self.world.navigation.eye_height;
+        let feet = self.camera.to_world(self.rig().carried_head()) - Vec3::Y * self.world.navigation.eye_height;
         let parent =
             self.world.ancestry(id).nth(1).and_then(|parent| self.snapshot.transform(parent)).unwrap_or_default();
         let placed = Affine3A::from_scale_rotation_translation(
@@ -143,6 +144,6 @@ impl Stage {
     /// The frame of the viewer's resting head, in the world.
     pub fn viewer(&self) -> Affine3A {
         let rig = self.rig_in_world();
-        Affine3A::from_rotation_translation(rig.orientation(), rig.to_world(self.resting_head()))
+        Affine3A::from_rotation_translation(rig.orientation(), rig.to_world(self.rig().head.position.as_vec3()))
     }
 }
