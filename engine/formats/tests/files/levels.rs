@@ -48,6 +48,51 @@ fn every_dialect_gives_metres_y_up_aligned_textures_a_light_and_a_spawn() {
     }
 }
 
+/// The matrix gives u = s / 64 + t / 128 + 1 / 4 and v = t / 32 + 1 / 2, whatever the texture's size. Each face's s and
+/// t are those of q3map2's `ComputeAxisBase`, in the map's axes and units.
+#[test]
+fn a_brush_primitive_lays_its_texture_matrix_in_each_faces_own_plane() {
+    let world = Folder::new().world("ramp.map");
+    let [part] = &world.placed().flat_map(|(node, _)| &node.parts).collect::<Vec<_>>()[..] else { panic!() };
+    // Only a closed solid whose faces are all wound outward has this volume.
+    let volume: f32 = part.mesh.triangles().map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum();
+    assert!((volume - 9.0).abs() < 1e-4 && part.mesh.triangles().count() == 12, "{volume}");
+
+    // The corners of each side: the ramp's foot, under the landing's end, the landing's end, and the ramp's top.
+    let [[a, b, c, d], [e, f, g, h]] =
+        [1.0, 3.0].map(|x| [[x, 0.0, 0.0], [x, 0.0, -4.0], [x, 1.5, -4.0], [x, 1.5, -2.0]].map(Vec3::from));
+    let faces = [
+        // s = -y, t = -z
+        (Vec3::NEG_X, [a, b, c, d], [[0.25, 0.5], [-1.75, 0.5], [-2.125, -1.0], [-1.125, -1.0]]),
+        // s = y, t = -z
+        (Vec3::X, [e, f, g, h], [[0.25, 0.5], [2.25, 0.5], [1.875, -1.0], [0.875, -1.0]]),
+        // s = -x, t = -z
+        (Vec3::NEG_Z, [b, f, g, c], [[-0.25, 0.5], [-1.25, 0.5], [-1.625, -1.0], [-0.625, -1.0]]),
+        // s = y, t = -x
+        (Vec3::NEG_Y, [a, e, f, b], [[0.0, -0.5], [-0.5, -2.5], [1.5, -2.5], [2.0, -0.5]]),
+        // s = y, t = x
+        (Vec3::Y, [d, h, g, c], [[1.5, 1.5], [2.0, 3.5], [3.0, 3.5], [2.5, 1.5]]),
+        // s = x, t = -0.8 y - 0.6 z
+        (Vec3::new(0.0, 0.8, 0.6), [a, e, h, d], [[0.75, 0.5], [1.75, 0.5], [1.125, -2.0], [0.125, -2.0]]),
+    ];
+    let data = part.mesh.data();
+    for (normal, corners, uvs) in faces {
+        let uv_at = |corner: Vec3| {
+            let is_it = |&index: &usize| {
+                data.positions[index].abs_diff_eq(corner, 1e-5) && data.normals[index].abs_diff_eq(normal, 1e-5)
+            };
+            data.uvs[0][(0..data.positions.len()).find(is_it).unwrap_or_else(|| panic!("{normal}: no {corner}"))]
+        };
+        // A face may be shifted by whole textures, but only as one.
+        let found = corners.map(uv_at);
+        let shift = (found[0] - Vec2::from(uvs[0])).round();
+        assert!(
+            found.iter().zip(uvs).all(|(found, uv)| found.abs_diff_eq(Vec2::from(uv) + shift, 1e-5)),
+            "{normal}: {found:?}"
+        );
+    }
+}
+
 #[test]
 fn a_walker_climbs_a_maps_step_is_stopped_by_walls_and_clips_and_falls_off_its_edge() {
     for map in MAPS {

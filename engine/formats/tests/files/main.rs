@@ -15,7 +15,7 @@ use polycave_rig::Rig;
 use polycave_scene::World;
 
 /// Each sample that is text, and the file to open in order to read it.
-const SAMPLES: [(&str, &str); 22] = [
+const SAMPLES: [(&str, &str); 23] = [
     ("shed.obj", "shed.obj"),
     ("shed.mtl", "shed.obj"),
     ("flag.obj", "yard.sce"),
@@ -38,6 +38,7 @@ const SAMPLES: [(&str, &str); 22] = [
     ("arena.map", "arena.map"),
     ("rig-calibrated-v1.toml", "rig-calibrated-v1.toml"),
     ("mirror.data", "rig-calibrated-v1.toml"),
+    ("ramp.map", "ramp.map"),
 ];
 
 /// A copy of the samples.
