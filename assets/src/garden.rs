@@ -9,8 +9,8 @@ use polycave_scene::{
 };
 
 use crate::kit::{
-    Shapes, color, frame, glossy, glowing, matte, mesh, projected, shadowless, textured, thing, torus, turned,
-    turned_profile, vase,
+    Shapes, color, frame, glossy, glowing, matte, mesh, projected, receiver, shadowless, textured, thing, torus,
+    turned, turned_profile, vase,
 };
 use crate::noise::{clouds, hash, ramp};
 use crate::textures;
@@ -108,10 +108,7 @@ fn colonnade(world: &mut World, shapes: &Shapes) {
         Vec3::ZERO,
         Vec3::ONE,
     );
-    world.spawn(
-        None,
-        Node { traits: Traits { receives_shadows: true, casts_shadows: false, ..Traits::default() }, ..floor },
-    );
+    world.spawn(None, receiver(floor));
     let steps =
         [[edge, 0.0], [edge, -0.25], [edge + 0.5, -0.25], [edge + 0.5, -0.5], [edge + 1.0, -0.5], [edge + 1.0, WATER]];
     let (inner, outer) = (RING - 0.42, RING + 0.42);

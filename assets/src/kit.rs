@@ -85,6 +85,7 @@ pub fn shadowless(mut node: Node) -> Node {
     node
 }
 
+/// Takes planar shadows, and casts none.
 pub fn receiver(mut node: Node) -> Node {
     node.traits.receives_shadows = true;
     shadowless(node)

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 use polycave_scene::{
-    Camera, Cone, Falloff, Light, LightKind, Material, Mirror, Motion, Node, Shadows, Shape, Traits, World, placement,
+    Camera, Cone, Falloff, Light, LightKind, Material, Mirror, Motion, Node, Shadows, Shape, World, placement,
 };
 
 use crate::kit::{
-    Shapes, color, frame, glass, glossy, glowing, joined, matte, mesh, projected, shadowless, stretched, textured,
-    thing, turned, turned_profile, vase,
+    Shapes, color, frame, glass, glossy, glowing, joined, matte, mesh, projected, receiver, shadowless, stretched,
+    textured, thing, turned, turned_profile, vase,
 };
 use crate::textures;
 
@@ -29,10 +29,6 @@ pub fn world() -> World {
     world
 }
 
-fn receiver(node: Node) -> Node {
-    Node { traits: Traits { receives_shadows: true, ..node.traits }, ..node }
-}
-
 /// A rectangle with a texture laid on by the metre.
 fn panel(material: &Arc<Material>, position: [f32; 3], rotation: [f32; 3], size: [f32; 2], metres: f32) -> Node {
     let quad =
@@ -49,7 +45,7 @@ fn room(world: &mut World, shapes: &Shapes) {
     let (wall, trim) =
         (Arc::new(textured(matte([0.5, 0.66, 0.64]), &plaster)), Arc::new(glossy([0.9, 0.88, 0.82], 0.1, 20.0)));
     let gilt = Arc::new(glossy([0.75, 0.56, 0.22], 0.9, 30.0));
-    world.spawn(None, shadowless(receiver(panel(&floor, [0.0; 3], [-90.0, 0.0, 0.0], [2.0 * HALF; 2], 1.28))));
+    world.spawn(None, receiver(panel(&floor, [0.0; 3], [-90.0, 0.0, 0.0], [2.0 * HALF; 2], 1.28)));
     world.spawn(
         None,
         shadowless(panel(
@@ -62,10 +58,7 @@ fn room(world: &mut World, shapes: &Shapes) {
     );
     for side in 0..4 {
         let holder = Some(world.spawn(None, frame(Vec3::ZERO, side as f32 * 90.0)));
-        world.spawn(
-            holder,
-            shadowless(receiver(panel(&wall, [0.0, HEIGHT / 2.0, -HALF], [0.0; 3], [2.0 * HALF, HEIGHT], 2.0))),
-        );
+        world.spawn(holder, receiver(panel(&wall, [0.0, HEIGHT / 2.0, -HALF], [0.0; 3], [2.0 * HALF, HEIGHT], 2.0)));
         for (height, thickness) in [(0.08, 0.16), (HEIGHT - 0.06, 0.12)] {
             world.spawn(
                 holder,
@@ -90,7 +83,7 @@ fn furniture(world: &mut World, shapes: &Shapes) {
     let slab = stretched(Shape::Box, [0.0, TABLE - 0.032, 0.0], [2.3, 0.06, 1.3]);
     world
         .spawn(None, thing(&mesh(projected(joined(legs.into_iter().chain([slab])), 1.3)), &oak, Vec3::ZERO, Vec3::ONE));
-    world.spawn(None, shadowless(receiver(panel(&oak, [0.0, TABLE, 0.0], [-90.0, 0.0, 0.0], [2.3, 1.3], 1.3))));
+    world.spawn(None, receiver(panel(&oak, [0.0, TABLE, 0.0], [-90.0, 0.0, 0.0], [2.3, 1.3], 1.3)));
 
     let legs = corners(0.19, 0.19).map(|[x, z]| {
         let height = if z < 0.0 { 0.98 } else { 0.44 };

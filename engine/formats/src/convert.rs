@@ -22,13 +22,12 @@ pub fn convert(reader: &Reader, inputs: &Inputs, output: &Path) -> Result<Vec<Pa
     let refuse = |problem: &str, fix: &str| Err(Origin::file(output).says(problem, fix));
     let check =
         || if reader.stamps().includes(output) { Err(would_overwrite(output)) } else { Ok(vec![output.to_owned()]) };
-    let is_model = |file: &PathBuf| scene::MODEL_EXTENSIONS.contains(&paths::extension(file).as_str());
 
     match (paths::extension(output).as_str(), rig::read(reader, named.as_deref(), &caves, None)?, &others[..]) {
         ("toml", Some(rig), []) => check().and_then(|_| rig::write(&rig, output)),
         (_, Some(_), [_, ..]) => refuse("a rig and a scene do not go in one file", "convert them one at a time"),
         (_, None, []) => refuse("there is nothing to convert", "name a rig, a scene or a model"),
-        ("toml", None, files) if files.iter().all(is_model) => {
+        ("toml", None, files) if files.iter().all(|file| scene::is_model(file)) => {
             refuse("a model is not written as TOML", "end the name in .obj; or, if it is a rig, name it with --rig")
         }
         ("toml", None, files) => {
@@ -36,7 +35,7 @@ pub fn convert(reader: &Reader, inputs: &Inputs, output: &Path) -> Result<Vec<Pa
             scene::build(reader, &document)?;
             check().and_then(|written| scene::write(document, output).map(|()| written))
         }
-        ("obj", None, [model]) if is_model(model) => {
+        ("obj", None, [model]) if scene::is_model(model) => {
             let asset = scene::read_model(reader, model, None)?;
             obj::write(reader, &asset.model, &asset.extension, output)
         }

@@ -22,12 +22,12 @@ impl Origin {
     }
 
     /// A line of the same file, counted from 1.
-    pub fn line(&self, line: u32) -> Self {
+    pub(crate) fn line(&self, line: u32) -> Self {
         Self { file: self.file.clone(), line }
     }
 
     /// The file's path.
-    pub fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         &self.file
     }
 

@@ -53,7 +53,7 @@ impl Inputs {
             let problem = format!("object \"{}\" is placed or scaled beyond {:e}", node.name, limits::NUMBER);
             return Err(Origin::file(first).says(problem, "check its scale, and those of its parents"));
         }
-        let is_bare = others.iter().all(|file| scene::MODEL_EXTENSIONS.contains(&paths::extension(file).as_str()));
+        let is_bare = others.iter().all(|file| scene::is_model(file));
         Ok(Loaded { rig, world: Some(world), is_bare })
     }
 }

@@ -1,8 +1,8 @@
 //! Files, to and from rigs and worlds: one module for each format.
 //!
-//! The older formats are translated into the documents behind the TOML ones, so each feature is built in one place
-//! and everything can be converted. Bad input gives a [`Diagnostic`], never a panic. An internal layer of
-//! `polycave`, with no stable interface.
+//! `.sce` files are translated into the document behind TOML scenes, so each feature is built in one place. Other
+//! programs' rigs are read straight into a rig. Both can be written as TOML. Bad input gives a [`Diagnostic`], never a
+//! panic. An internal layer of `polycave`, with no stable interface.
 #![forbid(unsafe_code)]
 
 mod cal3d;

@@ -8,13 +8,13 @@ pub const DATA_BYTES: u64 = 2 << 30;
 pub const IMAGE_SIDE: u32 = 16_384;
 /// Samples along a height map's side.
 pub const TERRAIN_SIDE: u32 = 4097;
-/// Vertices or indices that one glTF file may unpack to.
+/// Vertex attributes and indices that one glTF file may unpack to.
 pub const MODEL_ELEMENTS: usize = 150_000_000;
 /// Corners of one face or portal.
 pub const POLYGON_CORNERS: usize = 10_000;
 /// Nodes and parts in a world, with every instance counted.
 pub const WORLD_ITEMS: usize = 2_000_000;
-/// Scene files that one load may include, and how deep.
+/// Files that one load's scenes, a shader or a Cal3D character may bring in, and how deep.
 pub const INCLUDES: usize = 1000;
 pub const INCLUDE_DEPTH: usize = 32;
 /// The size of any number.

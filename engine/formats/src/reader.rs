@@ -1,5 +1,5 @@
-//! The one way in for files: it enforces sizes, gathers warnings, shares what is loaded twice, and remembers what
-//! to watch.
+//! The way in for the files of a load: it enforces sizes, gathers warnings, shares what is loaded twice, and
+//! remembers what to watch.
 
 use std::any::Any;
 use std::collections::{BTreeMap, BTreeSet};
@@ -47,7 +47,7 @@ impl Stamps {
         Self(self.0.keys().map(|path| (path.clone(), stamp(path))).collect())
     }
 
-    /// The files.
+    /// Those that are ordinary files now.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.0.keys().map(PathBuf::as_path).filter(|path| path.is_file())
     }

@@ -35,7 +35,7 @@ const DEFAULTS: [(&str, [f32; 3]); 8] = [
 ];
 
 /// The effects that come with polycave.
-pub const EFFECTS: [&str; 3] = ["gooch", "marble", "toon"];
+pub(crate) const EFFECTS: [&str; 3] = ["gooch", "marble", "toon"];
 
 /// Whether a shader's name is that of a file, and not of something built in or defined in a scene.
 pub(crate) fn is_file(name: &Path) -> bool {
@@ -56,7 +56,7 @@ pub fn effect(passes: Vec<MeshPass>) -> Effect {
 }
 
 impl Reader {
-    /// One of [`EFFECTS`], or one pass of a fragment shader's file.
+    /// An effect that comes with polycave, or one pass of a fragment shader's file.
     pub fn effect(&self, name: &Path) -> Result<Effect> {
         let fill = MeshPass { vertex: None, fragment: self.program(name, Stage::Fragment)?, faces: None, mixing: None };
         let vertex = (name == Path::new("toon") || name == Path::new("gooch"))

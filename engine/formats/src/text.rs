@@ -1,4 +1,5 @@
-//! Text as people save it. Every text format is decoded here, and reads its numbers through here.
+//! Text as people save it. Every text format but recordings is decoded here, and polycave's own parsers read their
+//! numbers through here.
 
 use std::borrow::Cow;
 
@@ -65,12 +66,12 @@ impl Statement<'_> {
     }
 }
 
-/// The statements of a line-based format. `#` starts a comment unless it is part of a name, and a backslash at the
-/// end of a line continues it.
+/// The statements of a line-based format. `#` starts a comment, unless it is within a word on one of the lines that
+/// name a material, map or model. A backslash at the end of a line continues it.
 pub(crate) fn statements(text: &str) -> impl Iterator<Item = Statement<'_>> {
     fn content(line: &str) -> &str {
         let in_name = |at: usize| {
-            let names = ["usemtl", "newmtl", "mtllib", "map_", "bump", "usemap", "import", "model"];
+            let names = ["usemtl", "newmtl", "mtllib", "map_", "bump", "norm", "refl", "usemap", "import", "model"];
             !line[..at].ends_with(char::is_whitespace)
                 && names.iter().any(|keyword| line.trim_start().starts_with(keyword))
         };
@@ -155,5 +156,12 @@ mod tests {
             .map(|s| (s.line, s.text.into_owned()))
             .collect();
         assert_eq!(found, [(3, "f 1  2 3".to_owned()), (6, "usemtl Paint#2".to_owned())]);
+    }
+
+    #[test]
+    fn any_maps_file_may_have_a_hash_in_its_name() {
+        for line in ["map_Kd wall#2.png", "bump wall#2.png", "norm wall#2.png", "refl -type sphere hall#2.png"] {
+            assert_eq!(statements(&format!("{line} # ours")).next().unwrap().text, line);
+        }
     }
 }

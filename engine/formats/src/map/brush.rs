@@ -23,7 +23,7 @@ pub(super) struct Face {
 }
 
 impl Face {
-    pub fn normal(&self) -> Option<DVec3> {
+    fn normal(&self) -> Option<DVec3> {
         let [a, b, c] = self.points;
         (a - b).cross(c - b).try_normalize().filter(|_| b.abs().max_element() <= limits::MAP_UNITS)
     }

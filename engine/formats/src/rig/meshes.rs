@@ -159,7 +159,7 @@ fn obj(text: &str, file: &Origin, node: impl Fn(Vec3, Vec2) -> WarpNode) -> Resu
 
 /// A grid of three floats a node, with its rows in the file's order.
 pub(super) struct Pfm {
-    pub columns: usize,
+    columns: usize,
     pub values: Vec<Vec3>,
 }
 

@@ -1,4 +1,4 @@
-//! Rigs: presets, rig files and `.cave` files.
+//! Rigs: presets, rig files, models, `.cave` files, and imports from SGCT and MPCDI.
 
 mod cave;
 mod document;

@@ -33,7 +33,8 @@ pub fn save_calibration(source: &Path, before: &Rig, after: &Rig) -> Result<Path
     }
     update(&mut document, before, after).ok_or_else(changed)?;
     write_atomically(&source.with_added_extension("bak"), |out| out.write_all(&original))?;
-    write_atomically(source, |out| write!(out, "{document}")).map(|()| source.into())
+    let text = document.to_string().replace('\n', if original.contains(&b'\r') { "\r\n" } else { "\n" });
+    write_atomically(source, |out| out.write_all(text.as_bytes())).map(|()| source.into())
 }
 
 fn save_anew(source: &Path, rig: &Rig) -> Result<PathBuf> {

@@ -37,8 +37,8 @@ struct Builder<'a> {
     looks: Looks<'a>,
     world: World,
     marks: Marks,
-    /// Meshes that are known to be flat.
-    flat: FxHashSet<usize>,
+    /// Meshes whose flatness has been checked, whatever was found.
+    checked: FxHashSet<usize>,
     items: usize,
     lights: usize,
 }
@@ -68,7 +68,7 @@ pub(crate) fn build(reader: &Reader, document: &SceneDoc) -> Result<Built> {
         looks,
         world,
         marks: Marks::default(),
-        flat: FxHashSet::default(),
+        checked: FxHashSet::default(),
         items: 0,
         lights: 0,
     };
@@ -290,7 +290,7 @@ impl<'a> Builder<'a> {
             return Ok(());
         }
         let mut fault = None;
-        for Part { mesh, .. } in model.parts().filter(|part| self.flat.insert(Arc::as_ptr(&part.mesh).addr())) {
+        for Part { mesh, .. } in model.parts().filter(|part| self.checked.insert(Arc::as_ptr(&part.mesh).addr())) {
             fault = fault.or(FlatShape::of(mesh).err());
         }
         match fault {

@@ -26,7 +26,7 @@ use document::ObjectDoc;
 pub(crate) use document::SceneDoc;
 pub(crate) use graph::ordered;
 pub use models::MODEL_EXTENSIONS;
-pub(crate) use models::read_model;
+pub(crate) use models::{is_model, read_model};
 
 /// Merges files into one document, in which every path leads from the working folder.
 pub(crate) fn merge(reader: &Reader, files: &[PathBuf]) -> Result<SceneDoc> {
@@ -54,8 +54,7 @@ struct Merger<'a> {
 impl Merger<'_> {
     /// Adds a scene or a model that `named_at` names.
     fn add(&mut self, path: &Path, named_at: &Origin) -> Result<()> {
-        let extension = paths::extension(path);
-        if MODEL_EXTENSIONS.contains(&extension.as_str()) {
+        if is_model(path) {
             self.document
                 .object
                 .push(Located::new(ObjectDoc { model: Some(path.into()), ..ObjectDoc::default() }, named_at.clone()));
@@ -79,7 +78,7 @@ impl Merger<'_> {
             return Err(named_at.says("too many scenes import one another", fix));
         }
         self.open.push(identity);
-        match extension.as_str() {
+        match paths::extension(path).as_str() {
             "toml" => self.add_toml(path),
             "sce" => self.add_sce(path),
             "json" | "xml" | "mpcdi" => {

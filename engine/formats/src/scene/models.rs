@@ -17,6 +17,10 @@ use crate::{cal3d, gltf, limits, map, paths};
 /// What the names of models end in.
 pub const MODEL_EXTENSIONS: [&str; 5] = ["obj", "gltf", "glb", "cfg", "map"];
 
+pub(crate) fn is_model(path: &Path) -> bool {
+    MODEL_EXTENSIONS.contains(&paths::extension(path).as_str())
+}
+
 /// A model, and what its file says about where it goes.
 #[derive(Default)]
 pub(crate) struct Asset {

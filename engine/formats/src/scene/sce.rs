@@ -245,8 +245,7 @@ impl Merger<'_> {
 
     fn import(&mut self, path: &Path, origin: &Origin) -> Result<()> {
         self.add(path, origin)?;
-        let is_model = super::MODEL_EXTENSIONS.contains(&paths::extension(path).as_str());
-        if let Some(object) = self.document.object.last_mut().filter(|_| is_model) {
+        if let Some(object) = self.document.object.last_mut().filter(|_| super::is_model(path)) {
             object.fallback_material = Some(Either::Short(DEFAULT_MATERIAL.into()));
             object.material = Some(&self.state.material)
                 .filter(|state| **state != MaterialDoc::default())

@@ -272,3 +272,14 @@ fn saving_adds_the_tables_that_a_short_rig_file_lacks() {
         );
     }
 }
+
+#[test]
+fn saving_keeps_windows_line_ends() {
+    let folder = Folder::new();
+    let before = folder.write("rig.toml", "version = 1\r\npreset = \"cave4\"\r\n").rig("rig.toml");
+    let mut after = before.clone();
+    after.outputs[0].regions[0].calibration.lift = 0.25;
+    polycave_formats::save_calibration(&folder.path("rig.toml"), &before, &after).unwrap();
+    let text = folder.text("rig.toml");
+    assert!(folder.rig("rig.toml") == after && text.matches('\n').count() == text.matches("\r\n").count(), "{text:?}");
+}

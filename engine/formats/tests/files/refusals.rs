@@ -89,3 +89,8 @@ fn a_chain_of_parents_may_be_any_length() {
         Folder::new().write("chain.toml", format!("version = 1\n{links}[[object]]\nname = \"0\"")).world("chain.toml");
     assert_eq!(world.placed().map(|(_, transform)| transform.translation.x).fold(0.0, f32::max), 19_999.0);
 }
+
+#[test]
+fn blank_lines_before_xml_count_toward_an_errors_line() {
+    assert_refused(Folder::new().write("rig.xml", "\n\n<Cluster>\n</Node>"), "rig.xml", &["rig.xml:4:"]);
+}

@@ -22,13 +22,14 @@ pub(super) fn parse(text: &str, file: &Origin) -> Result<Value> {
         return serde_json::from_str(text).map(lowered).map_err(invalid);
     }
     let (skipped, text) = text.split_at(text.len() - text.trim_start().len());
-    let starts: Vec<usize> = std::iter::repeat_n(0, skipped.matches('\n').count() + 1)
-        .chain(text.match_indices('\n').map(|(at, _)| at + 1))
-        .collect();
+    let blank_lines = skipped.matches('\n').count();
+    let starts: Vec<usize> =
+        std::iter::repeat_n(0, blank_lines + 1).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
     let read = || {
         let options = roxmltree::ParsingOptions { nodes_limit: limits::XML_NODES, ..Default::default() };
         let invalid = |error: roxmltree::Error| {
-            file.line(error.pos().row).says(format!("this is not valid XML: {error}"), "correct it there")
+            file.line(error.pos().row + blank_lines as u32)
+                .says(format!("this is not valid XML: {error}"), "correct it there")
         };
         Ok(of_element(
             roxmltree::Document::parse_with_options(text, options).map_err(invalid)?.root_element(),
