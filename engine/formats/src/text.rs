@@ -71,7 +71,7 @@ impl Statement<'_> {
 pub(crate) fn statements(text: &str) -> impl Iterator<Item = Statement<'_>> {
     fn content(line: &str) -> &str {
         let in_name = |at: usize| {
-            let names = ["usemtl", "newmtl", "mtllib", "map_", "bump", "norm", "refl", "usemap", "import", "model"];
+            let names = ["usemtl", "newmtl", "mtllib", "map_", "bump", "norm ", "refl ", "usemap", "import", "model"];
             !line[..at].ends_with(char::is_whitespace)
                 && names.iter().any(|keyword| line.trim_start().starts_with(keyword))
         };
@@ -163,5 +163,6 @@ mod tests {
         for line in ["map_Kd wall#2.png", "bump wall#2.png", "norm wall#2.png", "refl -type sphere hall#2.png"] {
             assert_eq!(statements(&format!("{line} # ours")).next().unwrap().text, line);
         }
+        assert_eq!(statements("reflectivity 0.5#ours").next().unwrap().text, "reflectivity 0.5");
     }
 }
