@@ -190,6 +190,16 @@ pub fn sides<T: Copy>(corners: &[T]) -> impl Iterator<Item = (T, T)> + Clone {
     (0..corners.len()).map(|i| (corners[i], corners[(i + 1) % corners.len()]))
 }
 
+/// The part of a convex polygon that is not above a plane. A corner within `tolerance` of the plane is on it.
+pub fn part_below(corners: &[DVec3], tolerance: f64, height: impl Fn(DVec3) -> f64) -> Vec<DVec3> {
+    let kept = |(a, b): (DVec3, DVec3)| {
+        let (from, to) = (height(a), height(b));
+        let crosses = from.min(to) < -tolerance && from.max(to) > tolerance;
+        [(from <= tolerance).then_some(a), crosses.then(|| a.lerp(b, from / (from - to)))]
+    };
+    sides(corners).flat_map(kept).flatten().collect()
+}
+
 /// The lowest and highest coordinates among some points.
 pub(crate) fn bounds(points: impl Iterator<Item = DVec2>) -> (DVec2, DVec2) {
     points.fold((DVec2::INFINITY, DVec2::NEG_INFINITY), |(low, high), p| (low.min(p), high.max(p)))

@@ -20,7 +20,7 @@ mod tuning;
 
 pub use calibration::{Calibration, Grid, Lens, MAX_GRID_SIDE, Mask, Shared, WarpMesh, WarpNode};
 pub use curved::{Curve, Curved};
-pub use facet::{Base, Facet, FacetFault, sides};
+pub use facet::{Base, Facet, FacetFault, part_below, sides};
 pub use head::{Eye, Pose, rotation_from_degrees};
 pub use output::{Adjustment, Area, Choice, MAX_SIDE, Output, PixelRect, Placement, Region, Size};
 pub use presets::Preset;

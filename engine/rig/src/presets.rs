@@ -158,17 +158,7 @@ fn face(plane: &Plane, all: &[Plane]) -> Vec<DVec3> {
     let mut corners: Vec<DVec3> =
         [-right - up, right - up, right + up, up - right].map(|c| c + plane.outward * plane.distance).into();
     for other in all {
-        let beyond = |point: DVec3| point.dot(other.outward) - other.distance;
-        let mut kept = Vec::new();
-        for (a, b) in sides(&corners) {
-            if beyond(a) <= 1e-9 {
-                kept.push(a);
-            }
-            if beyond(a).min(beyond(b)) < -1e-9 && beyond(a).max(beyond(b)) > 1e-9 {
-                kept.push(a.lerp(b, beyond(a) / (beyond(a) - beyond(b))));
-            }
-        }
-        corners = kept;
+        corners = crate::part_below(&corners, 1e-9, |point| point.dot(other.outward) - other.distance);
     }
     let lowest = sides(&corners).enumerate().min_by_key(|(_, (a, b))| ((a.y + b.y) * 1e6).round() as i64);
     let first = lowest.map_or(0, |(index, _)| index);

@@ -19,13 +19,8 @@ impl Facet {
 
     /// The part of it that lies in line with another, for an eye.
     fn part_behind(&self, other: &Self, eye: DVec3) -> Vec<DVec3> {
-        let cut = |polygon: Vec<DVec3>, normal: DVec3| {
-            let kept = |(a, b): (DVec3, DVec3)| {
-                let (from, to) = (normal.dot(a - eye), normal.dot(b - eye));
-                [(from > 0.0).then_some(a), ((from > 0.0) != (to > 0.0)).then(|| a.lerp(b, from / (from - to)))]
-            };
-            sides(&polygon).flat_map(kept).flatten().collect()
-        };
+        let cut =
+            |polygon: Vec<DVec3>, inward: DVec3| crate::part_below(&polygon, 0.0, |point| inward.dot(eye - point));
         other.pyramid(eye).into_iter().fold(self.corners().into(), cut)
     }
 

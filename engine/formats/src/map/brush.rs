@@ -72,19 +72,11 @@ pub(super) fn polygons(faces: &[Face]) -> impl Iterator<Item = (&Face, DVec3, Ve
             .map(|way| face.points[1] + way * reach)
             .into();
         for (index, (other, outward)) in planes.iter().enumerate().filter(|(index, _)| *index != own) {
-            let height = |point: DVec3| {
-                Some((point - other.points[1]).dot(*outward)).filter(|height| height.abs() > ON_PLANE).unwrap_or(0.0)
-            };
-            if index < own && outward.dot(normal) > 1.0 - 1e-9 && height(face.points[1]) == 0.0 {
+            let height = |point: DVec3| (point - other.points[1]).dot(*outward);
+            if index < own && outward.dot(normal) > 1.0 - 1e-9 && height(face.points[1]).abs() <= ON_PLANE {
                 return None;
             }
-            let kept = |(a, b): (DVec3, DVec3)| {
-                [
-                    (height(a) <= 0.0).then_some(a),
-                    (height(a) * height(b) < 0.0).then(|| a.lerp(b, height(a) / (height(a) - height(b)))),
-                ]
-            };
-            corners = polycave_rig::sides(&corners).flat_map(kept).flatten().collect();
+            corners = polycave_rig::part_below(&corners, ON_PLANE, height);
         }
         // Rounding makes neighbouring brushes meet exactly. A face that nothing has cut down is of no solid.
         corners.iter_mut().for_each(|corner| *corner = (*corner * 1024.0).round() / 1024.0);
