@@ -52,7 +52,11 @@ fn configuration(roles: &Roles, key: Option<Key>) -> serde_json::Value {
         "connect": { "endpoints": connect, "exit_on_failure": false, "retry": { "period_init_ms": 50, "period_max_ms": 500 } },
         "open": { "return_conditions": { "connect_scouted": false, "declares": false } },
         "scouting": { "delay": 0, "multicast": { "enabled": false }, "gossip": { "enabled": false } },
-        "transport": { "link": { "rx": { "max_message_size": 8 * LARGEST_PACKET }, "tx": { "lease": 4000 } } },
+        "transport": { "link": {
+            "rx": { "max_message_size": 8 * LARGEST_PACKET },
+            // The longest queue allowed, so that a burst of input does not crowd out a node's word at the barrier.
+            "tx": { "lease": 4000, "queue": { "size": { "real_time": 16 } } },
+        } },
     });
     if let Some(key) = key {
         let [authority, certificate, private] = [key.authority, key.certificate, key.private_key]

@@ -222,7 +222,8 @@ impl Lockstep for Node {
         else {
             return;
         };
-        self.voice.say(&FromNode::Ready { stream, frame, busy: came.elapsed() });
+        let ready = FromNode::Ready { stream, frame, busy: came.elapsed() };
+        self.voice.say(&ready);
         // The next frame, if it comes first, means that the swap has been missed.
         let is_released = |node: &Self| {
             node.is_dismissed
@@ -230,7 +231,10 @@ impl Lockstep for Node {
                 || node.swapped.as_ref().is_some_and(|swap| swap.leader == leader && swap.frame >= frame)
         };
         while !is_released(self) && !stop.load(Ordering::Relaxed) && start.elapsed() < SILENCE {
-            self.listen(HEARTBEAT);
+            // A full link loses such messages.
+            if !self.listen(HEARTBEAT) {
+                self.voice.say(&ready);
+            }
         }
         self.report.barrier_ms.add(start.elapsed().as_secs_f64());
     }

@@ -48,13 +48,29 @@ pub(crate) enum ClusterCommand {
 
 /// Copies of this program, which end when this is dropped.
 #[derive(Default)]
-struct Children(Vec<Child>);
+struct Children {
+    running: Vec<Child>,
+    ports: BTreeSet<u16>,
+}
 
 impl Children {
+    /// A free port that no child has been given. The system offers one again until its child has begun to listen.
+    fn free_port(&mut self) -> std::io::Result<u16> {
+        let mut offered_again = Vec::new();
+        loop {
+            let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
+            let port = listener.local_addr()?.port();
+            if self.ports.insert(port) {
+                return Ok(port);
+            }
+            offered_again.push(listener);
+        }
+    }
+
     /// Starts a render node, and tells where it listens.
     fn start(&mut self, name: &str, verb: &[&str], more: &[OsString]) -> Result<Server> {
-        let start = || {
-            let address = Address::on_loopback(TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?.local_addr()?.port());
+        let mut start = || {
+            let address = Address::on_loopback(self.free_port()?);
             let mut command = Command::new(std::env::current_exe()?);
             command.args(verb).args(["--server", &format!("--listen={address}"), &format!("--node={name}")]).args(more);
             command.stdin(Stdio::null()).stdout(Stdio::null()).spawn().map(|child| (child, address))
@@ -62,7 +78,7 @@ impl Children {
         let (child, address) = start().map_err(|error| {
             Error::new(format!("node {name:?} cannot be started: {error}"), "start it by hand, with --server")
         })?;
-        self.0.push(child);
+        self.running.push(child);
         Ok(Server(Some(address)))
     }
 }
@@ -71,7 +87,7 @@ impl Drop for Children {
     /// They have been told to stop, unless the leader failed; some may still be writing pictures.
     fn drop(&mut self) {
         let deadline = Instant::now() + Duration::from_secs(10);
-        for child in &mut self.0 {
+        for child in &mut self.running {
             while matches!(child.try_wait(), Ok(None)) && Instant::now() < deadline {
                 std::thread::sleep(Duration::from_millis(10));
             }
@@ -107,7 +123,7 @@ pub(crate) fn run(mut options: RunOptions) -> Result<RunReport> {
         ];
         options.roles.server.push(children.start(name, &["run"], &shared.into_iter().flatten().collect::<Vec<_>>())?);
     }
-    super::run::run(&options).inspect_err(|_| children.0.iter_mut().for_each(|child| _ = child.kill()))
+    super::run::run(&options).inspect_err(|_| children.running.iter_mut().for_each(|child| _ = child.kill()))
 }
 
 #[derive(Serialize)]
@@ -134,6 +150,14 @@ pub(crate) fn measure(nodes: u16, frames: u32) -> Result<Measurement> {
         roles.server.push(children.start(&index.to_string(), &["cluster", "idle"], &[])?);
     }
     let mut leader = crate::cluster::join(&roles, &stage, &Stamps::default(), Vec::new(), &stop)?;
+    let joined = leader.report().in_step.len();
+    if joined < nodes.into() {
+        leader.dismiss();
+        return Err(Error::new(
+            format!("only {joined} of {nodes} nodes have joined"),
+            "see their messages, or ask for fewer",
+        ));
+    }
     let frame = |number: u32| {
         // A show's processes sleep between frames, and waking them is part of the cost.
         std::thread::sleep(Duration::from_millis(2));
@@ -144,7 +168,7 @@ pub(crate) fn measure(nodes: u16, frames: u32) -> Result<Measurement> {
     };
     let (barrier_ms, report) = (Spread::of((1..=frames).map(frame).collect()), leader.report());
     leader.dismiss();
-    Ok(Measurement { nodes: report.in_step.len(), frames, barrier_ms, left_behind: report.left_behind })
+    Ok(Measurement { nodes: joined, frames, barrier_ms, left_behind: report.left_behind })
 }
 
 pub(crate) fn idle(roles: &Roles) -> Result<()> {
@@ -152,7 +176,7 @@ pub(crate) fn idle(roles: &Roles) -> Result<()> {
     let mut node =
         roles.check().and_then(|()| crate::cluster::join(roles, &stage, &Stamps::default(), Vec::new(), &stop))?;
     // It must not outlive a `measure` that was killed.
-    while heard.elapsed() < Duration::from_secs(60) {
+    while heard.elapsed() < Duration::from_secs(90) {
         match node.receive(&mut stage) {
             Turn::Draw(_) => (_, heard) = (node.barrier(&stop), Instant::now()),
             Turn::Wait => {}
@@ -160,4 +184,14 @@ pub(crate) fn idle(roles: &Roles) -> Result<()> {
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn no_port_is_given_out_twice() {
+        let mut children = super::Children::default();
+        let ports: std::collections::BTreeSet<u16> = (0..500).map(|_| children.free_port().unwrap()).collect();
+        assert_eq!(ports.len(), 500);
+    }
 }
