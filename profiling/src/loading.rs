@@ -12,8 +12,7 @@ use crate::{Result, workloads};
 
 /// A command's median wall time and peak memory.
 fn cost(product: &Product, arguments: &str) -> Result<String> {
-    let (mut times, mut peaks) = (Vec::new(), Vec::new());
-    for _ in 0..ROUNDS {
+    let once = || {
         let (start, mut peak) = (Instant::now(), f64::NAN);
         let mut child = product.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
         while child.try_wait()?.is_none() {
@@ -21,9 +20,10 @@ fn cost(product: &Product, arguments: &str) -> Result<String> {
             std::thread::sleep(Duration::from_millis(2));
         }
         child.wait()?.success().then_some(()).ok_or(format!("`polycave {arguments}` failed"))?;
-        times.push(start.elapsed().as_secs_f64());
-        peaks.push(peak);
-    }
+        Ok((start.elapsed().as_secs_f64(), peak))
+    };
+    let (times, peaks): (Vec<f64>, Vec<f64>) =
+        (0..ROUNDS).map(|_| product.host.undisturbed(once)).collect::<Result<_>>()?;
     Ok(format!("{:.2} s, {:.0} MB", median(times), median(peaks)))
 }
 

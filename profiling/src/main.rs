@@ -1,6 +1,7 @@
 //! Measures a built `polycave` command. `cargo xtask bench` and `cargo xtask soak` build one and run this.
 
 mod barrier;
+mod host;
 mod loading;
 mod moving;
 mod peer;
@@ -13,6 +14,7 @@ mod workloads;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use clap::{Parser, ValueEnum};
 
@@ -42,6 +44,9 @@ enum Task {
         /// The parts to run
         #[arg(long, value_delimiter = ',', default_value = "race,scaling,loading,cluster")]
         only: Vec<Part>,
+        /// Minutes that each part may spend on repeating runs that a virtual machine's host has disturbed
+        #[arg(long, value_name = "MINUTES", default_value = "5")]
+        patience: u16,
         /// The folder for the results
         #[arg(long, default_value = "target/bench")]
         out: PathBuf,
@@ -54,22 +59,23 @@ enum Task {
     },
 }
 
-fn bench(models: &[PathBuf], parts: &[Part], out: PathBuf) -> Result {
+fn bench(models: &[PathBuf], parts: &[Part], patience: Duration, out: PathBuf) -> Result {
     let product = Product::new(&out.join("workloads"))?;
     let mut page = format!("# Benchmark\n\n{}\n", product.machine()?);
-    if parts.contains(&Part::Race) {
-        let heats = race::run(&product, models)?;
-        std::fs::write(out.join("race.svg"), report::chart(&heats))?;
-        page += &format!("\n## Against OpenSceneGraph\n\n{}\n![Frame times](race.svg)\n", report::race_table(&heats));
-    }
-    if parts.contains(&Part::Scaling) {
-        page += &format!("\n## Scaling\n\n{}", report::table(&scaling::run(&product)?));
-    }
-    if parts.contains(&Part::Loading) {
-        page += &format!("\n## Loading\n\n{}", report::table(&loading::run(&product, models)?));
-    }
-    if parts.contains(&Part::Cluster) {
-        page += &format!("\n## Cluster\n\n{}", report::table(&barrier::run(&product)?));
+    let section = |part: Part| {
+        Ok(match part {
+            Part::Race => {
+                let heats = race::run(&product, models)?;
+                std::fs::write(out.join("race.svg"), report::chart(&heats))?;
+                format!("\n## Against OpenSceneGraph\n\n{}\n![Frame times](race.svg)\n", report::race_table(&heats))
+            }
+            Part::Scaling => format!("\n## Scaling\n\n{}", report::table(&scaling::run(&product)?)),
+            Part::Loading => format!("\n## Loading\n\n{}", report::table(&loading::run(&product, models)?)),
+            Part::Cluster => format!("\n## Cluster\n\n{}", report::table(&barrier::run(&product)?)),
+        })
+    };
+    for &part in Part::value_variants().iter().filter(|part| parts.contains(part)) {
+        page += &product.host.watch(patience, || section(part))?;
     }
     std::fs::write(out.join("results.md"), &page)?;
     println!("{page}\nWritten to {}", out.join("results.md").display());
@@ -78,7 +84,7 @@ fn bench(models: &[PathBuf], parts: &[Part], out: PathBuf) -> Result {
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
-        Task::Bench { models, only, out } => bench(&models, &only, out),
+        Task::Bench { models, only, patience, out } => bench(&models, &only, Duration::from_mins(patience.into()), out),
         Task::Soak { frames } => Product::new("target/soak".as_ref()).and_then(|product| soak::run(&product, frames)),
     };
     result.map_err(|error| eprintln!("error: {error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)

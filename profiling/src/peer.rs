@@ -81,7 +81,8 @@ impl<'a> Peer<'a> {
             .arg("job.txt")
             .args(setup.split(' '))
             .env("OSG_NOTIFY_LEVEL", "FATAL");
-        Ok(median(output(&mut command)?.split_whitespace().skip(WARM_UP).filter_map(|time| time.parse().ok())))
+        let times = self.product.host.undisturbed(|| output(&mut command))?;
+        Ok(median(times.split_whitespace().skip(WARM_UP).filter_map(|time| time.parse().ok())))
     }
 
     /// The correlation of the two last frames, within the facets. The peer's pictures are in linear light.

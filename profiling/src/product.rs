@@ -7,6 +7,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use crate::Result;
+use crate::host::Host;
 
 /// Runs of each thing that is compared. They are taken in turns, and the best counts, since a busy machine only ever adds time.
 pub const ROUNDS: usize = 5;
@@ -29,6 +30,7 @@ pub struct Timed {
 }
 
 pub struct Product {
+    pub host: Host,
     binary: PathBuf,
     pub folder: PathBuf,
 }
@@ -39,7 +41,7 @@ impl Product {
         std::fs::create_dir_all(folder)?;
         let binary =
             std::env::current_exe()?.with_file_name("polycave").with_extension(std::env::consts::EXE_EXTENSION);
-        Ok(Self { binary, folder: folder.canonicalize()? })
+        Ok(Self { host: Host::default(), binary, folder: folder.canonicalize()? })
     }
 
     /// The command, with arguments that have spaces between them.
@@ -50,7 +52,7 @@ impl Product {
     }
 
     pub fn json<T: DeserializeOwned>(&self, arguments: &str) -> Result<T> {
-        Ok(serde_json::from_str(&output(&mut self.command(arguments))?)?)
+        Ok(serde_json::from_str(&self.host.undisturbed(|| output(&mut self.command(arguments)))?)?)
     }
 
     pub fn bench(&self, arguments: &str) -> Result<Timed> {

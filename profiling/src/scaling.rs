@@ -60,7 +60,8 @@ pub fn run(product: &Product) -> Result<Vec<Figure>> {
         });
     }
     let town = product.folder.join("town.toml");
-    let (moving, growing) = (moving::measure(&town, 1000, false)?, moving::measure(&town, 1000, true)?);
+    let stirred = |grows| product.host.undisturbed(|| moving::measure(&town, 1000, grows));
+    let (moving, growing) = (stirred(false)?, stirred(true)?);
     let created = product.bench(&stereo)?.vulkan_objects_created;
     figures.extend([
         Figure {
