@@ -3,6 +3,7 @@
 //! An internal part of `polycave`, with no stable interface.
 #![forbid(unsafe_code)]
 
+mod abbey;
 mod bubble_factory;
 mod gallery;
 mod garden;
@@ -32,12 +33,14 @@ pub enum Demo {
     LookAt,
     /// A machine on the sea bed.
     BubbleFactory,
+    /// A laser scan of a ruined abbey, and a tree in blossom that is made of Gaussian splats.
+    Abbey,
 }
 
 impl Demo {
     /// Every scene.
-    pub const ALL: [Self; 6] =
-        [Self::Garden, Self::MirrorRoom, Self::Gallery, Self::SmallTown, Self::LookAt, Self::BubbleFactory];
+    pub const ALL: [Self; 7] =
+        [Self::Garden, Self::MirrorRoom, Self::Gallery, Self::SmallTown, Self::LookAt, Self::BubbleFactory, Self::Abbey];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
@@ -48,6 +51,7 @@ impl Demo {
             Self::SmallTown => "small-town",
             Self::LookAt => "look-at",
             Self::BubbleFactory => "bubble-factory",
+            Self::Abbey => "abbey",
         }
     }
 
@@ -60,6 +64,7 @@ impl Demo {
             Self::SmallTown => small_town::world(),
             Self::LookAt => look_at::world(),
             Self::BubbleFactory => bubble_factory::world(),
+            Self::Abbey => abbey::world(),
         }
     }
 }

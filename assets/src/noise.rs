@@ -1,6 +1,6 @@
 //! Repeatable noise.
 
-use glam::{IVec2, Vec2};
+use glam::{IVec2, Vec2, Vec3};
 
 /// A value from 0 to 1 for each cell of a grid.
 pub fn hash(cell: IVec2) -> f32 {
@@ -31,4 +31,26 @@ pub fn clouds(at: Vec2, cells: [i32; 2], octaves: u32) -> f32 {
 pub fn ramp(from: f32, to: f32, value: f32) -> f32 {
     let t = ((value - from) / (to - from)).clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)
+}
+
+/// Repeatable random numbers.
+#[derive(Default)]
+pub struct Dice(i32);
+
+impl Dice {
+    /// From 0 to 1.
+    pub fn roll(&mut self) -> f32 {
+        self.0 += 1;
+        hash(IVec2::new(self.0, self.0 >> 9))
+    }
+
+    /// Anywhere in the unit ball.
+    pub fn in_ball(&mut self) -> Vec3 {
+        loop {
+            let point = Vec3::new(self.roll(), self.roll(), self.roll()) * 2.0 - 1.0;
+            if point.length_squared() <= 1.0 {
+                return point;
+            }
+        }
+    }
 }

@@ -12,7 +12,7 @@ mod tests;
 /// The application that goes with a built-in scene, if it has one.
 pub fn demo_factory(demo: Demo) -> Option<AppFactory> {
     match demo {
-        Demo::Garden | Demo::MirrorRoom => None,
+        Demo::Garden | Demo::MirrorRoom | Demo::Abbey => None,
         Demo::Gallery => Some(app_factory(demos::Visitor::start)),
         Demo::SmallTown => Some(app_factory(demos::SmallTown::start)),
         Demo::LookAt => Some(app_factory(demos::LookAt::start)),

@@ -11,12 +11,13 @@ use polycave_runtime::frame_lock::OutputSize;
 use polycave_runtime::keys::Gesture;
 use polycave_runtime::state::FrameSync;
 use polycave_scene::Edit;
+use polycave_scene::cloud::CloudId;
 use serde::{Deserialize, Serialize};
 
 use crate::manifest::Manifest;
 
 /// Only processes with the same one work together. The last part counts changes to the types that are sent.
-pub(crate) const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), " (protocol 5)");
+pub(crate) const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), " (protocol 6)");
 
 /// A message that cannot be read or used.
 #[derive(Debug)]
@@ -118,4 +119,17 @@ pub(crate) enum Update {
     /// For the node's log.
     Warning(String),
     Quit,
+}
+
+/// The most bytes of points that are asked for at once.
+pub(crate) const MOST_POINT_BYTES: u32 = 256 << 10;
+
+/// A node asks its leader for some of a cloud's bytes. The answer is the ticket's eight bytes, and then those.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct PointRequest {
+    pub node: NodeId,
+    pub ticket: u64,
+    pub cloud: CloudId,
+    pub offset: u64,
+    pub length: u32,
 }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::clouds::UnitsFrom;
 use crate::diagnostic::{Origin, Result};
 use crate::inputs::Inputs;
 use crate::reader::Reader;
@@ -35,7 +36,10 @@ pub fn convert(reader: &Reader, inputs: &Inputs, output: &Path) -> Result<Vec<Pa
             Ok(vec![output.to_owned()])
         }
         ("obj", None, [model]) if scene::is_model(model) => {
-            let asset = scene::read_model(reader, model, None)?;
+            let asset = scene::read_model(reader, model, None, UnitsFrom::File)?;
+            if asset.model.nodes.iter().any(|entry| entry.node.scan.is_some()) {
+                return refuse("point clouds and splats are not written as OBJ", "show the file as it is");
+            }
             obj::write(reader, &asset.model, &asset.extension, output)
         }
         _ => refuse(

@@ -26,6 +26,11 @@ impl Origin {
         Self { file: self.file.clone(), line }
     }
 
+    /// Its line, or 0 for a whole file.
+    pub(crate) fn line_number(&self) -> u32 {
+        self.line
+    }
+
     /// The file's path.
     pub(crate) fn path(&self) -> &Path {
         &self.file

@@ -5,7 +5,9 @@
 //! panic. An internal layer of `polycave`, with no stable interface.
 #![forbid(unsafe_code)]
 
+mod cache;
 mod cal3d;
+mod clouds;
 mod convert;
 mod diagnostic;
 #[cfg(feature = "fbx")]
@@ -36,6 +38,7 @@ pub mod toml_file;
 pub mod tracking;
 mod values;
 
+pub use cache::{Shelf, cache_folder};
 pub use convert::convert;
 pub use diagnostic::{Diagnostic, Origin, Result, suggestion};
 pub use inputs::{Inputs, Loaded};

@@ -19,7 +19,7 @@ const MOST_BUFFERS: u32 = 3;
 pub enum Bound<'a> {
     /// A uniform buffer, for vertex and fragment shaders.
     Uniforms(&'a Buffer),
-    /// A texture, for fragment shaders. It must be in the layout for sampling whenever one that names it runs.
+    /// A texture. It must be in the layout for sampling whenever one that names it runs.
     Texture(&'a Image, &'a Sampler),
     /// A storage buffer.
     Storage(&'a Buffer),
@@ -62,6 +62,12 @@ impl SetLayout {
         bindings.extend(std::iter::repeat_n(texture, textures as usize));
         bindings.extend(std::iter::repeat_n(table, tables as usize));
         Self::of_bindings(device, bindings)
+    }
+
+    /// One texture or storage buffer, for a vertex shader.
+    pub fn for_vertices(device: &Arc<Device>, kind: vk::DescriptorType) -> Result<Self> {
+        assert!([vk::DescriptorType::COMBINED_IMAGE_SAMPLER, vk::DescriptorType::STORAGE_BUFFER].contains(&kind));
+        Self::of_bindings(device, vec![binding(kind, vk::ShaderStageFlags::VERTEX)])
     }
 
     /// A layout of storage buffers for a compute shader.

@@ -72,6 +72,8 @@ pub struct Encoder<'a> {
     /// There is none on the render queue, whose frames every dropped object outlives anyway.
     kept: Option<&'a Kept>,
     pipeline: vk::Pipeline,
+    /// That by which the sets were bound.
+    layout: vk::PipelineLayout,
     sets: [vk::DescriptorSet; 4],
     constants: SmallVec<[u8; 128]>,
     viewport: Option<(vk::Rect2D, f32)>,
@@ -100,6 +102,7 @@ impl<'a> Encoder<'a> {
             raw,
             kept,
             pipeline: vk::Pipeline::null(),
+            layout: vk::PipelineLayout::null(),
             sets: Default::default(),
             constants: SmallVec::new(),
             viewport: None,
@@ -156,6 +159,10 @@ impl<'a> Encoder<'a> {
 
     /// Binds one of the sets 0 to 3.
     pub fn set(&mut self, layout: &PipelineLayout, index: usize, set: &DescriptorSet) {
+        if std::mem::replace(&mut self.layout, layout.raw) != layout.raw {
+            // Binding by another layout may disturb the other sets.
+            self.sets = Default::default();
+        }
         if std::mem::replace(&mut self.sets[index], set.raw) != set.raw {
             self.name(&layout.owned);
             self.name(&set.owned);
@@ -242,6 +249,11 @@ impl<'a> Encoder<'a> {
     /// Draws vertices in order.
     pub fn draw(&mut self, vertices: Range<u32>) {
         record!(self, cmd_draw(vertices.len() as u32, 1, vertices.start, 0));
+    }
+
+    /// The same, as one instance with this number.
+    pub fn draw_instance(&mut self, vertices: Range<u32>, instance: u32) {
+        record!(self, cmd_draw(vertices.len() as u32, 1, vertices.start, instance));
     }
 
     /// Draws instances of a run of indices.

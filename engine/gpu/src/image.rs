@@ -34,6 +34,12 @@ impl ImageDesc {
         }
     }
 
+    /// The format in which a target's sRGB values can be drawn on as they are stored, if there is one.
+    pub fn encoded_format(&self) -> Option<vk::Format> {
+        let is_target = self.usage.contains(vk::ImageUsageFlags::COLOR_ATTACHMENT);
+        (is_target && self.format == vk::Format::R8G8B8A8_SRGB).then_some(vk::Format::R8G8B8A8_UNORM)
+    }
+
     pub(crate) fn extent_of(&self, level: u32) -> vk::Extent2D {
         let [width, height] = [self.extent.width, self.extent.height].map(|side| (side >> level).max(1));
         vk::Extent2D { width, height }
@@ -66,6 +72,8 @@ pub(crate) fn aspects(format: vk::Format) -> vk::ImageAspectFlags {
 pub struct Image {
     pub(crate) raw: vk::Image,
     pub(crate) view: vk::ImageView,
+    /// In its [`ImageDesc::encoded_format`]. A swapchain's images have none.
+    pub(crate) encoded_view: Option<vk::ImageView>,
     /// The first of its layers that the view shows.
     layer: u32,
     desc: ImageDesc,
@@ -97,7 +105,7 @@ impl Image {
             )));
         }
         let flags = if desc.is_cube { vk::ImageCreateFlags::CUBE_COMPATIBLE } else { vk::ImageCreateFlags::empty() };
-        let info = vk::ImageCreateInfo::default()
+        let mut info = vk::ImageCreateInfo::default()
             .flags(flags)
             .image_type(vk::ImageType::TYPE_2D)
             .format(desc.format)
@@ -106,6 +114,12 @@ impl Image {
             .array_layers(desc.layers())
             .samples(desc.samples)
             .usage(desc.usage);
+        // Naming both formats lets drivers keep their compression of targets.
+        let formats = [desc.format, desc.encoded_format().unwrap_or_default()];
+        let mut format_list = vk::ImageFormatListCreateInfo::default().view_formats(&formats);
+        if desc.encoded_format().is_some() {
+            info = info.flags(flags | vk::ImageCreateFlags::MUTABLE_FORMAT).push_next(&mut format_list);
+        }
         // SAFETY: the size is within the device's limits.
         let raw = unsafe { device.raw.create_image(&info, None) }.during("creating an image")?;
         let mut owned = Owned::new(device, Object::Image(raw));
@@ -117,7 +131,10 @@ impl Image {
             owned.add(Object::Memory(allocation));
             bound.during("binding an image's memory")?;
         }
-        let image = Self::viewed(&mut owned, raw, desc, 0)?;
+        let mut image = Self::viewed(&mut owned, raw, desc, 0)?;
+        if let Some(format) = desc.encoded_format() {
+            image.encoded_view = Some(Self::viewed(&mut owned, raw, ImageDesc { format, ..desc }, 0)?.view);
+        }
         Ok(image.owned_by(&Arc::new(owned)))
     }
 
@@ -132,7 +149,7 @@ impl Image {
         // SAFETY: the image has memory, and is of this format.
         let view = unsafe { owned.device.raw.create_image_view(&info, None) }.during("creating an image view")?;
         owned.add(Object::ImageView(view));
-        Ok(Self { raw, view, layer, desc, owned: None })
+        Ok(Self { raw, view, encoded_view: None, layer, desc, owned: None })
     }
 
     pub(crate) fn owned_by(&self, owned: &Arc<Owned>) -> Self {
@@ -142,7 +159,7 @@ impl Image {
     /// One that can be planned with, and not drawn on.
     #[cfg(test)]
     pub(crate) fn imaginary(desc: ImageDesc) -> Self {
-        Self { raw: vk::Image::null(), view: vk::ImageView::null(), layer: 0, desc, owned: None }
+        Self { raw: vk::Image::null(), view: vk::ImageView::null(), encoded_view: None, layer: 0, desc, owned: None }
     }
 
     /// What it is like.

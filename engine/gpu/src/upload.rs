@@ -265,6 +265,7 @@ impl Block {
             F::BC3_SRGB_BLOCK | F::BC3_UNORM_BLOCK | F::BC7_SRGB_BLOCK | F::BC7_UNORM_BLOCK => {
                 Self { side: 4, bytes: 16 }
             }
+            F::R32G32B32A32_UINT => Self { side: 1, bytes: 16 },
             F::R16G16B16A16_SFLOAT => Self { side: 1, bytes: 8 },
             F::R8G8B8A8_SRGB | F::R8G8B8A8_UNORM | F::D32_SFLOAT => Self { side: 1, bytes: 4 },
             _ => panic!("textures of {format:?} cannot be uploaded"),

@@ -16,7 +16,7 @@ use crate::facet_job::Preparation;
 use crate::frame_input::FrameInput;
 use crate::layout::ViewLayout;
 use crate::passes::{
-    CustomPasses, FrameGraph, InterfacePass, MeshDrawer, OutputPass, PosePass, Predication, ShadowMapPass,
+    CustomPasses, EyeDomePass, PointPass, ScanInput, SplatPass, FrameGraph, InterfacePass, MeshDrawer, OutputPass, PosePass, Predication, ShadowMapPass,
     SharedInputs, Sky, Tally, ViewPass, ViewStyle, WarpPass,
 };
 use crate::pipelines::{Compilation, LookAhead, PipelineCounts, TargetSetup, Variants};
@@ -29,6 +29,9 @@ use crate::stats::Stats;
 struct Passes {
     pose: PosePass,
     shadow_maps: ShadowMapPass,
+    points: PointPass,
+    eye_dome: EyeDomePass,
+    splats: SplatPass,
     custom: CustomPasses,
     warp: WarpPass,
     output: OutputPass,
@@ -73,10 +76,13 @@ impl Renderer {
     /// A renderer that has drawn nothing.
     pub fn new(device: &Arc<Device>, compilation: Compilation) -> Result<Self> {
         puffin::profile_function!();
-        let resources = Resources::new(device)?;
+        let mut resources = Resources::new(device)?;
         let passes = Passes {
             pose: PosePass::new(&resources)?,
             shadow_maps: ShadowMapPass::default(),
+            points: PointPass::default(),
+            eye_dome: EyeDomePass::new(&mut resources)?,
+            splats: SplatPass::default(),
             custom: CustomPasses::default(),
             warp: WarpPass::default(),
             output: OutputPass::default(),
@@ -144,6 +150,12 @@ impl Renderer {
         let context = context(input, &[]);
         passes.pose.prepare(resources, snapshot, slot)?;
         passes.shadow_maps.prepare(&resources.device, &context)?;
+        // Not even a live show's first frame waits for scans.
+        let pace = if self.compilation == Compilation::Background { Pace::Budgeted } else { Pace::AtOnce };
+        let scans = ScanInput { frame: input, head: context.origin, pace, slot };
+        passes.points.prepare(resources, scans, &mut uploader)?;
+        passes.eye_dome.prepare(resources, &passes.points, scans)?;
+        passes.splats.prepare(resources, layout, scans, &mut uploader)?;
         passes.warp.prepare(resources, layout, destinations, &mut uploader)?;
         passes.output.prepare(resources, layout, destinations)?;
         let targets = destinations.iter().flatten().map(|destination| destination.image.desc());
@@ -207,6 +219,10 @@ impl Renderer {
                 uses_multi_draw,
                 tally: &tally,
             },
+            points: &self.passes.points,
+            eye_dome: &self.passes.eye_dome,
+            splats: &self.passes.splats,
+            culls: settings.techniques.culling,
             origin: context(input, &[]).origin,
             background: clear.extend(1.0),
             sky: Sky::of(background, layout, input),
@@ -224,6 +240,9 @@ impl Renderer {
         self.stats = Stats {
             draws: tally.draws.into_inner(),
             triangles: tally.triangles.into_inner(),
+            points: tally.points.into_inner(),
+            splats: tally.splats.into_inner(),
+            scan_bytes: self.passes.points.cells.bytes() + self.passes.splats.bytes(),
             rooms_drawn: draw_lists().map(|list| u64::from(list.rooms_drawn)).sum(),
             nested_views: draw_lists().map(|list| (list.sub_views.len() - list.views.len()) as u64).sum(),
             shadow_maps: self.passes.shadow_maps.tiles().len() as u64,
@@ -252,6 +271,11 @@ impl Renderer {
     /// What the last frame drew.
     pub fn stats(&self) -> Stats {
         self.stats
+    }
+
+    /// How long the last frame waited for points to arrive and splats to be sorted. A live show's never do.
+    pub fn waited(&self) -> Duration {
+        self.passes.points.cells.waited + self.passes.splats.waited()
     }
 
     /// How its pipelines stand.
@@ -297,10 +321,11 @@ impl Passes {
         let Resources { pipelines, batches, .. } = style.meshes.resources;
         let posed_vertices = self.pose.declare(graph, batches);
         let shadow_atlas = self.shadow_maps.declare(graph, &style.meshes, posed_vertices);
+        let eye_dome = self.eye_dome.declare(graph, style.meshes.resources, &self.points, style.meshes.tally);
         let mut warp_sources = self.warp.import(graph);
         let mut views = ViewPass {
             style,
-            inputs: SharedInputs { posed_vertices, shadow_atlas },
+            inputs: SharedInputs { posed_vertices, shadow_atlas, eye_dome },
             custom: &self.custom,
             spares: self.custom.import(graph),
             counts_primitives: input.settings.count_primitives,
@@ -308,8 +333,8 @@ impl Passes {
         for (canvas, destination) in destinations.iter().enumerate() {
             let Some(destination) = destination else { continue };
             let mut targets = self.output.open(graph, layout, canvas, destination);
-            for (job, plan) in facets.jobs.iter().zip(&layout.jobs).filter(|(_, plan)| plan.canvas == canvas) {
-                views.declare(graph, job, plan, &mut targets, &mut warp_sources);
+            for (facet, plan) in layout.jobs.iter().enumerate().filter(|(_, plan)| plan.canvas == canvas) {
+                views.declare(graph, facet, &facets.jobs[facet], plan, &mut targets, &mut warp_sources);
             }
             self.warp.declare(graph, pipelines, input, canvas, &warp_sources, &mut targets);
             self.output.close(graph, pipelines, layout, canvas, &mut targets);

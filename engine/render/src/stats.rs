@@ -7,6 +7,12 @@ pub struct Stats {
     pub draws: u64,
     /// Triangles in those draws.
     pub triangles: u64,
+    /// Points of clouds submitted, with those for eye-dome lighting.
+    pub points: u64,
+    /// Splats submitted.
+    pub splats: u64,
+    /// The bytes that clouds and splats take on the GPUs.
+    pub scan_bytes: u64,
     /// Rooms whose walls were submitted.
     pub rooms_drawn: u64,
     /// Mirrors and transform portals that were looked through.
@@ -27,6 +33,9 @@ impl std::iter::Sum for Stats {
         all.fold(Self::default(), |sum, one| Self {
             draws: sum.draws + one.draws,
             triangles: sum.triangles + one.triangles,
+            points: sum.points + one.points,
+            splats: sum.splats + one.splats,
+            scan_bytes: sum.scan_bytes + one.scan_bytes,
             rooms_drawn: sum.rooms_drawn + one.rooms_drawn,
             nested_views: sum.nested_views + one.nested_views,
             shadow_maps: sum.shadow_maps + one.shadow_maps,

@@ -2,7 +2,8 @@
 
 use polycave_formats::{Diagnostic, Inputs, Loaded, Reader, Stamps, suggestion};
 use polycave_rig::{Placement, Pose, Preset, Rig};
-use polycave_scene::{Camera, Viewing, World, frame_model, light_model};
+use polycave_scene::cloud::PointColor;
+use polycave_scene::{Camera, Scan, Viewing, World, frame_model, light_model};
 
 use crate::error::{Error, Result};
 use crate::settings::{BuiltInWorld, ContentSettings};
@@ -86,6 +87,9 @@ fn complete(loaded: Loaded, settings: &ContentSettings, warnings: Vec<Diagnostic
         None if is_bare => loop_first_clips(&mut world)?,
         None => {}
     }
+    if let Some(color) = settings.point_color {
+        color_clouds(&mut world, color)?;
+    }
     let needs_framing = is_bare && world.first_viewpoint.is_none();
     if let Some(name) = &settings.camera {
         choose_camera(&mut world, &rig, name)?;
@@ -101,6 +105,18 @@ fn complete(loaded: Loaded, settings: &ContentSettings, warnings: Vec<Diagnostic
     }
     override_rig(&mut rig, world.viewing, settings);
     Ok(Content { head: settings.head.applied_to(rig.head), rig, world, warnings, advice })
+}
+
+fn color_clouds(world: &mut World, color: PointColor) -> Result<()> {
+    let scans: Vec<_> = world.ids().filter(|&id| world.node(id).is_some_and(|node| node.scan.is_some())).collect();
+    for id in scans {
+        world.change(id, |node| {
+            if let Some(Scan::Cloud(_, look)) = &mut node.scan {
+                look.color = Some(color);
+            }
+        })?;
+    }
+    Ok(())
 }
 
 fn choose_camera(world: &mut World, rig: &Rig, name: &str) -> Result<()> {

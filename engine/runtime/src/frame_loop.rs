@@ -30,7 +30,8 @@ pub enum OnAppError {
 pub struct DrawnFrame {
     /// Counted from 1. On a render node it is the leader's count.
     pub number: u64,
-    /// The time taken to update, cull and record it, without waiting for the GPU or the display.
+    /// The time taken to update, cull and record it, without waiting for the GPU, the display, or the threads that
+    /// read points and sort splats.
     pub cpu_seconds: f64,
 }
 
@@ -124,7 +125,7 @@ impl FrameLoop {
 
         // 4. Cull and record on every GPU, and set them drawing.
         self.display.record(&self.state)?;
-        let cpu_seconds = self.clock.now() - cpu_start;
+        let cpu_seconds = self.clock.now() - cpu_start - self.display.gpus().waited();
         self.display.submit()?;
 
         // 5. Hand the pictures to the presenting threads, once every machine has drawn its own.

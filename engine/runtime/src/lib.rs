@@ -18,7 +18,6 @@
 
 pub mod address;
 pub mod application;
-mod cache_folder;
 pub mod clock;
 pub mod content;
 pub mod desktop;

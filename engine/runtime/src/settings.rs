@@ -53,6 +53,8 @@ pub struct ContentSettings {
     pub textures: Option<PathBuf>,
     /// The units and up axis of models' files.
     pub convention: polycave_formats::Convention,
+    /// What the colours of all point clouds show.
+    pub point_color: Option<polycave_scene::cloud::PointColor>,
     /// Every output's size.
     pub size: Option<Size>,
     /// Where the head starts, in place of where the rig says.

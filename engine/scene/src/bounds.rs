@@ -26,6 +26,19 @@ impl Aabb {
         points.into_iter().map(Into::into).fold(Self::EMPTY, |all, p| all.union(Self { min: p, max: p }))
     }
 
+    /// The box around one or more points, less this share of them at each of its faces.
+    pub(crate) fn around_most(points: &[Vec3A], share: f32) -> Self {
+        let left_out = (points.len() as f32 * share) as usize;
+        let mut bounds = Self::EMPTY;
+        for axis in 0..3 {
+            let mut values: Vec<f32> = points.iter().map(|point| point[axis]).collect();
+            values.sort_unstable_by(f32::total_cmp);
+            bounds.min[axis] = values[left_out];
+            bounds.max[axis] = values[values.len() - 1 - left_out];
+        }
+        bounds
+    }
+
     /// The box around a sphere.
     pub(crate) fn around_sphere(center: Vec3A, radius: f32) -> Self {
         Self { min: center - radius, max: center + radius }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::local_origin::LocalOrigin;
 use crate::probe::LightProbe;
+use crate::scan::ScanBudget;
 use crate::texture::Texture;
 
 /// What shows where no object does.
@@ -73,6 +74,8 @@ pub struct Environment {
     pub mirror_depth: u32,
     /// The side of each shadow map, in texels.
     pub shadow_map_size: u32,
+    /// The most that a frame draws of scans.
+    pub scan_budget: ScanBudget,
 }
 
 impl Default for Environment {
@@ -86,6 +89,7 @@ impl Default for Environment {
             tone_mapping: false,
             mirror_depth: 3,
             shadow_map_size: 1024,
+            scan_budget: ScanBudget::default(),
         }
     }
 }

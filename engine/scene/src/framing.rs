@@ -10,6 +10,7 @@ use crate::light::{Light, LightKind};
 use crate::material::Shading;
 use crate::motion::Moment;
 use crate::probe::LightProbe;
+use crate::scan::Scan;
 use crate::snapshot::{Aids, Snapshot};
 use crate::world::{Node, World};
 
@@ -17,6 +18,8 @@ use crate::world::{Node, World};
 const HIGHEST_GROUND: f32 = 0.25;
 /// A site that is this many metres across is stood on, in a rig that surrounds the viewer.
 const LEAST_WALKED: f32 = 8.0;
+/// The same for a scan, which may be of one room.
+const LEAST_SCANNED_ROOM: f32 = 3.0;
 /// The most that a level camera stands above or below what it frames, as the sine of the angle.
 const MOST_LEVEL_RISE: f32 = 0.25;
 
@@ -24,14 +27,15 @@ const MOST_LEVEL_RISE: f32 = 0.25;
 /// head at `head` in rig space. A `level` camera keeps the horizon where a surrounding rig needs it, and stands on a
 /// world that is mostly ground.
 pub fn frame_model(world: &mut World, head: Vec3, half_angle: f32, level: bool) {
-    let bounds = played_extent(world).unwrap_or_else(|| world.census().bounds);
+    let bounds = played_extent(world).unwrap_or_else(|| extent_without_strays(world));
     if bounds.is_empty() {
         return;
     }
     let radius = if bounds.radius() > 0.0 { bounds.radius() } else { 1.0 };
     let size = Vec3::from(bounds.max - bounds.min);
     let areas = Areas::of(&world.baked(), bounds.min.y + HIGHEST_GROUND * size.x.min(size.z));
-    let is_site = areas.ground > size.x * size.z / 2.0;
+    let is_scanned_site = world.placed().any(|(node, _)| node.scan.is_some()) && size.y < 0.6 * size.x.min(size.z);
+    let is_site = is_scanned_site || areas.ground > size.x * size.z / 2.0;
     let mut toward_viewer = match areas.common_front() {
         Some(front) if front.y.abs() < 0.7 => front,
         Some(front) => Vec3::new(0.3, 0.6_f32.copysign(front.y), 1.0).normalize(),
@@ -41,7 +45,9 @@ pub fn frame_model(world: &mut World, head: Vec3, half_angle: f32, level: bool) 
     if level {
         toward_viewer = toward_viewer.with_y(toward_viewer.y.clamp(-MOST_LEVEL_RISE, MOST_LEVEL_RISE)).normalize();
     }
-    let position = if level && is_site && size.x.min(size.z) >= LEAST_WALKED {
+    let position = if level && is_scanned_site && size.x.min(size.z) >= LEAST_SCANNED_ROOM {
+        standing_place_in_scan(world, bounds, toward_viewer)
+    } else if level && is_site && size.x.min(size.z) >= LEAST_WALKED {
         standing_place(world, bounds, toward_viewer)
     } else {
         Vec3::from(bounds.center()) + toward_viewer * radius / half_angle.to_radians().sin()
@@ -53,6 +59,31 @@ pub fn frame_model(world: &mut World, head: Vec3, half_angle: f32, level: bool) 
     if radius < 0.1 {
         world.viewing.near = Some(radius / 10.0);
     }
+}
+
+/// The box around the world's meshes, and the bulk of each scan.
+fn extent_without_strays(world: &World) -> Aabb {
+    if world.placed().all(|(node, _)| node.scan.is_none()) {
+        return world.census().bounds;
+    }
+    let boxes = world.placed().flat_map(|(node, transform)| {
+        let own = node.parts.iter().map(|part| part.mesh.bounds()).chain(node.scan.as_ref().map(Scan::core));
+        own.filter(|bounds| !bounds.is_empty()).map(move |bounds| bounds.transformed(&transform))
+    });
+    boxes.fold(Aabb::EMPTY, Aabb::union)
+}
+
+/// A place for the head within a scan. It is over the lowest surface there, so that it is under any ceiling.
+fn standing_place_in_scan(world: &mut World, bounds: Aabb, toward_viewer: Vec3) -> Vec3 {
+    let mut snapshot = Snapshot::default();
+    snapshot.update(world, Moment::at(0.0), Aids::default());
+    let spot = Vec3::from(bounds.center() + Vec3A::from(toward_viewer) * bounds.half() * 0.6);
+    let below = spot.with_y(bounds.min.y - 0.1 * bounds.half().y);
+    let floor = snapshot.pick_any(below, Vec3::Y).map_or(bounds.min.y, |pick| below.y + pick.distance);
+    // An aerial survey has too few points to be seen from a standing height.
+    let gap = snapshot.clouds().map(|placed| placed.cloud.stray_radius() * placed.transform.x_axis.length());
+    let lift = gap.fold(0.0, f32::max).min(bounds.radius() / 60.0) * 30.0;
+    spot.with_y(floor + world.navigation.eye_height.max(lift))
 }
 
 /// A place for the head toward the near edge of a site. Of a few, it takes the first that is not on a roof.

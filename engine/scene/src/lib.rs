@@ -6,9 +6,11 @@
 #![forbid(unsafe_code)]
 
 mod animation;
+mod attention;
 mod bounds;
 mod bvh;
 mod camera;
+pub mod cloud;
 mod color;
 mod environment;
 mod framing;
@@ -22,10 +24,12 @@ mod motion;
 mod node_id;
 pub mod polygon;
 mod probe;
+mod scan;
 mod shader;
 mod shapes;
 mod sharing;
 mod snapshot;
+pub mod splats;
 mod steering;
 mod terrain;
 mod texture;
@@ -33,6 +37,7 @@ pub mod visibility;
 mod world;
 
 pub use animation::{Act, Clip, ClipSet, Figure, Interpolation, Mixer, Property, Rest, Skin, Track};
+pub use attention::{Attention, Field};
 pub use bounds::{Aabb, Plane};
 pub use camera::{Anchor, Camera, Mode, Navigation, STAND_OFF, Viewpoint};
 pub use color::{linear_from_srgb, srgb, srgb_from_linear};
@@ -49,12 +54,14 @@ pub use mesh::{
 pub use motion::{Moment, Motion};
 pub use node_id::NodeId;
 pub use probe::LightProbe;
+pub use scan::{Scan, ScanBudget};
 pub use shader::{
     Effect, Faces, MOST_PASSES, MeshPass, Mixing, PARAMETER_BYTES, Parameters, Program, ScreenPass, Stage,
 };
 pub use shapes::Shape;
 pub use sharing::{Received, Sent};
 pub use snapshot::{Aids, Batch, BatchChanges, BatchCursor, Instance, LightGrid, Pick, PlacedLight, Pose, Snapshot};
+pub use splats::{Capture, Gaussian};
 pub use steering::Body;
 pub use terrain::HeightField;
 pub use texture::{BlockLevel, Coverage, Encoding, Texture};

@@ -2,6 +2,7 @@
 
 mod inbox;
 mod outbox;
+mod point_server;
 mod remote_outputs;
 mod roster;
 mod updates;
@@ -20,6 +21,7 @@ use polycave_runtime::state::FrameState;
 use polycave_runtime::stop::Stop;
 
 use self::inbox::Incoming;
+use self::point_server::PointServer;
 use self::remote_outputs::RemoteOutputs;
 use self::roster::Roster;
 use self::updates::UpdateSource;
@@ -41,6 +43,7 @@ pub(crate) struct Leader {
     inbox: Receiver<Incoming>,
     roster: Roster,
     updates: UpdateSource,
+    points: PointServer,
     remote_outputs: RemoteOutputs,
     quit_timeout: Duration,
     report: ClusterReport,
@@ -54,6 +57,7 @@ impl Leader {
         Ok(Self {
             id,
             inbox: inbox::subscribe(&link)?,
+            points: PointServer::start(&link)?,
             roster: Roster::new(link.clone(), sources, settings.node_timeout),
             link,
             updates: UpdateSource::new(id),
@@ -110,6 +114,7 @@ impl FrameLock for Leader {
         let finest_pixel = finest_pixel.min(self.remote_outputs.finest_pixel(state));
         state.finest_pixel = Some(finest_pixel);
 
+        self.points.offer(&state.snapshot);
         let updates = self.updates.next_frame(state, frame, finest_pixel);
         self.report.snapshots += self.roster.send_frame(updates);
     }

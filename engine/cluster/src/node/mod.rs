@@ -2,6 +2,7 @@
 
 mod inbox;
 mod leader_choice;
+mod remote_points;
 mod replica;
 mod uplink;
 
@@ -19,6 +20,7 @@ use polycave_runtime::stop::Stop;
 
 use self::inbox::Inbox;
 use self::leader_choice::LeaderChoice;
+use self::remote_points::PointClient;
 use self::replica::Replica;
 use self::uplink::{HEARTBEAT_INTERVAL, Uplink};
 use crate::link::Link;
@@ -44,6 +46,7 @@ pub(crate) struct Node {
     inbox: Inbox,
     reader: StreamReader,
     replica: Replica,
+    points: Arc<PointClient>,
     /// None while there is no leader.
     frame: Option<CurrentFrame>,
     is_dismissed: bool,
@@ -60,6 +63,7 @@ impl Node {
         let uplink = Uplink::start(link.clone(), name, id, leader, manifest, sizes);
         log::info!("node {name:?} is waiting for its leader on {}", settings.address_list());
         Ok(Self {
+            points: PointClient::start(&link, id)?,
             link,
             uplink,
             inbox,
@@ -85,6 +89,7 @@ impl Node {
 
     fn follow(&mut self, frame: Frame, state: &mut FrameState) -> Turn {
         let Frame { leader, number, is_snapshot, .. } = frame;
+        self.points.serve(&frame.edits);
         if self.replica.apply(frame, state).is_err() {
             return self.reject_stream();
         }

@@ -321,6 +321,9 @@ impl<'a> Builder<'a> {
         }
         let (holder, copies) = self.world.instantiate(pivot.or(parent), holder, model, restyle);
         self.marks.apply(self.reader, &mut self.world, model, &copies, &object.origin);
+        if let Some(points) = &object.points {
+            points.apply(self.reader, &mut self.world, holder, &object.origin);
+        }
         if let Some(name) = &object.animation {
             let known = || model.clip_set.iter().flat_map(|clip_set| clip_set.names());
             let clip = model.clip_set.as_ref().and_then(|clip_set| clip_set.find(name));

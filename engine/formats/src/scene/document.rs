@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::convention::{Convention, Units, Up};
+use super::scans::PointsDoc;
 use crate::toml_file::{Lines, Version};
 use crate::values::{
     Color, Either, List, Located, NotNegative, Pixels, Positive, Real, Scale, Share, Triple, optional_keys,
@@ -22,6 +23,8 @@ pub(crate) struct SceneDoc {
     pub auto_portals: Option<bool>,
     pub mirror_depth: Option<Located<u32>>,
     pub shadow_map_size: Option<Located<u32>>,
+    pub point_budget: Option<Located<u32>>,
+    pub splat_budget: Option<Located<u32>>,
     pub background: Option<Located<BackgroundDoc>>,
     pub environment: Option<Located<EnvironmentDoc>>,
     pub fog: Option<Located<FogDoc>>,
@@ -207,6 +210,7 @@ pub(crate) struct ObjectDoc {
     pub hidden: Option<bool>,
     pub solid: Option<bool>,
     pub detail: Option<bool>,
+    pub points: Option<PointsDoc>,
     pub animation: Option<String>,
     pub motion: Option<MotionDoc>,
     pub shading: Option<ShadingDoc>,
@@ -451,6 +455,8 @@ impl SceneDoc {
             include,
             mirror_depth,
             shadow_map_size,
+            point_budget,
+            splat_budget,
             background,
             environment,
             fog,
@@ -476,11 +482,11 @@ impl SceneDoc {
         }
     }
 
-    /// Whether it is there only to give models their units or up axis, and leaves light and camera to be chosen.
+    /// Whether it is there only to give models their units, up axis or look as points, and leaves light and camera to be chosen.
     pub(crate) fn only_corrects_models(&self) -> bool {
         let has_light = self.ambient.is_some() || self.environment.is_some() || !self.light.is_empty();
         let has_camera = self.camera.is_some() || !self.viewpoint.is_empty() || !self.spawn.is_empty();
-        let corrects = self.object.iter().any(|object| object.units.is_some() || object.up.is_some());
+        let corrects = self.object.iter().any(|object| object.units.is_some() || object.up.is_some() || object.points.is_some());
         corrects && !has_light && !has_camera && self.background.is_none()
     }
 
@@ -532,6 +538,8 @@ impl SceneDoc {
         self.auto_portals = later.auto_portals.or(self.auto_portals);
         self.mirror_depth = later.mirror_depth.or(self.mirror_depth.take());
         self.shadow_map_size = later.shadow_map_size.or(self.shadow_map_size.take());
+        self.point_budget = later.point_budget.or(self.point_budget.take());
+        self.splat_budget = later.splat_budget.or(self.splat_budget.take());
         self.background = later.background.or(self.background.take());
         self.environment = later.environment.or(self.environment.take());
         self.fog = later.fog.or(self.fog.take());

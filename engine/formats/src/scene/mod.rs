@@ -15,6 +15,7 @@ mod names;
 mod origin;
 mod placing;
 mod room_shape;
+mod scans;
 mod sce;
 mod settings;
 

@@ -4,22 +4,27 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::DMat3;
-use polycave_scene::{Material, Mesh, MeshData, Model, Part, Shape};
+use polycave_scene::cloud::CloudLook;
+use polycave_scene::splats::Splats;
+use polycave_scene::{Material, Mesh, MeshData, Model, Part, Scan, Shape};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::document::{ObjectDoc, ShadingDoc, ShapeDoc};
+use crate::clouds::UnitsFrom;
 use crate::diagnostic::{Origin, Result};
 use crate::obj::{self, Extension};
 use crate::reader::Reader;
 use crate::values::Located;
-use crate::{cal3d, gltf, limits, map, paths, ply, stl};
+use crate::{cal3d, clouds, gltf, limits, map, paths, ply, points, splats, stl};
 
 /// What the names of models end in.
-pub const MODEL_EXTENSIONS: [&str; 8] = ["obj", "gltf", "glb", "fbx", "ply", "stl", "cfg", "map"];
+pub const MODEL_EXTENSIONS: [&str; 15] =
+    ["obj", "gltf", "glb", "fbx", "ply", "stl", "cfg", "map", "las", "laz", "e57", "xyz", "pts", "spz", "sog"];
 
 pub(crate) fn is_model(path: &Path) -> bool {
-    MODEL_EXTENSIONS.contains(&paths::extension(path).as_str())
+    // A SOG capture that is not zipped is named by its list of pictures.
+    MODEL_EXTENSIONS.contains(&paths::extension(path).as_str()) || path.file_name().is_some_and(|name| name == "meta.json")
 }
 
 /// A model, and what its file says about where it goes.
@@ -43,13 +48,36 @@ impl From<Model> for Asset {
 impl Reader {
     /// The model in a file.
     pub fn model(&self, path: &Path) -> Result<Model> {
-        read_model(self, path, None).map(|asset| asset.model)
+        read_model(self, path, None, UnitsFrom::File).map(|asset| asset.model)
     }
 }
 
 /// `textures` is the folder for a map's.
-pub(crate) fn read_model(reader: &Reader, path: &Path, textures: Option<&Path>) -> Result<Asset> {
-    let mut asset = match paths::extension(path).as_str() {
+pub(crate) fn read_model(reader: &Reader, path: &Path, textures: Option<&Path>, units: UnitsFrom) -> Result<Asset> {
+    let mut asset = match read_scan(reader, path, units)? {
+        Some(asset) => asset,
+        None => read_meshes(reader, path, textures)?,
+    };
+    let from_file =
+        [path.file_stem(), path.file_name()].into_iter().flatten().map(|name| name.to_string_lossy().into_owned());
+    asset.names = asset.extension.name.clone().into_iter().chain(from_file).collect();
+    Ok(asset)
+}
+
+/// None if the file holds neither a cloud nor splats.
+fn read_scan(reader: &Reader, path: &Path, units: UnitsFrom) -> Result<Option<Asset>> {
+    if let Some(file) = points::open(reader, path)? {
+        let (cloud, turn) = clouds::read(reader, path, &file, units)?;
+        let model = Model::of_scan(Scan::Cloud(Arc::new(cloud), CloudLook::default()));
+        return Ok(Some(Asset { declared: Some(turn), ..model.into() }));
+    }
+    let Some(capture) = splats::read(reader, path)? else { return Ok(None) };
+    let empty = || Origin::file(path).says("the file has no splats", "export the capture again");
+    Ok(Some(Model::of_scan(Scan::Splats(Arc::new(Splats::new(&capture).ok_or_else(empty)?))).into()))
+}
+
+fn read_meshes(reader: &Reader, path: &Path, textures: Option<&Path>) -> Result<Asset> {
+    Ok(match paths::extension(path).as_str() {
         "obj" => {
             let (model, extension) = obj::read(reader, path)?;
             Asset { extension, ..model.into() }
@@ -64,11 +92,7 @@ pub(crate) fn read_model(reader: &Reader, path: &Path, textures: Option<&Path>) 
             let fix = format!("give a file that ends in one of .{}", MODEL_EXTENSIONS.join(", ."));
             return Err(Origin::file(path).says("this is not a kind of model that polycave reads", fix));
         }
-    };
-    let from_file =
-        [path.file_stem(), path.file_name()].into_iter().flatten().map(|name| name.to_string_lossy().into_owned());
-    asset.names = asset.extension.name.clone().into_iter().chain(from_file).collect();
-    Ok(asset)
+    })
 }
 
 #[cfg(feature = "fbx")]
@@ -86,7 +110,7 @@ fn read_fbx(_: &Reader, path: &Path) -> Result<Asset> {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Source {
     /// With the folder of its textures.
-    File(PathBuf, Option<PathBuf>),
+    File(PathBuf, Option<PathBuf>, UnitsFrom),
     Shape(ShapeDoc, u32),
     /// With the keys that shape it, as text.
     Room(String),
@@ -110,6 +134,7 @@ pub(super) fn load(reader: &Reader, objects: &[&Located<ObjectDoc>]) -> Result<V
             (Some(path), None, None) => Some(Source::File(
                 identities.entry(path).or_insert_with(|| paths::identity(path)).clone(),
                 object.textures.clone(),
+                if object.units.is_some() && is_cloud(reader, path) { UnitsFrom::User } else { UnitsFrom::File },
             )),
             (None, Some(ShapeDoc::Room), None) => {
                 Some(Source::Room(format!("{:?}", (object.size, &object.doors, object.door_size))))
@@ -131,8 +156,8 @@ pub(super) fn load(reader: &Reader, objects: &[&Located<ObjectDoc>]) -> Result<V
     let make = |(source, object): &(Source, &Located<ObjectDoc>)| {
         reader.cached(format!("{source:?} {:?}", object.shading), || {
             let mut asset = match source {
-                Source::File(path, textures) => {
-                    read_model(reader, object.model.as_ref().unwrap_or(path), textures.as_deref())
+                Source::File(path, textures, units) => {
+                    read_model(reader, object.model.as_ref().unwrap_or(path), textures.as_deref(), *units)
                         .map_err(|error| reader.with_encoding_hint(error.named_at(&object.origin)))?
                 }
                 Source::Shape(shape, segments) => generated(shape_mesh(*shape, *segments)),
@@ -142,9 +167,20 @@ pub(super) fn load(reader: &Reader, objects: &[&Located<ObjectDoc>]) -> Result<V
             Ok(asset)
         })
     };
+    // A cloud takes every core and much memory, and the first tile says how the rest are projected. So they go in turn.
+    for entry in wanted.iter().filter(|(_, object)| object.model.as_ref().is_some_and(|path| is_cloud(reader, path))) {
+        make(entry)?;
+    }
     // Gathered before the first error is picked, so that it is the same one every time.
     let assets: Vec<Arc<Asset>> = wanted.par_iter().map(make).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
     Ok(chosen.into_iter().map(|place| place.map(|place| assets[place].clone())).collect())
+}
+
+/// A file that cannot be read is none. Its fault is reported when it is loaded.
+fn is_cloud(reader: &Reader, path: &Path) -> bool {
+    #[derive(PartialEq, Eq, Hash)]
+    struct IsCloud(PathBuf);
+    reader.once(IsCloud(path.into()), || matches!(points::open(reader, path), Ok(Some(_))))
 }
 
 fn shape_mesh(shape: ShapeDoc, segments: u32) -> MeshData {

@@ -6,7 +6,7 @@ use glam::{DVec3, IVec2, Vec3};
 use polycave_scene::visibility::MAX_NESTING;
 use polycave_scene::{
     Aabb, Background, Camera, Environment, EnvironmentLight, Fog, FogCurve, LightProbe, LocalOrigin, Navigation,
-    Shading, Viewing, World,
+    ScanBudget, Shading, Viewing, World,
 };
 
 use super::document::{BackgroundDoc, CameraDoc, EnvironmentDoc, FogDoc, FogKind, SceneDoc};
@@ -24,6 +24,7 @@ pub(super) fn apply(reader: &Reader, document: &SceneDoc, origin: LocalOrigin, w
         )),
         value => Ok(value.as_deref().copied().unwrap_or(plain)),
     };
+    let [least, most] = [ScanBudget::LEAST, ScanBudget::MOST];
     world.environment = Environment {
         origin,
         ambient: document.ambient.map_or(plain.ambient, Color::linear),
@@ -33,6 +34,10 @@ pub(super) fn apply(reader: &Reader, document: &SceneDoc, origin: LocalOrigin, w
         tone_mapping: document.tone_mapping.unwrap_or(plain.tone_mapping),
         mirror_depth: within(&document.mirror_depth, 0..=MAX_NESTING, plain.mirror_depth)?,
         shadow_map_size: within(&document.shadow_map_size, 64..=4096, plain.shadow_map_size)?,
+        scan_budget: ScanBudget {
+            points: within(&document.point_budget, least.points..=most.points, plain.scan_budget.points)?,
+            splats: within(&document.splat_budget, least.splats..=most.splats, plain.scan_budget.splats)?,
+        },
     };
     world.camera.position = origin.to_local(DVec3::ZERO);
     if let Some(table) = &document.camera {

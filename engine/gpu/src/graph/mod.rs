@@ -107,6 +107,8 @@ struct Pass<Work> {
     command_list: CommandList,
     /// The area that it draws on; none if it does not draw.
     area: Option<vk::Rect2D>,
+    /// Whether it draws on its colour attachment's sRGB values as they are stored.
+    is_encoded: bool,
     uses: Range<usize>,
     work: Work,
 }
@@ -147,7 +149,7 @@ impl<Work> Graph<Work> {
     pub fn map_work<Other>(self, change: impl Fn(Work) -> Other) -> Graph<Other> {
         let Self { resources, versions, command_lists, passes, uses } = self;
         let changed =
-            |Pass { name, command_list, area, uses, work }| Pass { name, command_list, area, uses, work: change(work) };
+            |Pass { name, command_list, area, is_encoded, uses, work }| Pass { name, command_list, area, is_encoded, uses, work: change(work) };
         Graph { resources, versions, command_lists, passes: passes.into_iter().map(changed).collect(), uses }
     }
 
@@ -208,7 +210,7 @@ impl<Work> Graph<Work> {
         area: Option<vk::Rect2D>,
         work: Work,
     ) -> PassBuilder<'_, Work> {
-        self.passes.push(Pass { name, command_list, area, uses: self.uses.len()..self.uses.len(), work });
+        self.passes.push(Pass { name, command_list, area, is_encoded: false, uses: self.uses.len()..self.uses.len(), work });
         PassBuilder { graph: self }
     }
 
@@ -263,6 +265,13 @@ impl<Work> PassBuilder<'_, Work> {
     /// Draws on a colour attachment.
     pub fn color(&mut self, handle: &mut Handle<Image>, load: Load) -> &mut Self {
         handle.version = self.declare(handle.version, Access::ColorTarget, Role::Color(load));
+        self
+    }
+
+    /// Sees the colour attachment in its [`ImageDesc::encoded_format`], so that blending mixes its sRGB values.
+    pub fn encoded(&mut self) -> &mut Self {
+        let last = self.graph.passes.len() - 1;
+        self.graph.passes[last].is_encoded = true;
         self
     }
 

@@ -247,7 +247,7 @@ fn continues<Work>(graph: &Graph<Work>, last: usize, next: usize) -> bool {
     let (a, b) = (&graph.passes[last], &graph.passes[next]);
     let attachments = |pass: usize| graph.uses_of(pass).iter().filter(|used| is_attachment(used));
     a.area.is_some()
-        && (a.command_list, a.area) == (b.command_list, b.area)
+        && (a.command_list, a.area, a.is_encoded) == (b.command_list, b.area, b.is_encoded)
         && attachments(last)
             .map(|used| graph.resource_of(used))
             .eq(attachments(next).map(|used| graph.resource_of(used)))

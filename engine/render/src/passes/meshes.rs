@@ -23,6 +23,8 @@ const MATERIAL_STREAM: usize = 6;
 pub(crate) struct Tally {
     pub draws: AtomicU64,
     pub triangles: AtomicU64,
+    pub points: AtomicU64,
+    pub splats: AtomicU64,
 }
 
 /// All that drawing meshes takes.

@@ -4,25 +4,33 @@
 //! frame's graph with what it reads, what it writes, and a closure that records it. The renderer calls both.
 
 mod custom;
+mod eye_dome;
 mod frame_graph;
 mod interface;
 mod meshes;
 mod output;
+mod points;
 mod pose;
+mod scan_input;
 mod shadow_maps;
 mod sky;
+mod splats;
 mod steps;
 mod view;
 mod warp;
 
 pub(crate) use custom::CustomPasses;
+pub(crate) use eye_dome::EyeDomePass;
 pub(crate) use frame_graph::{BLACK, FrameGraph};
 pub(crate) use interface::InterfacePass;
 pub(crate) use meshes::{MeshDrawer, Tally};
 pub(crate) use output::OutputPass;
+pub(crate) use points::PointPass;
 pub(crate) use pose::PosePass;
+pub(crate) use scan_input::ScanInput;
 pub(crate) use shadow_maps::ShadowMapPass;
 pub(crate) use sky::Sky;
+pub(crate) use splats::SplatPass;
 pub(crate) use steps::{Predication, ViewStyle};
 pub(crate) use view::{SharedInputs, ViewPass};
 pub(crate) use warp::WarpPass;

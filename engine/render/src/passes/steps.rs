@@ -12,9 +12,12 @@ use polycave_rig::PixelRect;
 use polycave_scene::Mirror;
 use polycave_scene::visibility::{Action, Flattening, OcclusionPredicate, Rect, Step, SubView};
 
+use super::eye_dome::EyeDomePass;
 use super::frame_graph::rect_2d;
 use super::meshes::{Drawing, MeshDrawer};
+use super::points::{PointDrawing, PointPass};
 use super::sky::Sky;
+use super::splats::{SplatDrawing, SplatPass};
 use crate::facet_job::FacetJob;
 use crate::pipelines::{Blend, PipelineKey, Program, Purpose};
 use crate::shading::ViewConstants;
@@ -42,6 +45,10 @@ pub(crate) enum Predication {
 /// What all the views of a frame have in common.
 pub(crate) struct ViewStyle<'a> {
     pub meshes: MeshDrawer<'a>,
+    pub points: &'a PointPass,
+    pub eye_dome: &'a EyeDomePass,
+    pub splats: &'a SplatPass,
+    pub culls: bool,
     /// The head, in the world.
     pub origin: Vec3A,
     pub background: Vec4,
@@ -55,6 +62,8 @@ pub(crate) struct ViewStyle<'a> {
 pub(super) struct ViewRecorder<'a> {
     pub style: &'a ViewStyle<'a>,
     pub job: &'a FacetJob,
+    /// The job's place in the view layout.
+    pub facet: usize,
     pub rect: PixelRect,
     pub targets: TargetFormats,
 }
@@ -187,6 +196,13 @@ impl StepRecorder<'_, '_> {
             Action::Opaque(draws) => {
                 self.meshes(draws, surface, constants, DepthStencil { write_depth: true, ..visible })
             }
+            Action::Points => self.points(constants, DepthStencil { write_depth: true, ..visible }),
+            Action::Splats(shells) => {
+                let MeshDrawer { resources, tally, .. } = style.meshes;
+                let ViewRecorder { targets, facet, .. } = *self.view;
+                let drawing = SplatDrawing { resources, tally, targets, constants, tests: visible, facet };
+                style.splats.draw(drawing, &shells, self.encoder)
+            }
             Action::SolidPixels(draws) => {
                 let constants = constants.with_depth_scaled(SOLID_BIAS);
                 self.meshes(draws, Purpose::SolidPixels, constants, DepthStencil { write_depth: true, ..visible })
@@ -219,6 +235,16 @@ impl StepRecorder<'_, '_> {
         self.encoder.tests(tests);
         let drawing = Drawing { job, targets, purpose, is_mirrored: self.sub_view.flipped, predicate: self.predicate };
         style.meshes.draw(drawing, draws, self.encoder)
+    }
+
+    fn points(&mut self, constants: ViewConstants, tests: DepthStencil) -> Result<()> {
+        let ViewRecorder { style, targets, .. } = *self.view;
+        let MeshDrawer { resources, tally, .. } = style.meshes;
+        let eye_dome = style.eye_dome.set();
+        let is_from_head = self.sub_view.level == 0;
+        let drawing = PointDrawing { resources, tally, targets, constants, tests, eye_dome, is_from_head };
+        let sees = self.sub_view.sight_test();
+        style.points.draw(drawing, |bounds| !style.culls || sees(bounds), self.encoder)
     }
 
     fn wash(&mut self, blend: Blend, color: Vec4, tests: DepthStencil) -> Result<()> {

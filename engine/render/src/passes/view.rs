@@ -12,12 +12,14 @@ use super::output::CanvasTargets;
 use super::steps::{Predication, ViewRecorder, ViewStyle};
 use crate::facet_job::{FacetJob, JobView};
 use crate::layout::FacetPlan;
+use crate::pipelines::PipelineKey;
 
 /// What earlier passes have made for every view to read.
 #[derive(Clone, Copy)]
 pub(crate) struct SharedInputs {
     pub posed_vertices: Option<Handle<graph::Buffer>>,
     pub shadow_atlas: Option<Handle<graph::Image>>,
+    pub eye_dome: Option<Handle<graph::Image>>,
 }
 
 pub(crate) struct ViewPass<'a> {
@@ -47,6 +49,7 @@ impl<'a> ViewPass<'a> {
     pub fn declare(
         &mut self,
         graph: &mut FrameGraph<'a>,
+        facet: usize,
         job: &'a FacetJob,
         plan: &FacetPlan,
         canvas: &mut CanvasTargets,
@@ -71,7 +74,7 @@ impl<'a> ViewPass<'a> {
             };
             if let Some(target) = target {
                 let targets = self.style.meshes.variants.targets(target.desc.format);
-                let recorder = ViewRecorder { style: self.style, job, rect: view_plan.layout.rect(), targets };
+                let recorder = ViewRecorder { style: self.style, job, facet, rect: view_plan.layout.rect(), targets };
                 self.declare_view(graph, list, recorder, view, &mut predicates, target);
             }
             if let Some(pool) = counted {
@@ -144,6 +147,8 @@ fn declare_steps<'a>(
     for step in &job.draw_list.steps[steps.start as usize..steps.end as usize] {
         let name = match step.action {
             Action::Opaque(_) => "opaque",
+            Action::Points => "points",
+            Action::Splats(_) => "splats",
             Action::Probe(_) => "occlusion queries",
             Action::Shadow { .. } => "planar shadow",
             Action::Enter { .. } => "enter mirror or portal",
@@ -156,6 +161,11 @@ fn declare_steps<'a>(
         };
         let mut pass = graph.pass(on.list, name, on.area, move |encoder| recorder.step(step, encoder));
         pass.color(&mut on.color, Load::Keep).depth(&mut on.depth, Load::Keep);
+        match (&step.action, inputs.eye_dome) {
+            (Action::Points, Some(pictures)) => _ = pass.read(pictures, Access::SampledByVertices),
+            (Action::Splats(_), _) if PipelineKey::splats(recorder.targets).targets != recorder.targets => _ = pass.encoded(),
+            _ => {}
+        }
         if let Some(atlas) = inputs.shadow_atlas {
             pass.read(atlas, Access::Sampled);
         }

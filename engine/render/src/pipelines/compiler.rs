@@ -38,6 +38,8 @@ const MESH_STREAMS: &[VertexStream] = &[
     per_vertex(&[(VEC4, 0)]),
     VertexStream { per_instance: true, attributes: &[(vk::Format::R32_UINT, 0)] },
 ];
+const CELL_STREAMS: &[VertexStream] =
+    &[VertexStream { per_instance: true, attributes: &[(VEC4, 0), (VEC4, 16), (VEC4, 32), (VEC4, 48), (VEC4, 64)] }];
 const WARP_STREAMS: &[VertexStream] = &[per_vertex(&[(VEC2, 0), (VEC4, 8)])];
 const UI_MESH_STREAMS: &[VertexStream] = &[per_vertex(&[(VEC4, 0), (VEC4, 16)])];
 const CLIP_SPACE_STREAMS: &[VertexStream] = &[per_vertex(&[(VEC4, 0)])];
@@ -46,6 +48,8 @@ struct Shaders {
     surface: [Shader; 2],
     matte: [Shader; 2],
     caster: [Shader; 2],
+    points: [Shader; 2],
+    splats: [Shader; 2],
     flat: [Shader; 2],
     screen: Shader,
     sky: Shader,
@@ -58,18 +62,21 @@ struct Shaders {
 
 pub(super) struct Compiler {
     layout: Arc<PipelineLayout>,
+    scan_layout: Arc<PipelineLayout>,
     shaders: Shaders,
     /// Users' shaders, by their fingerprints.
     learnt: RwLock<FxHashMap<u64, Arc<Shader>>>,
 }
 
 impl Compiler {
-    pub fn new(device: &Arc<Device>, layout: Arc<PipelineLayout>) -> Result<Self> {
+    pub fn new(device: &Arc<Device>, layout: Arc<PipelineLayout>, scan_layout: Arc<PipelineLayout>) -> Result<Self> {
         let shader = |spirv| Shader::new(device, spirv);
         let shaders = Shaders {
             surface: [shader(spirv::SURFACE_VERT)?, shader(spirv::SURFACE_FRAG)?],
             matte: [shader(spirv::MATTE_VERT)?, shader(spirv::MATTE_FRAG)?],
             caster: [shader(spirv::CASTER_VERT)?, shader(spirv::CASTER_FRAG)?],
+            points: [shader(spirv::POINTS_VERT)?, shader(spirv::POINTS_FRAG)?],
+            splats: [shader(spirv::SPLATS_VERT)?, shader(spirv::SPLATS_FRAG)?],
             flat: [shader(spirv::FLAT_VERT)?, shader(spirv::FLAT_FRAG)?],
             screen: shader(spirv::SCREEN_VERT)?,
             sky: shader(spirv::SKY_FRAG)?,
@@ -79,7 +86,7 @@ impl Compiler {
             ui_mesh: [shader(spirv::UI_MESH_VERT)?, shader(spirv::UI_MESH_FRAG)?],
             custom: shader(spirv::CUSTOM_VERT)?,
         };
-        Ok(Self { layout, shaders, learnt: RwLock::default() })
+        Ok(Self { layout, scan_layout, shaders, learnt: RwLock::default() })
     }
 
     /// Lets programs name a user's shader.
@@ -102,7 +109,7 @@ impl Compiler {
     }
 
     fn compile_exactly(&self, PipelineKey { program, blend, targets }: PipelineKey) -> Result<Pipeline> {
-        let Shaders { surface, matte, caster, flat, screen, sky, pass_through, pack, warp, ui_mesh, custom } =
+        let Shaders { surface, matte, caster, points, splats, flat, screen, sky, pass_through, pack, warp, ui_mesh, custom } =
             &self.shaders;
         // A copy, so that a frame that learns a shader never waits for the lock.
         let learnt = self.learnt.read().clone();
@@ -120,6 +127,11 @@ impl Compiler {
             Program::Glass => (&surface[0], None, MESH_STREAMS, 0),
             Program::Caster(features) => {
                 (&caster[0], (!features.is_empty()).then_some(&caster[1]), MESH_STREAMS, features.constants()[0])
+            }
+            Program::Points => (&points[0], Some(&points[1]), CELL_STREAMS, targets.color.is_some().into()),
+            Program::Splats => {
+                let is_encoded = targets.color == Some(vk::Format::R8G8B8A8_UNORM);
+                (&splats[0], Some(&splats[1]), &[][..], is_encoded.into())
             }
             Program::Flat => (&flat[0], Some(&flat[1]), CLIP_SPACE_STREAMS, 0),
             Program::Wash => (screen, Some(&flat[1]), &[][..], 0),
@@ -147,7 +159,8 @@ impl Compiler {
             Program::Surface(features, ..) => constants.push(features.constants()[1]),
             _ => {}
         }
-        let (layout, blend) = (&*self.layout, blend_state(blend));
+        let layout = if matches!(program, Program::Points | Program::Splats) { &self.scan_layout } else { &self.layout };
+        let blend = blend_state(blend);
         Pipeline::new(&PipelineDesc {
             layout,
             vertex,

@@ -1,6 +1,6 @@
 //! What tells one pipeline from another.
 
-use polycave_gpu::{TargetFormats, vk};
+use polycave_gpu::{ImageDesc, TargetFormats, vk};
 use polycave_scene::Topology;
 
 use crate::layout::Packing;
@@ -39,6 +39,9 @@ pub(crate) enum Program {
     /// A mesh's depth and stencil alone.
     Glass,
     Caster(Features),
+    /// A cloud's points, or with no colour target their depths alone.
+    Points,
+    Splats,
     /// One colour on clip-space triangles.
     Flat,
     /// One colour on the whole viewport.
@@ -86,6 +89,17 @@ pub(crate) struct PipelineKey {
 }
 
 impl PipelineKey {
+    pub fn points(targets: TargetFormats) -> Self {
+        Self { program: Program::Points, blend: Blend::Replace, targets }
+    }
+
+    /// Splats are blended in sRGB values, as they were trained, on any target that can be seen in that way.
+    pub fn splats(targets: TargetFormats) -> Self {
+        let target = |format| ImageDesc::new(1, 1, format, vk::ImageUsageFlags::COLOR_ATTACHMENT);
+        let color = targets.color.map(|format| target(format).encoded_format().unwrap_or(format));
+        Self { program: Program::Splats, blend: Blend::Over, targets: TargetFormats { color, ..targets } }
+    }
+
     /// For drawing flat on a target that has no depth.
     pub fn flat(program: Program, blend: Blend, format: vk::Format) -> Self {
         let targets = TargetFormats { color: Some(format), depth: None, samples: vk::SampleCountFlags::TYPE_1 };

@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 
 use super::key::{Blend, PipelineKey, Program, WARP_SHAPES};
 use super::style::Style;
-use super::variants::{Purpose, TargetSetup, Variants};
+use super::variants::{Purpose, SHADOW_TARGETS, TargetSetup, Variants};
 use super::{Compilation, Pipelines};
 use crate::layout::Packing;
 use crate::settings::Fill;
@@ -102,6 +102,7 @@ impl LookAhead {
                     listing.add_stand_ins(&mut keys);
                 }
                 general.add_nesting(&mut keys);
+                general.add_scans(&mut keys);
                 add_flat_passes(format, &mut keys);
             }
         }
@@ -142,6 +143,16 @@ impl Listing<'_> {
         }
         if snapshot.has_apertures() {
             self.add_nesting(keys);
+        }
+        self.add_scans(keys);
+    }
+
+    fn add_scans(&self, keys: &mut Vec<PipelineKey>) {
+        if self.context.snapshot.has_clouds() {
+            keys.extend([self.targets, SHADOW_TARGETS].map(PipelineKey::points));
+        }
+        if self.context.snapshot.has_splats() {
+            keys.push(PipelineKey::splats(self.targets));
         }
     }
 

@@ -4,6 +4,7 @@ mod background;
 mod compiler;
 mod key;
 mod look_ahead;
+mod scan_layout;
 mod stand_in;
 mod style;
 mod variants;
@@ -22,6 +23,7 @@ use background::{Background, Compiled};
 use compiler::Compiler;
 pub(crate) use key::{Blend, PipelineKey, Program};
 pub(crate) use look_ahead::LookAhead;
+use scan_layout::ScanLayout;
 pub(crate) use style::Style;
 pub(crate) use variants::{Purpose, SHADOW_FORMAT, SHADOW_TARGETS, TargetSetup, Variants};
 
@@ -53,6 +55,7 @@ pub(crate) struct Pipelines {
     pub pose_set: SetLayout,
     pub mesh_set: SetLayout,
     pub layout: Arc<PipelineLayout>,
+    pub scans: ScanLayout,
     compiler: Arc<Compiler>,
     background: Mutex<Background>,
     ready: RwLock<FxHashMap<PipelineKey, Pipeline>>,
@@ -70,7 +73,8 @@ impl Pipelines {
         let parameter_set = SetLayout::new(device, 0, 0)?;
         let layout =
             Arc::new(PipelineLayout::new(device, &[&frame_set, &material_set, &parameter_set, &parameter_set])?);
-        let compiler = Arc::new(Compiler::new(device, layout.clone())?);
+        let scans = ScanLayout::new(device, &frame_set, &parameter_set)?;
+        let compiler = Arc::new(Compiler::new(device, layout.clone(), scans.layout.clone())?);
         Ok(Self {
             frame_set,
             material_set,
@@ -78,6 +82,7 @@ impl Pipelines {
             pose_set: SetLayout::of_buffers::<2>(device)?,
             mesh_set: SetLayout::of_buffers::<1>(device)?,
             layout,
+            scans,
             background: Mutex::new(Background::start(device.clone(), compiler.clone())?),
             compiler,
             ready: RwLock::default(),

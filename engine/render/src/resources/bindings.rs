@@ -56,15 +56,27 @@ impl Bindings {
         tables: &[&Buffer],
     ) -> Result<DescriptorSet> {
         for texture in textures {
-            if !self.samplers.contains_key(&texture.sampler) {
-                self.samplers.insert(texture.sampler, Sampler::new(&self.device, texture.sampler)?);
-            }
+            self.make_sampler(texture.sampler)?;
         }
         let mut contents = vec![Bound::Uniforms(uniforms)];
         contents
             .extend(textures.iter().map(|texture| Bound::Texture(&texture.image, &self.samplers[&texture.sampler])));
         contents.extend(tables.iter().copied().map(Bound::Storage));
         layout.set(&contents)
+    }
+
+    fn make_sampler(&mut self, desc: SamplerDesc) -> Result<()> {
+        if !self.samplers.contains_key(&desc) {
+            self.samplers.insert(desc, Sampler::new(&self.device, desc)?);
+        }
+        Ok(())
+    }
+
+    /// A set by which the vertex shaders of scans read an image's texels.
+    pub fn texel_set(&mut self, pipelines: &Pipelines, image: &Image) -> Result<DescriptorSet> {
+        let nearest = sampler(Filter::Nearest, [Wrap::Clamp; 2]);
+        self.make_sampler(nearest)?;
+        pipelines.scans.texture.set(&[Bound::Texture(image, &self.samplers[&nearest])])
     }
 
     /// A set in the materials' layout, for a shader that reads only its first textures.

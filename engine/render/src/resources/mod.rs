@@ -4,6 +4,8 @@
 
 mod batches;
 mod bindings;
+mod cell_loader;
+mod cells;
 mod copies;
 mod effects;
 mod further_lights;
@@ -13,6 +15,8 @@ mod materials;
 mod meshes;
 mod shelf;
 mod shrinking;
+mod splat_orders;
+mod splat_records;
 mod textures;
 
 use std::sync::Arc;
@@ -24,10 +28,13 @@ use crate::pipelines::Pipelines;
 use crate::settings::Settings;
 pub(crate) use batches::{Batches, GpuBatch};
 pub(crate) use bindings::{Bindings, Sampled};
+pub(crate) use cells::{Cells, Demand};
 pub(crate) use effects::{Effects, GpuStage};
 pub(crate) use globals::Globals;
 pub(crate) use materials::{GpuMaterial, Materials};
 pub(crate) use meshes::{Meshes, Pace, PoseSource};
+pub(crate) use splat_orders::SplatOrders;
+pub(crate) use splat_records::SplatRecords;
 pub(crate) use textures::Textures;
 
 pub(crate) struct Resources {

@@ -13,7 +13,6 @@ use polycave_scene::{BatchChanges, BatchCursor, Effort, Snapshot};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use crate::cache_folder::cache_folder;
 use cache::Cache;
 use pack::{Pack, Request};
 
@@ -84,8 +83,7 @@ fn fulfil(requests: &[Request]) {
     puffin::profile_function!();
     let packs = Pack::split(requests);
     let total: usize = packs.iter().map(Pack::triangle_count).sum();
-    let folder = if total < WORTH_CACHING { None } else { cache_folder() };
-    let cache = folder.map(|folder| Cache::new(folder.join("detail"), cache::size_limit()));
+    let cache = if total < WORTH_CACHING { None } else { Cache::usual() };
     let report = crate::progress::reporter();
     let done = Mutex::new(0.0);
     let advance = |triangles: f32| {

@@ -232,7 +232,7 @@ impl GpuContext {
                 if let Some(size) = presenter.take_new_size(index) {
                     screen.fit_swapchain(size);
                 }
-                open.destinations.push(screen.begin_presented(rig, &self.gpu, &presenter.pass)?);
+                open.destinations.push(screen.begin_presented(rig, &self.gpu, &presenter.pass, &state.snapshot)?);
             }
         } else {
             for screen in &mut self.screens {

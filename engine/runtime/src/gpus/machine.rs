@@ -9,7 +9,7 @@ use polycave_rig::{Choice, Placement, Rig};
 use super::choice::{Candidate, choose};
 use super::screen::Screen;
 use super::workers::Workers;
-use crate::cache_folder::cache_folder;
+use polycave_formats::cache_folder;
 use crate::error::{Error, Result};
 use crate::settings::MachineSettings;
 

@@ -7,6 +7,7 @@ use parking_lot::Mutex;
 use polycave_gpu::{Adapter, Device, Result};
 use polycave_render::{Canvas, Destination, FrameImages, FrameImagesDesc, Offscreen, PresentPass, StereoArea, Tile};
 use polycave_rig::{Rig, Size, Stereo};
+use polycave_scene::Snapshot;
 
 use crate::desktop::FrameCallback;
 use crate::desktop::placement::tiles;
@@ -171,6 +172,7 @@ impl Screen {
         rig: &Rig,
         gpu: &Adapter,
         pass: &PresentPass,
+        snapshot: &Snapshot,
     ) -> Result<Option<Destination>> {
         self.has_layers = self.is_active(rig);
         self.drawing = None;
@@ -178,7 +180,9 @@ impl Screen {
         if self.is_hidden || self.pixels() == 0 {
             return Ok(None);
         }
-        let desc = FrameImagesDesc { size: self.size, has_right_eye: self.has_layers, is_deep: traits.has_ten_bits };
+        // Splats are blended in sRGB values, which only eight-bit images can hold.
+        let is_deep = traits.has_ten_bits && !snapshot.has_splats();
+        let desc = FrameImagesDesc { size: self.size, has_right_eye: self.has_layers, is_deep };
         self.pool.retain(|images| images.desc() == desc);
         let images = match self.pool.iter().find(|images| Arc::strong_count(images) == 1) {
             Some(free) => free.clone(),

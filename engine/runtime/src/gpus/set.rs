@@ -123,6 +123,11 @@ impl GpuSet {
         self.renderers().map(|renderer| renderer.stats()).sum()
     }
 
+    /// The seconds for which the last frame waited for points to arrive and splats to be sorted.
+    pub fn waited(&mut self) -> f64 {
+        self.renderers().map(|renderer| renderer.waited()).max().unwrap_or_default().as_secs_f64()
+    }
+
     /// How often a GPU has been lost.
     pub fn losses(&mut self) -> u64 {
         self.contexts().map(|context| context.losses()).sum()

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::aids::AidParts;
+use super::scans::ShownScan;
 use super::{Aids, Aperture, PlacedShape, Pose, Role, RoomSet, Snapshot};
 use crate::bounds::Aabb;
 use crate::bvh::{Bvh, Volume};
@@ -71,6 +72,7 @@ impl Builder<'_> {
                 self.add_item(&part, Traits::GHOST, None, &transform);
             }
             light = node.light.and_then(|light| self.snapshot.lights.add(light, &transform));
+            self.snapshot.scans.extend(node.scan.clone().map(|scan| ShownScan { place: index, scan, traits: node.traits }));
             self.snapshot.grounds.extend(node.ground.clone().map(|field| (index, field)));
             self.snapshot.barriers.extend(node.barrier.clone().map(|mesh| (index, mesh)));
         }

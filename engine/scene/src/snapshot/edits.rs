@@ -21,6 +21,7 @@ fn is_plain(node: &Node) -> bool {
         && !receives_shadows
         && !is_overlay
         && node.light.is_none()
+        && node.scan.is_none()
         && node.ground.is_none()
         && node.barrier.is_none()
         && node.parts.iter().all(|part| !part.mesh.deforms())

@@ -11,6 +11,7 @@ mod placed_light;
 mod poses;
 mod queries;
 mod rooms;
+mod scans;
 #[cfg(test)]
 mod tests;
 
@@ -160,6 +161,7 @@ pub struct Snapshot {
     animated: Vec<u32>,
     moving: Vec<u32>,
     grounds: Vec<(u32, Arc<HeightField>)>,
+    scans: Vec<scans::ShownScan>,
     batches: Batches,
     lights: Lights,
     pub(crate) items: Vec<Item>,
@@ -177,7 +179,7 @@ pub struct Snapshot {
 
 impl Snapshot {
     /// Catches up with a world. Moving, adding, removing, hiding and restyling objects cost in proportion to what
-    /// changed. An edit of rooms, portals, mirrors or figures, or of which lights there are, rebuilds.
+    /// changed. An edit of rooms, portals, mirrors, scans or figures, or of which lights there are, rebuilds.
     ///
     /// This takes the world's record of its edits, so one world keeps one snapshot.
     pub fn update(&mut self, world: &mut World, moment: Moment, aids: Aids) {
@@ -380,7 +382,7 @@ impl Snapshot {
 
     /// The box around everything that is drawn.
     pub fn extent(&self) -> Aabb {
-        self.bvh.bounds()
+        self.bvh.bounds().union(self.scan_bounds(None))
     }
 
     /// Whether any view may need to nest another within it.

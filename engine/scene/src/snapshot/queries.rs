@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use glam::{Affine3A, Vec3, Vec3A};
 
+use super::scans::ShownScan;
 use super::{Role, Snapshot};
 use crate::bounds::Aabb;
 use crate::bvh::{Overlap, Volume};
@@ -27,7 +28,7 @@ pub struct Pick {
     pub distance: f32,
     /// Of the triangle, on the ray's side.
     pub normal: Vec3,
-    /// The triangle's corners, in the world.
+    /// The triangle's corners, in the world. In a cloud, all three are the point that was met.
     pub corners: [Vec3; 3],
 }
 
@@ -37,31 +38,41 @@ impl Snapshot {
         Some(self.places[*self.place_of.get(&id)? as usize].transform)
     }
 
-    /// Whether an item is that of a node, or of one under it.
-    fn is_under(&self, item: u32, root: Option<NodeId>) -> bool {
+    /// Whether a place is that of a node, or of one under it.
+    pub(super) fn is_under(&self, place: u32, root: Option<NodeId>) -> bool {
         let Some(root) = root else { return false };
-        let own = self.items[item as usize].node.and_then(|id| self.place_of.get(&id).copied());
-        let mut ancestry = std::iter::successors(own, |&place| self.places[place as usize].parent);
+        let mut ancestry = std::iter::successors(Some(place), |&place| self.places[place as usize].parent);
         ancestry.any(|place| self.places[place as usize].id == root)
+    }
+
+    /// The same for an item.
+    fn is_item_under(&self, item: u32, root: Option<NodeId>) -> bool {
+        let place = || self.place_of.get(&self.items[item as usize].node?);
+        root.is_some() && place().is_some_and(|&place| self.is_under(place, root))
     }
 
     /// The box around a node and all under it.
     pub fn bounds_of(&self, id: NodeId) -> Aabb {
         let places = self.place_of.get(&id).into_iter().flat_map(|&root| self.places_under(root));
         let items = places.flat_map(|place| self.places[place as usize].items.clone());
-        items.map(|item| self.bounds[item as usize]).fold(Aabb::EMPTY, Aabb::union)
+        items.map(|item| self.bounds[item as usize]).fold(self.scan_bounds(Some(id)), Aabb::union)
     }
 
-    /// The nearest solid surface that faces a ray within `limit`, leaving out `except` and all under it.
+    /// The nearest solid surface or point that faces a ray within `limit`, leaving out `except` and all under it.
     pub fn pick(&self, origin: Vec3, direction: Vec3, limit: f32, except: Option<NodeId>) -> Option<Pick> {
-        self.pick_among(origin, direction, limit, |item| {
-            self.items[item as usize].is_solid && !self.is_under(item, except)
-        })
+        let surface = self.pick_among(origin, direction, limit, |item| {
+            self.items[item as usize].is_solid && !self.is_item_under(item, except)
+        });
+        let limit = surface.map_or(limit, |pick| pick.distance);
+        let is_wanted = |shown: &ShownScan| shown.traits.is_solid && !self.is_under(shown.place, except);
+        self.pick_point(origin.into(), direction.into(), limit, is_wanted).or(surface)
     }
 
     /// The nearest surface that faces a ray, solid or not.
     pub fn pick_any(&self, origin: Vec3, direction: Vec3) -> Option<Pick> {
-        self.pick_among(origin, direction, f32::MAX, |_| true)
+        let surface = self.pick_among(origin, direction, f32::MAX, |_| true);
+        let limit = surface.map_or(f32::MAX, |pick| pick.distance);
+        self.pick_point(origin.into(), direction.into(), limit, |_| true).or(surface)
     }
 
     fn pick_among(&self, origin: Vec3, direction: Vec3, limit: f32, wanted: impl Fn(u32) -> bool) -> Option<Pick> {
@@ -109,7 +120,7 @@ impl Snapshot {
             let (info, batch) = (&self.items[item as usize], &self.batches()[self.items[item as usize].batch as usize]);
             let is_way_through =
                 matches!(info.role, Role::Aperture(aperture) if self.apertures[aperture as usize].warp.is_some());
-            if info.is_solid && batch.pose.is_none() && !is_way_through && !self.is_under(item, except) {
+            if info.is_solid && batch.pose.is_none() && !is_way_through && !self.is_item_under(item, except) {
                 search(&batch.mesh, self.item_transform(item));
             }
         });

@@ -25,6 +25,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::mesh::Detail;
 use crate::snapshot::{Instance, RoomSet, Snapshot};
+use crate::splats::Shell;
 use crate::world::Mirror;
 pub use shadow_maps::{MAX_SHADOW_TILES, ShadowTile, shadow_tiles};
 pub use sub_view::{Rect, SubView};
@@ -190,6 +191,8 @@ pub struct Flattening {
 pub enum Action {
     /// Draws surfaces that hide what is behind them.
     Opaque(Range<u32>),
+    /// Draws the patches of point clouds that the sub-view sees.
+    Points,
     /// Runs the queries for a run of [`DrawList::probes`], against the depth so far.
     Probe(Range<u32>),
     /// Marks where `casters` shade the surface just drawn, then adds one light to the rest by drawing `receiver`.
@@ -204,6 +207,8 @@ pub enum Action {
     SolidPixels(Range<u32>),
     /// Draws see-through surfaces, farthest first.
     Transparent(Range<u32>),
+    /// Draws the splats in some shells, farthest first.
+    Splats(Range<Shell>),
     /// Draws over everything.
     Overlay(Range<u32>),
 }

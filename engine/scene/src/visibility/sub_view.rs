@@ -4,7 +4,8 @@ use glam::{Mat4, Vec2, Vec3A, Vec4, Vec4Swizzles};
 use smallvec::SmallVec;
 
 use super::frustum::{Frustum, Planes, Polygon, clip};
-use crate::bounds::Plane;
+use crate::bounds::{Aabb, Plane};
+use crate::bvh::Overlap;
 use crate::mesh::FlatShape;
 use crate::snapshot::Aperture;
 
@@ -156,6 +157,12 @@ impl SubView {
         }
         planes.extend_from_slice(&self.planes);
         Frustum::new(self.eye, &planes)
+    }
+
+    /// A test for whether any of a box in the world may show in the sub-view.
+    pub fn sight_test(&self) -> impl Fn(&Aabb) -> bool + use<> {
+        let frustum = self.frustum(self.rect);
+        move |bounds| frustum.test(bounds) != Overlap::Outside
     }
 
     /// The part of a shape's outline that lies within the sub-view, if any.

@@ -15,6 +15,7 @@ use super::{Action, Context, DrawList, OcclusionPredicate, Probe, Target, View};
 use crate::bounds::Aabb;
 use crate::bvh::Volume;
 use crate::snapshot::Role;
+use crate::splats::Shell;
 use crate::world::RoomId;
 
 /// The deepest that sub-views nest, whatever a scene asks for. The stencil could count to 254.
@@ -128,6 +129,9 @@ impl DrawList {
         scratch.walls.dedup();
         self.rooms_drawn += scratch.walls.len() as u32;
 
+        if context.snapshot.has_clouds() {
+            self.step(target, Action::Points);
+        }
         let used = self.draw_apertures(context, scratch, &sub_view, target, budget);
         self.step(target, Action::Sky);
         self.draw_transparent(context, scratch, &sub_view, target);
@@ -368,7 +372,17 @@ impl DrawList {
         }
         let mut start = self.draws.len() as u32;
         self.step(target, Action::SolidPixels(first..start));
+        // Splats are in order for the head alone, so no mirror or portal shows them.
+        let has_splats = sub_view.level == 0 && snapshot.has_splats();
+        let mut splats_drawn_to = Shell::BEYOND;
         for &item in &scratch.transparent {
+            let shell = Shell::at(distance(item).sqrt());
+            if has_splats && shell < splats_drawn_to {
+                self.step(target, Action::Transparent(start..self.draws.len() as u32));
+                self.step(target, Action::Splats(shell..splats_drawn_to));
+                start = self.draws.len() as u32;
+                splats_drawn_to = shell;
+            }
             match snapshot.items[item as usize].role {
                 Role::Receiver(receiver) if context.techniques.shadows => {
                     self.step(target, Action::Transparent(start..self.draws.len() as u32));
@@ -379,6 +393,9 @@ impl DrawList {
             }
         }
         self.step(target, Action::Transparent(start..self.draws.len() as u32));
+        if has_splats {
+            self.step(target, Action::Splats(Shell::INNERMOST..splats_drawn_to));
+        }
     }
 }
 

@@ -46,12 +46,16 @@ impl World {
         baked
     }
 
-    /// Counts what is not hidden. The bounds are those of the vertices themselves.
+    /// Counts what is not hidden. The bounds are those of the vertices themselves, and of each scan's box.
     pub fn census(&self) -> Census {
         let mut census = Census::default();
         for (node, transform) in self.baked().placed() {
             census.lights += u64::from(node.light.is_some());
-            census.objects += u64::from(!node.parts.is_empty());
+            census.objects += u64::from(!node.parts.is_empty() || node.scan.is_some());
+            if let Some(scan) = &node.scan {
+                census.points += scan.count();
+                census.bounds = census.bounds.union(scan.bounds().transformed(&transform));
+            }
             for Part { mesh, .. } in node.parts.iter().filter(|part| part.mesh.primitives() > 0) {
                 *match mesh.data().topology {
                     Topology::Triangles => &mut census.triangles,

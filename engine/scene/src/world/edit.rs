@@ -91,6 +91,7 @@ impl Node {
         let shape =
             |node: &Self| (node.traits, node.motion.is_some(), node.figure.as_ref().map(|figure| figure.cast.clone()));
         shape(self) == shape(other)
+            && self.scan == other.scan
             && (&self.skin, &self.ground, &self.barrier) == (&other.skin, &other.ground, &other.barrier)
     }
 }

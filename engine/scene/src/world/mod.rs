@@ -130,6 +130,7 @@ impl World {
             && node.origin == model.origin
         {
             holder.parts.extend(node.parts.iter().map(restyle));
+            holder.scan.clone_from(&node.scan);
             return (self.spawn(parent, holder), Vec::new());
         }
         let (traits, copies): (_, Vec<_>) = (holder.traits, model.nodes.iter().map(|_| NodeId::fresh()).collect());

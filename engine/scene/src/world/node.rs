@@ -12,6 +12,7 @@ use crate::local_origin::LocalOrigin;
 use crate::material::Material;
 use crate::mesh::Mesh;
 use crate::motion::Motion;
+use crate::scan::Scan;
 use crate::terrain::HeightField;
 
 /// Names a room.
@@ -99,6 +100,8 @@ pub struct Node {
     pub is_held: bool,
     /// What is drawn.
     pub parts: Vec<Part>,
+    /// What is drawn besides.
+    pub scan: Option<Scan>,
     /// What the parts do.
     pub traits: Traits,
     /// What bends the parts.
@@ -171,7 +174,16 @@ impl Model {
 
     /// A model of one node, whose vertices are measured from `origin`.
     pub fn of_parts_at(parts: Vec<Part>, origin: LocalOrigin) -> Self {
-        let node = Node { parts, origin, ..Node::default() };
+        Self::of_node(Node { parts, origin, ..Node::default() })
+    }
+
+    /// A model that is one scan.
+    pub fn of_scan(scan: Scan) -> Self {
+        Self::of_node(Node { origin: scan.origin(), scan: Some(scan), ..Node::default() })
+    }
+
+    fn of_node(node: Node) -> Self {
+        let origin = node.origin;
         Self { nodes: vec![ModelNode { node, ..ModelNode::default() }], clip_set: None, origin }
     }
 

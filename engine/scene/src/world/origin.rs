@@ -7,6 +7,10 @@ use crate::bounds::Aabb;
 use crate::local_origin::{LocalOrigin, Origins};
 use crate::node_id::NodeId;
 
+fn corners_of_box(ends: [DVec3; 2]) -> impl Iterator<Item = DVec3> {
+    (0..8).map(move |corner| DVec3::new(ends[corner & 1].x, ends[corner >> 1 & 1].y, ends[corner >> 2].z))
+}
+
 impl World {
     /// The point from which all positions in the world are measured.
     pub fn origin(&self) -> LocalOrigin {
@@ -34,8 +38,9 @@ impl World {
         for (node, transform) in self.baked().placed() {
             let transform = transform.as_daffine3();
             let drawn = node.parts.iter().filter(|part| part.mesh.primitives() > 0);
-            for position in drawn.flat_map(|part| &part.mesh.data().positions) {
-                let absolute = origin.0 + transform.transform_point3(position.as_dvec3());
+            let vertices = drawn.flat_map(|part| &part.mesh.data().positions).map(|position| position.as_dvec3());
+            for position in vertices.chain(node.scan.iter().flat_map(|scan| corners_of_box(scan.corners()))) {
+                let absolute = origin.0 + transform.transform_point3(position);
                 lowest = lowest.min(absolute);
                 highest = highest.max(absolute);
             }

@@ -58,6 +58,13 @@ impl CommonOptions {
         self
     }
 
+    /// What the colours of point clouds show.
+    #[must_use]
+    pub fn point_color(mut self, color: super::PointColor) -> Self {
+        self.content.point_color = Some(color);
+        self
+    }
+
     /// The units of models' files, in place of what they say.
     #[must_use]
     pub fn units(mut self, units: super::Units) -> Self {

@@ -35,6 +35,8 @@ choice! {
         LookAt,
         /// A machine on the sea bed.
         BubbleFactory,
+        /// A laser scan of a ruined abbey, and a tree in blossom that is made of Gaussian splats.
+        Abbey,
     }
 }
 
@@ -121,6 +123,21 @@ choice! {
         Trilinear,
         /// Sharp at a slant.
         Anisotropic,
+    }
+}
+
+choice! {
+    /// What the colours of a point cloud show.
+    #[derive(clap::ValueEnum)]
+    PointColor => polycave_scene::cloud::PointColor {
+        /// The points' own colours
+        Rgb,
+        /// How high each is
+        Height,
+        /// How strong each echo was
+        Intensity,
+        /// Ground, plants, buildings and so on
+        Class,
     }
 }
 

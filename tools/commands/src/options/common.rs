@@ -83,6 +83,7 @@ impl CommonOptions {
                 units: content.units.map(super::Units::internal),
                 up: content.up.map(super::Up::internal),
             },
+            point_color: content.point_color.map(super::PointColor::internal),
             size: content.size,
             head: HeadOverride { position: viewer.head, rotation: viewer.head_rotation },
             stereo: viewer.stereo,

@@ -24,8 +24,8 @@ pub(super) const SAMPLE_COUNTS: [(u32, &str); 7] =
 
 #[derive(Clone, Debug, Default, Args)]
 pub(crate) struct ContentFlags {
-    /// Scenes (.toml, .sce), models (.obj, .gltf, .glb, .fbx, .ply, .stl, .cfg, .map) and .cave files; with none, a
-    /// built-in scene
+    /// Scenes (.toml, .sce), models (.obj, .gltf, .glb, .fbx, .ply, .stl, .cfg, .map), scans (.las, .laz, .e57, .xyz,
+    /// .pts, .spz, .sog) and .cave files; with none, a built-in scene
     pub files: Vec<PathBuf>,
     /// A rig file (.toml, .obj, SGCT's .json or .xml, .mpcdi), or a preset: desktop, cave4, cave6, prism10, icositetrahedron, rhombicuboctahedron,
     /// truncated-icosahedron [default: desktop]
@@ -46,6 +46,9 @@ pub(crate) struct ContentFlags {
     /// The axis that points up in models' files, in place of what they say
     #[arg(long, value_enum, value_name = "AXIS", allow_hyphen_values = true)]
     pub up: Option<super::Up>,
+    /// What the colours of point clouds show
+    #[arg(long, value_enum, value_name = "WHAT")]
+    pub point_color: Option<super::PointColor>,
     /// A test pattern, in place of the world
     #[arg(long, value_enum)]
     pub pattern: Option<Pattern>,

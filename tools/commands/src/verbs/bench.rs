@@ -67,6 +67,8 @@ pub struct BenchReport {
     frames: u32,
     frame_ms: Spread,
     cpu_ms: Spread,
+    /// For points to arrive and splats to be sorted. It is part of the frame's time here, though a live frame never waits.
+    wait_ms: Spread,
     /// From the call to the end of the first frame.
     first_frame_ms: f64,
     /// In the second half of the run.
@@ -94,6 +96,7 @@ pub fn bench(options: &BenchOptions) -> Result<BenchReport> {
 fn measure(frame_loop: &mut FrameLoop, frames: u32, called: Instant) -> Result<BenchReport> {
     let mut frame_times = Vec::new();
     let mut cpu_times = Vec::new();
+    let mut waits = Vec::new();
     let mut first_frame = Duration::ZERO;
     let mut created_by_halfway = 0;
     for index in 0..frames {
@@ -101,6 +104,7 @@ fn measure(frame_loop: &mut FrameLoop, frames: u32, called: Instant) -> Result<B
         let frame = frame_loop.frame()?;
         frame_times.push(start.elapsed());
         cpu_times.extend(frame.map(|frame| Duration::from_secs_f64(frame.cpu_seconds)));
+        waits.push(Duration::from_secs_f64(frame_loop.display.gpus().waited()));
         if index == 0 {
             first_frame = called.elapsed();
         }
@@ -114,6 +118,7 @@ fn measure(frame_loop: &mut FrameLoop, frames: u32, called: Instant) -> Result<B
         frames,
         frame_ms: Spread::of(frame_times),
         cpu_ms: Spread::of(cpu_times),
+        wait_ms: Spread::of(waits),
         first_frame_ms: first_frame.as_secs_f64() * 1e3,
         vulkan_objects_created: gpus.object_counts().created - created_by_halfway,
         threads: rayon::current_num_threads(),

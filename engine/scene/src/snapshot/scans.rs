@@ -1,0 +1,106 @@
+//! The clouds and splats of a snapshot. They are few and large, so they are in no room and no search tree.
+
+use glam::{Affine3A, Vec3A};
+use smallvec::SmallVec;
+
+use super::{Pick, Snapshot};
+use crate::attention::{Attention, Field};
+use crate::bounds::Aabb;
+use crate::cloud::PlacedCloud;
+use crate::node_id::NodeId;
+use crate::scan::Scan;
+use crate::splats::PlacedSplats;
+use crate::world::Traits;
+
+/// Clouds are refined for what is seen through this many of the nearest portals.
+const MOST_PORTAL_HEADS: usize = 4;
+
+/// A scan that is not hidden.
+#[derive(Clone, Debug)]
+pub(super) struct ShownScan {
+    pub place: u32,
+    pub scan: Scan,
+    pub traits: Traits,
+}
+
+impl Snapshot {
+    fn transform_of(&self, shown: &ShownScan) -> Affine3A {
+        self.places[shown.place as usize].transform
+    }
+
+    /// Whether any point cloud is shown.
+    pub fn has_clouds(&self) -> bool {
+        self.scans.iter().any(|shown| matches!(shown.scan, Scan::Cloud(..)))
+    }
+
+    /// Whether any splats are shown.
+    pub fn has_splats(&self) -> bool {
+        self.scans.iter().any(|shown| matches!(shown.scan, Scan::Splats(_)))
+    }
+
+    /// The point clouds that are shown.
+    pub fn clouds(&self) -> impl Iterator<Item = PlacedCloud> {
+        self.scans.iter().filter_map(|shown| {
+            let Scan::Cloud(cloud, look) = &shown.scan else { return None };
+            let transform = self.transform_of(shown);
+            Some(PlacedCloud { cloud: cloud.clone(), look: *look, transform, is_exact: shown.traits.is_exact })
+        })
+    }
+
+    /// The splats that are shown.
+    pub fn splats(&self) -> impl Iterator<Item = PlacedSplats> {
+        self.scans.iter().filter_map(|shown| {
+            let Scan::Splats(splats) = &shown.scan else { return None };
+            let node = self.places[shown.place as usize].id;
+            let transform = self.transform_of(shown);
+            Some(PlacedSplats { node, splats: splats.clone(), transform, is_exact: shown.traits.is_exact })
+        })
+    }
+
+    /// What decides the detail of clouds, for a head whose rig has a `field`. A mirror shows what lies outside that,
+    /// though never from nearer. A portal may show anything from close by.
+    pub fn attention_to_clouds(&self, head: Vec3A, field: Option<Field>, tolerance: f32) -> Attention {
+        let mut portals: SmallVec<[_; 8]> = self.apertures.iter().filter(|aperture| aperture.warp.is_some()).collect();
+        portals.sort_by_key(|portal| self.bounds[portal.item as usize].distance(head).to_bits());
+        let mut attention = Attention::all_around(head, tolerance);
+        let nearest = portals.iter().take(MOST_PORTAL_HEADS);
+        attention.heads.extend(nearest.map(|portal| portal.true_from_seen().transform_point3a(head)));
+        if !self.has_apertures() {
+            attention.field = field;
+        }
+        attention
+    }
+
+    /// The box around the scans of a node and all under it; with no node, around every scan.
+    pub(super) fn scan_bounds(&self, root: Option<NodeId>) -> Aabb {
+        let within = self.scans.iter().filter(|shown| root.is_none() || self.is_under(shown.place, root));
+        within.map(|shown| shown.scan.bounds().transformed(&self.transform_of(shown))).fold(Aabb::EMPTY, Aabb::union)
+    }
+
+    /// The nearest point of a cloud that a ray meets within `limit`.
+    pub(super) fn pick_point(
+        &self,
+        origin: Vec3A,
+        direction: Vec3A,
+        mut limit: f32,
+        wanted: impl Fn(&ShownScan) -> bool,
+    ) -> Option<Pick> {
+        let mut nearest = None;
+        for shown in self.scans.iter().filter(|shown| wanted(shown)) {
+            let Scan::Cloud(cloud, look) = &shown.scan else { continue };
+            let transform = self.transform_of(shown);
+            let inverse = transform.inverse();
+            let from = inverse.transform_point3a(origin);
+            let Some(hit) = cloud.cast(from, inverse.matrix3 * direction, limit, look.size) else { continue };
+            let normal = (inverse.matrix3.transpose() * hit.normal).normalize_or_zero();
+            limit = hit.distance;
+            nearest = Some(Pick {
+                node: Some(self.places[shown.place as usize].id),
+                distance: hit.distance,
+                normal: (normal * -normal.dot(direction).signum()).into(),
+                corners: [transform.transform_point3a(hit.point).into(); 3],
+            });
+        }
+        nearest
+    }
+}
