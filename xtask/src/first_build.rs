@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 
 /// Each flag of `polycave run` that needs a cargo feature, and that feature.
 const FEATURE_FLAGS: [(&str, &str); 2] = [("--server", "cluster"), ("--console", "console")];
+/// Each ending of a file's name that needs a cargo feature, and that feature.
+const FEATURE_EXTENSIONS: [(&str, &str); 3] = [("fbx", "fbx"), ("laz", "scans"), ("e57", "scans")];
 
 /// The flags that tell cargo what to build, for some arguments to `polycave run`.
 pub fn cargo_flags(arguments: &[String]) -> Vec<&'static str> {
@@ -14,20 +16,22 @@ pub fn cargo_flags(arguments: &[String]) -> Vec<&'static str> {
             flags.extend(["--features", feature]);
         }
     }
-    let mut seen = BTreeSet::new();
-    if arguments.iter().any(|argument| needs_fbx(Path::new(argument), &mut seen)) {
-        flags.extend(["--features", "fbx"]);
+    for (extension, feature) in FEATURE_EXTENSIONS {
+        let mut seen = BTreeSet::new();
+        if arguments.iter().any(|argument| leads_to(extension, Path::new(argument), &mut seen)) {
+            flags.extend(["--features", feature]);
+        }
     }
     flags
 }
 
-/// Whether a file is an FBX model, or a scene that leads to one. `seen` has the scenes that have been searched.
+/// Whether a file has the `wanted` ending, or is a scene that leads to one. `seen` has the scenes searched so far.
 ///
 /// Scenes are searched and not parsed, since xtask has no dependencies. A false alarm costs only a longer build.
-fn needs_fbx(file: &Path, seen: &mut BTreeSet<PathBuf>) -> bool {
+fn leads_to(wanted: &str, file: &Path, seen: &mut BTreeSet<PathBuf>) -> bool {
     let extension = file.extension().unwrap_or_default().to_ascii_lowercase();
     if extension != "toml" && extension != "sce" {
-        return extension == "fbx";
+        return extension == wanted;
     }
     if !file.is_file() || !file.canonicalize().is_ok_and(|real| seen.insert(real)) {
         return false;
@@ -37,8 +41,8 @@ fn needs_fbx(file: &Path, seen: &mut BTreeSet<PathBuf>) -> bool {
     bytes.retain(|&byte| byte != 0);
     let text = String::from_utf8_lossy(&bytes);
     let folder = file.parent().unwrap_or(Path::new(""));
-    text.to_ascii_lowercase().contains(".fbx")
-        || possible_paths(&text).any(|name| needs_fbx(&folder.join(name.replace('\\', "/")), seen))
+    text.to_ascii_lowercase().contains(&format!(".{wanted}"))
+        || possible_paths(&text).any(|name| leads_to(wanted, &folder.join(name.replace('\\', "/")), seen))
 }
 
 /// The pieces of a scene that may be paths: what is between quotes or brackets, and what follows `import`.
@@ -71,7 +75,7 @@ mod tests {
     fn the_first_build_stays_small() {
         let crates = crates_built_for(&["model.glb", "--rig", "cave4"]);
         assert!(crates.contains("polycave-runtime") && !crates.contains("zenoh") && !crates.contains("egui"));
-        assert!(!crates.contains("ufbx"));
+        assert!(!crates.contains("ufbx") && !crates.contains("laz") && !crates.contains("e57"));
         assert!(crates.len() <= MOST_CRATES, "{} crates: put what is heavy behind a feature", crates.len());
     }
 
@@ -80,6 +84,8 @@ mod tests {
         assert!(crates_built_for(&["--server=127.0.0.1:7461"]).contains("polycave-cluster"));
         assert!(crates_built_for(&["--console"]).contains("polycave-console"));
         assert!(crates_built_for(&["Plant.FBX"]).contains("ufbx"));
+        assert!(crates_built_for(&["site.copc.laz"]).contains("laz"));
+        assert!(crates_built_for(&["nave.E57"]).contains("e57"));
     }
 
     #[test]

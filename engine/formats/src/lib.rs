@@ -15,12 +15,17 @@ mod gltf;
 mod images;
 mod inputs;
 mod limits;
+mod lines;
 mod locate;
 mod map;
 mod obj;
+mod open_file;
 mod order;
 mod paths;
+mod pipeline;
 mod ply;
+#[allow(dead_code)]
+mod points;
 mod positions;
 mod reader;
 mod recording;
@@ -28,6 +33,10 @@ mod rig;
 mod scene;
 mod schema;
 pub mod shaders;
+#[allow(dead_code)]
+mod splats;
+#[cfg(test)]
+mod spoiling;
 mod stl;
 mod tags;
 mod text;

@@ -1,5 +1,5 @@
-//! The most that a file may ask for. Each is far above what real files need; docs/files.md and docs/gltf.md list
-//! them.
+//! The most that a file may ask for. Each is far above what real files need; docs/files.md, docs/gltf.md and
+//! docs/scan-files.md list them.
 
 /// Bytes in a rig, scene, key or material file.
 pub const TEXT_BYTES: u64 = 64 << 20;
@@ -71,3 +71,7 @@ pub const BRUSH_FACES: usize = 256;
 pub const MAP_TEXTURES: usize = 4096;
 /// Entities of a map that are searched for lights.
 pub const MAP_ENTITIES: usize = 20_000;
+/// Splats in a capture.
+pub const SPLATS: usize = 50_000_000;
+/// Splats that an SPZ or SOG file may hold beyond one for each of its bytes. A real splat takes ten bytes or so.
+pub const SPARE_SPLATS: u64 = 500_000;

@@ -161,26 +161,26 @@ impl Reader {
         self.stamps.lock().0.entry(path.into()).or_insert_with(|| stamp(path));
     }
 
-    pub(crate) fn bytes(&self, path: &Path, limit: u64) -> Result<Vec<u8>> {
+    /// The length of an ordinary file, which is watched from now on.
+    pub(crate) fn length(&self, path: &Path) -> Result<u64> {
         self.watch(path);
-        self.report(path, 0.0);
-        let origin = Origin::file(path);
-        let unreadable = |error: std::io::Error| match error.kind() {
-            std::io::ErrorKind::NotFound => origin.says("there is no such file", missing_file_fix(path)),
-            _ => origin.says(format!("cannot be read: {error}"), "check the path and its permissions"),
-        };
-        let metadata = std::fs::metadata(path).map_err(unreadable)?;
+        let metadata = std::fs::metadata(path).map_err(|error| unreadable(path, &error))?;
         // A pipe or a device could block, or never end.
         if !metadata.is_file() {
-            return Err(origin.says("this is not an ordinary file", "name a file, not a folder, pipe or device"));
+            let fix = "name a file, not a folder, pipe or device";
+            return Err(Origin::file(path).says("this is not an ordinary file", fix));
         }
-        if metadata.len() > limit {
-            return Err(origin.says(
-                format!("is {} MB long", metadata.len() >> 20),
-                format!("keep such a file within {} MB", limit >> 20),
-            ));
+        Ok(metadata.len())
+    }
+
+    pub(crate) fn bytes(&self, path: &Path, limit: u64) -> Result<Vec<u8>> {
+        self.report(path, 0.0);
+        let length = self.length(path)?;
+        if length > limit {
+            let fix = format!("keep such a file within {} MB", limit >> 20);
+            return Err(Origin::file(path).says(format!("is {} MB long", length >> 20), fix));
         }
-        std::fs::read(path).map_err(unreadable)
+        std::fs::read(path).map_err(|error| unreadable(path, &error))
     }
 
     pub(crate) fn text(&self, path: &Path, limit: u64) -> Result<String> {
@@ -194,6 +194,15 @@ impl Reader {
                 text::decode(bytes, &Origin::file(path))
             }
         }
+    }
+}
+
+/// What to say when the system will not open or read a file.
+pub(crate) fn unreadable(path: &Path, error: &std::io::Error) -> Diagnostic {
+    let origin = Origin::file(path);
+    match error.kind() {
+        std::io::ErrorKind::NotFound => origin.says("there is no such file", missing_file_fix(path)),
+        _ => origin.says(format!("cannot be read: {error}"), "check the path and its permissions"),
     }
 }
 

@@ -26,6 +26,7 @@ mod shader;
 mod shapes;
 mod sharing;
 mod snapshot;
+mod splats;
 mod steering;
 mod terrain;
 mod texture;
@@ -55,6 +56,7 @@ pub use shader::{
 pub use shapes::Shape;
 pub use sharing::{Received, Sent};
 pub use snapshot::{Aids, Batch, BatchChanges, BatchCursor, Instance, LightGrid, Pick, PlacedLight, Pose, Snapshot};
+pub use splats::{Capture, Gaussian};
 pub use steering::Body;
 pub use terrain::HeightField;
 pub use texture::{BlockLevel, Coverage, Encoding, Texture};

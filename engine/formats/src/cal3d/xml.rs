@@ -14,41 +14,14 @@ pub(super) struct Element<'a> {
     file: &'a Origin,
 }
 
-const DEEPEST: usize = 64;
-
-/// The parser calls itself for each level, so this is asked first.
-fn nests_too_deep(mut text: &str) -> bool {
-    let mut depth = 0_usize;
-    while let Some((_, tag)) = text.split_once('<').filter(|_| depth <= DEEPEST) {
-        let skipped = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")]
-            .into_iter()
-            .find_map(|(start, end)| Some((tag.strip_prefix(start)?, end)));
-        if let Some((rest, end)) = skipped {
-            text = rest.split_once(end).map_or("", |(_, after)| after);
-            continue;
-        }
-        let mut quote = None;
-        let ends = |c: char| {
-            quote = if quote == Some(c) { None } else { quote.or(['"', '\''].contains(&c).then_some(c)) };
-            c == '>' && quote.is_none()
-        };
-        let (inside, after) = tag.split_once(ends).unwrap_or((tag, ""));
-        (depth, text) = (
-            if inside.starts_with('/') { depth.saturating_sub(1) } else { depth + usize::from(!inside.ends_with('/')) },
-            after,
-        );
-    }
-    depth > DEEPEST
-}
-
 /// Runs `read` on a file's element called `body`.
 pub(super) fn open<T>(text: &str, file: &Origin, body: &str, read: impl FnOnce(Element) -> Result<T>) -> Result<T> {
     let declaration =
         text.trim_start().starts_with("<?xml").then(|| text.find("?>")).flatten().map_or(0, |end| end + 2);
     let wrapped =
         format!("<file>{}{}</file>", "\n".repeat(text[..declaration].matches('\n').count()), &text[declaration..]);
-    if nests_too_deep(&wrapped) {
-        return Err(file.says("its elements nest too deep", format!("keep them within {DEEPEST}")));
+    if text::nests_too_deep(&wrapped) {
+        return Err(file.says("its elements nest too deep", format!("keep them within {}", text::DEEPEST_XML)));
     }
     let options = roxmltree::ParsingOptions { nodes_limit: limits::MODEL_XML_NODES, ..Default::default() };
     let invalid = |error: roxmltree::Error| {

@@ -6,7 +6,7 @@ use polycave_scene::linear_from_srgb;
 use super::header::Element;
 use super::table::Row;
 
-const NAMES: [[&str; 3]; 3] =
+pub(crate) const NAMES: [[&str; 3]; 3] =
     [["red", "green", "blue"], ["diffuse_red", "diffuse_green", "diffuse_blue"], ["r", "g", "b"]];
 /// A fraction may stray above 1, but a file with a brighter channel than this does not hold fractions.
 const BRIGHTEST_FRACTION: f32 = 2.0;

@@ -4,8 +4,8 @@ use crate::diagnostic::{Origin, Result, quoted};
 
 /// Bytes in a header.
 pub(super) const MOST_BYTES: usize = 1 << 20;
-/// Rows of one element.
-const MOST_ROWS: usize = 500_000_000;
+/// Rows of one element, in a file that is read whole.
+pub(super) const MOST_ROWS: usize = 500_000_000;
 /// Elements in a file, and properties of one element.
 const MOST_NAMES: usize = 1000;
 
@@ -109,13 +109,13 @@ pub(crate) struct Element {
 
 impl Element {
     /// `words` are those after `element`.
-    fn parse(words: &[&str], here: &Origin) -> Result<Self> {
+    fn parse(words: &[&str], most_rows: usize, here: &Origin) -> Result<Self> {
         let [name, count, ..] = words else {
             return Err(here.says("the element has no name or no count", "write it like `element vertex 8`"));
         };
-        let Some(count) = count.parse().ok().filter(|&count| count <= MOST_ROWS) else {
+        let Some(count) = count.parse().ok().filter(|&count| count <= most_rows) else {
             let problem = format!("element {} claims {} rows", quoted(name), quoted(count));
-            return Err(here.says(problem, format!("give a whole number up to {MOST_ROWS}, or {EXPORT_AGAIN}")));
+            return Err(here.says(problem, format!("give a whole number up to {most_rows}, or {EXPORT_AGAIN}")));
         };
         Ok(Self { name: (*name).into(), count, properties: Vec::new(), origin: here.clone() })
     }
@@ -143,7 +143,7 @@ impl Element {
     }
 
     /// The fewest bytes that a row can take.
-    fn shortest_row(&self, storage: Storage) -> usize {
+    pub fn shortest_row(&self, storage: Storage) -> usize {
         match storage {
             Storage::Text => self.properties.len(),
             _ => self.properties.iter().map(|property| property.length.unwrap_or(property.scalar).bytes()).sum(),
@@ -170,7 +170,7 @@ pub(crate) struct Header {
 
 impl Header {
     /// Reads the text up to and including `end_header`. Lines that are no part of the format are passed over.
-    pub fn parse(text: &str, file: &Origin) -> Result<Self> {
+    pub fn parse(text: &str, most_rows: usize, file: &Origin) -> Result<Self> {
         let mut storage = None;
         let mut header = Self { storage: Storage::Text, elements: Vec::new(), comments: Vec::new(), lines: 0 };
         for line in text.lines().map(str::trim) {
@@ -184,7 +184,7 @@ impl Header {
                 [keyword @ ("comment" | "obj_info"), ..] => {
                     header.comments.push(Comment { text: line[keyword.len()..].trim().into(), origin: here });
                 }
-                ["element", words @ ..] => header.add_element(Element::parse(words, &here)?)?,
+                ["element", words @ ..] => header.add_element(Element::parse(words, most_rows, &here)?)?,
                 ["property", words @ ..] => header.add_property(Property::parse(words, &here)?, &here)?,
                 _ => {}
             }

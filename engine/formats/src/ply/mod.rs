@@ -2,12 +2,16 @@
 //!
 //! A PLY file is a list of tables, called elements, whose columns are called properties. [`header`] and [`table`] read
 //! any such file, and know nothing of geometry. [`vertices`], [`faces`] and [`mesh`] make a model of the usual tables.
+//! [`stream`] reads the tables of clouds and splats, which may be too long to hold.
 
-mod colors;
+mod binary_rows;
+pub(crate) mod colors;
 mod faces;
 pub(crate) mod header;
 mod mesh;
+pub(crate) mod stream;
 pub(crate) mod table;
+mod text_rows;
 mod vertices;
 
 use std::path::Path;

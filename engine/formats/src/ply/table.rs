@@ -29,7 +29,7 @@ impl PlyFile {
     pub fn new(bytes: Vec<u8>, file: &Origin) -> Result<Self> {
         // A binary file must not be decoded as text, and the header of one in UTF-16 cannot be found until it is.
         if let Some(body) = header_length(&bytes) {
-            let header = parse_header(&text::decode(bytes[..body].to_vec(), file)?, file)?;
+            let header = parse_header(&text::decode(bytes[..body].to_vec(), file)?, header::MOST_ROWS, file)?;
             if header.storage != Storage::Text {
                 header.check_fits(bytes.len() - body)?;
                 return Ok(Self { header, contents: Contents::Binary(bytes), body, file: file.clone() });
@@ -39,7 +39,7 @@ impl PlyFile {
             || file.says("there is no PLY header, from `ply` to `end_header`", format!("if this is PLY, {CUT_SHORT}"));
         let text = text::decode(bytes, file).map_err(|_| no_header())?;
         let body = header_length(text.as_bytes()).ok_or_else(no_header)?;
-        let header = parse_header(&text[..body], file)?;
+        let header = parse_header(&text[..body], header::MOST_ROWS, file)?;
         if header.storage != Storage::Text {
             return Err(file.says("this binary file has been saved as text", "export the model again"));
         }
@@ -65,15 +65,15 @@ impl PlyFile {
     }
 }
 
-fn parse_header(text: &str, file: &Origin) -> Result<Header> {
+pub(super) fn parse_header(text: &str, most_rows: usize, file: &Origin) -> Result<Header> {
     if !text.lines().any(|line| line.trim().eq_ignore_ascii_case("ply")) {
         return Err(file.says("this is not a PLY file", "check that the name's ending matches what the file holds"));
     }
-    Header::parse(text, file)
+    Header::parse(text, most_rows, file)
 }
 
 /// The length of the header, with exactly one line ending after `end_header`: binary data may start with another.
-fn header_length(bytes: &[u8]) -> Option<usize> {
+pub(super) fn header_length(bytes: &[u8]) -> Option<usize> {
     let searched = &bytes[..bytes.len().min(header::MOST_BYTES)];
     let mut length = 0;
     // The line endings so far say whether a return stands alone.
@@ -96,12 +96,16 @@ pub(crate) struct Row<'a> {
     starts: Vec<usize>,
     element: &'a Element,
     /// Counted from 0, as faces count vertices.
-    index: usize,
+    pub(super) index: usize,
     /// 0 in a binary file.
-    line: u32,
+    pub(super) line: u32,
 }
 
-impl Row<'_> {
+impl<'a> Row<'a> {
+    pub(super) fn new(element: &'a Element) -> Self {
+        Self { values: Vec::new(), starts: Vec::new(), element, index: 0, line: 0 }
+    }
+
     /// The number in a column that [`Element::scalar`] found.
     pub fn scalar(&self, column: usize) -> f64 {
         self.values[self.starts[column]]
@@ -119,7 +123,7 @@ impl Row<'_> {
     }
 
     /// Fills the row from `next`, which gives each number in turn, or none when they run out.
-    fn fill(&mut self, mut next: impl FnMut(Scalar) -> Result<Option<f64>>) -> Result<()> {
+    pub(super) fn fill(&mut self, mut next: impl FnMut(Scalar) -> Result<Option<f64>>) -> Result<()> {
         self.values.clear();
         self.starts.clear();
         for property in &self.element.properties {
@@ -142,13 +146,14 @@ impl Row<'_> {
     }
 }
 
-struct BinarySource<'a> {
-    rest: &'a [u8],
-    is_big_endian: bool,
+pub(super) struct BinarySource<'a> {
+    pub rest: &'a [u8],
+    pub is_big_endian: bool,
 }
 
 impl BinarySource<'_> {
     /// The next bytes, with the least significant first.
+    #[inline]
     fn take<const N: usize>(&mut self) -> Option<[u8; N]> {
         let (&first, rest) = self.rest.split_first_chunk::<N>()?;
         self.rest = rest;
@@ -159,7 +164,8 @@ impl BinarySource<'_> {
         Some(bytes)
     }
 
-    fn number(&mut self, scalar: Scalar) -> Option<f64> {
+    #[inline]
+    pub fn number(&mut self, scalar: Scalar) -> Option<f64> {
         Some(match scalar {
             Scalar::I8 => i8::from_le_bytes(self.take()?).into(),
             Scalar::U8 => u8::from_le_bytes(self.take()?).into(),
@@ -197,7 +203,7 @@ impl Rows<'_> {
         if element.properties.is_empty() {
             return Ok(());
         }
-        let mut row = Row { values: Vec::new(), starts: Vec::new(), element, index: 0, line: 0 };
+        let mut row = Row::new(element);
         for index in 0..element.count {
             if (index + 1).is_multiple_of(ROWS_PER_REPORT) {
                 self.reader.report(self.file.path(), index as f32 / element.count as f32);
@@ -245,6 +251,11 @@ impl Rows<'_> {
 fn next_line<'a>(lines: &mut Lines<'a>, number: &mut u32) -> Option<&'a str> {
     lines.map(text::without_comment).find(|line| {
         *number += 1;
-        !line.is_empty() && !line.starts_with("comment")
+        is_row(line)
     })
+}
+
+/// `line` has no comment or outer spaces.
+pub(super) fn is_row(line: &str) -> bool {
+    !line.is_empty() && !line.starts_with("comment")
 }

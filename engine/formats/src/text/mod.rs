@@ -2,12 +2,14 @@
 //! numbers through here.
 
 mod comments;
+mod nesting;
 
 use std::borrow::Cow;
 
 use crate::diagnostic::{Origin, Result, quoted};
 use crate::limits;
 pub(crate) use comments::{before_hash, without_comment};
+pub(crate) use nesting::{DEEPEST_XML, nests_too_deep};
 
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and anything else as Windows-1252. Line ends
 /// become `\n`.
@@ -120,7 +122,7 @@ fn is_continued(line: &str) -> bool {
 }
 
 /// A number in any of the ways that C libraries print one, which may be infinite or NaN.
-fn parse_number(word: &str) -> Option<f64> {
+pub(crate) fn parse_number(word: &str) -> Option<f64> {
     let is_nan = || {
         let is_old_style = word.split_once('#').is_some_and(|(before, after)| comments::is_in_number(before, after));
         is_old_style || word.trim_start_matches(['-', '+']).starts_with("nan(")

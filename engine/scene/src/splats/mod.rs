@@ -1,0 +1,5 @@
+//! Gaussian splats.
+
+mod capture;
+
+pub use capture::{Capture, Gaussian};
