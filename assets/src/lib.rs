@@ -39,8 +39,15 @@ pub enum Demo {
 
 impl Demo {
     /// Every scene.
-    pub const ALL: [Self; 7] =
-        [Self::Garden, Self::MirrorRoom, Self::Gallery, Self::SmallTown, Self::LookAt, Self::BubbleFactory, Self::Abbey];
+    pub const ALL: [Self; 7] = [
+        Self::Garden,
+        Self::MirrorRoom,
+        Self::Gallery,
+        Self::SmallTown,
+        Self::LookAt,
+        Self::BubbleFactory,
+        Self::Abbey,
+    ];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {

@@ -12,7 +12,7 @@ use crate::{Result, workloads};
 
 /// A command's wall time and peak memory.
 pub struct Cost {
-    seconds: f64,
+    pub seconds: f64,
     megabytes: f64,
 }
 

@@ -3,6 +3,7 @@
 mod barrier;
 mod drawing;
 mod editing;
+mod hall;
 mod host;
 mod large_models;
 mod loading;
@@ -13,6 +14,7 @@ mod race;
 mod real_size;
 mod report;
 mod scaling;
+mod scans;
 mod soak;
 mod workloads;
 
@@ -32,6 +34,8 @@ enum Part {
     Race,
     /// A plant of 50,000 parts, and a scan of ten million triangles
     Size,
+    /// 100 million points, and 3 million splats
+    Scans,
     /// How cost grows with objects, rooms, facets, eyes and threads
     Scaling,
     /// Load time and memory
@@ -48,7 +52,7 @@ enum Task {
         /// Further workloads: each model is seen from the middle of its bounds
         models: Vec<PathBuf>,
         /// The parts to run
-        #[arg(long, value_delimiter = ',', default_value = "race,size,scaling,loading,cluster")]
+        #[arg(long, value_delimiter = ',', default_value = "race,size,scans,scaling,loading,cluster")]
         only: Vec<Part>,
         /// Minutes that each part may spend on repeating runs that a virtual machine's host has disturbed
         #[arg(long, value_name = "MINUTES", default_value = "5")]
@@ -76,6 +80,7 @@ fn bench(models: &[PathBuf], parts: &[Part], patience: Duration, out: PathBuf) -
                 format!("\n## Against OpenSceneGraph\n\n{}\n![Frame times](race.svg)\n", report::race_table(&heats))
             }
             Part::Size => format!("\n## At real size\n\n{}", report::table(&real_size::run(&product)?)),
+            Part::Scans => format!("\n## Points and splats\n\n{}", report::table(&scans::run(&product)?)),
             Part::Scaling => format!("\n## Scaling\n\n{}", report::table(&scaling::run(&product)?)),
             Part::Loading => format!("\n## Loading\n\n{}", report::table(&loading::run(&product, models)?)),
             Part::Cluster => format!("\n## Cluster\n\n{}", report::table(&barrier::run(&product)?)),

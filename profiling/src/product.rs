@@ -18,11 +18,18 @@ pub struct Spread {
     pub p99: f64,
 }
 
+#[derive(Clone, Copy, Deserialize)]
+pub struct Stats {
+    pub scan_bytes: u64,
+}
+
 /// What `polycave bench` prints.
 #[derive(Clone, Deserialize)]
 pub struct Timed {
     pub frame_ms: Spread,
     pub cpu_ms: Spread,
+    pub wait_ms: Spread,
+    pub stats: Stats,
     pub first_frame_ms: f64,
     pub vulkan_objects_created: u64,
     pub threads: usize,
@@ -52,8 +59,8 @@ impl Product {
         command
     }
 
-    pub fn empty_detail_cache(&self) -> Result {
-        let folder = self.folder.join("cache/detail");
+    pub fn empty_cache(&self, kind: &str) -> Result {
+        let folder = self.folder.join("cache").join(kind);
         if folder.exists() {
             std::fs::remove_dir_all(folder)?;
         }

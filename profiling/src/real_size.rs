@@ -46,7 +46,7 @@ fn measure(product: &Product, peer: &Peer, [whole, tenth, room]: [&Workload; 3])
     let mut add = |what: &str, result: String| figures.push(Figure { what: format!("{}: {what}", whole.name), result });
 
     let first_frame = format!("bench --msaa 1 {}", arguments(whole, 1));
-    product.empty_detail_cache()?;
+    product.empty_cache("detail")?;
     add("first frame, making its levels of detail", loading::run_once(product, &first_frame)?.to_string());
     add("first frame, from the cache", loading::cost(product, &first_frame)?.to_string());
 

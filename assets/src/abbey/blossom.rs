@@ -64,7 +64,8 @@ impl Tree {
         let count = if forks_left == FORKS { 4 } else { 3 };
         let first_turn = self.dice.roll();
         for fork in 0..count {
-            let turn = Quat::from_axis_angle(direction, (first_turn + fork as f32 / count as f32) * std::f32::consts::TAU);
+            let turn =
+                Quat::from_axis_angle(direction, (first_turn + fork as f32 / count as f32) * std::f32::consts::TAU);
             let aside = turn * direction.any_orthonormal_vector() * (0.6 + 0.5 * self.dice.roll());
             let direction = (direction + aside + Vec3::Y * 0.08).normalize();
             let length = length * (0.66 + 0.18 * self.dice.roll());
@@ -77,7 +78,8 @@ impl Tree {
         let along = step.normalize();
         let around = ((radius * 150.0) as u32).max(3);
         for index in 0..around * 3 {
-            let turn = Quat::from_axis_angle(along, (index as f32 + self.dice.roll()) / around as f32 * std::f32::consts::TAU);
+            let turn =
+                Quat::from_axis_angle(along, (index as f32 + self.dice.roll()) / around as f32 * std::f32::consts::TAU);
             let normal = turn * along.any_orthonormal_vector();
             let light = 0.62 + 0.55 * normal.dot(self.toward_sun).max(0.0);
             let width = 4.0 * radius / around as f32;
@@ -98,7 +100,8 @@ impl Tree {
         for _ in 0..70 {
             let offset = self.dice.in_ball();
             let position = middle + offset * 0.15;
-            let exposure = 0.5 * offset.dot(self.toward_sun) + 0.6 * (position - CROWN).dot(self.toward_sun) / CROWN_RADIUS;
+            let exposure =
+                0.5 * offset.dot(self.toward_sun) + 0.6 * (position - CROWN).dot(self.toward_sun) / CROWN_RADIUS;
             let color = (pink * Vec3::new(0.74, 0.6, 0.72)).lerp(pink, ramp(-0.7, 0.4, exposure));
             let facing = self.dice.in_ball().normalize_or(Vec3::Y);
             self.add_petal(position, facing, color);

@@ -7,7 +7,7 @@ mod ruin;
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
-use polycave_scene::cloud::{Cloud, CloudLook};
+use polycave_scene::cloud::{Channels, Cloud, CloudLook};
 use polycave_scene::splats::Splats;
 use polycave_scene::{Camera, Fog, FogCurve, Node, Scan, World};
 
@@ -20,10 +20,10 @@ const HAZE: [f32; 3] = [0.8, 0.86, 0.93];
 
 pub fn world() -> World {
     let mut world = World::default();
-    world.camera = Camera { position: Vec3::new(1.2, 1.7, 7.5), rotation: Vec3::new(0.0, 6.0, 0.0) };
+    world.camera = Camera { position: Vec3::new(1.2, 1.7, 9.5), rotation: Vec3::new(0.0, 6.0, 0.0) };
     world.environment.background = textures::panorama(sky);
     world.environment.fog = Some(Fog { curve: FogCurve::Exp2 { density: 0.011 }, color: color(HAZE) });
-    let ruin = Cloud::of_points(ruin::points(TOWARD_SUN, |point| blossom::shade(point, TOWARD_SUN)));
+    let ruin = Cloud::of_points(ruin::points(TOWARD_SUN, |point| blossom::shade(point, TOWARD_SUN)), Channels::ALL);
     let scan = ruin.map(|cloud| Scan::Cloud(Arc::new(cloud), CloudLook::default()));
     world.spawn(None, Node { name: "abbey".into(), scan, ..Node::default() });
     let scan = Splats::new(&blossom::capture(TOWARD_SUN)).map(|splats| Scan::Splats(Arc::new(splats)));

@@ -28,9 +28,27 @@ struct Wall {
 
 const WALLS: [Wall; 4] = [
     Wall { foot: Vec3::new(-HALF_WIDTH, 0.0, 0.0), inward: Vec3::X, half_length: 12.0, height: 9.5, has_stone: arcade },
-    Wall { foot: Vec3::new(HALF_WIDTH, 0.0, 0.0), inward: Vec3::NEG_X, half_length: 12.0, height: 9.5, has_stone: arcade },
-    Wall { foot: Vec3::new(0.0, 0.0, -12.0), inward: Vec3::Z, half_length: HALF_WIDTH + THICKNESS, height: 15.0, has_stone: gable },
-    Wall { foot: Vec3::new(0.0, 0.0, 12.0), inward: Vec3::NEG_Z, half_length: HALF_WIDTH + THICKNESS, height: 10.0, has_stone: portal },
+    Wall {
+        foot: Vec3::new(HALF_WIDTH, 0.0, 0.0),
+        inward: Vec3::NEG_X,
+        half_length: 12.0,
+        height: 9.5,
+        has_stone: arcade,
+    },
+    Wall {
+        foot: Vec3::new(0.0, 0.0, -12.0),
+        inward: Vec3::Z,
+        half_length: HALF_WIDTH + THICKNESS,
+        height: 15.0,
+        has_stone: gable,
+    },
+    Wall {
+        foot: Vec3::new(0.0, 0.0, 12.0),
+        inward: Vec3::NEG_Z,
+        half_length: HALF_WIDTH + THICKNESS,
+        height: 10.0,
+        has_stone: portal,
+    },
 ];
 
 /// Whether a place is within a pointed arch. It is measured from the middle of the arch's sill.
@@ -53,7 +71,8 @@ fn is_under(at: Vec2, height: f32, breakage: f32) -> bool {
 
 fn arcade(at: Vec2) -> bool {
     let in_bay = at.x.rem_euclid(BAY) - BAY / 2.0;
-    let is_open = is_in_arch(Vec2::new(in_bay, at.y), 1.45, 2.7) || is_in_arch(Vec2::new(in_bay.abs() - 0.6, at.y - 6.0), 0.36, 1.0);
+    let is_open = is_in_arch(Vec2::new(in_bay, at.y), 1.45, 2.7)
+        || is_in_arch(Vec2::new(in_bay.abs() - 0.6, at.y - 6.0), 0.36, 1.0);
     !is_open && is_under(at, 10.6, 4.4)
 }
 
@@ -62,8 +81,10 @@ fn gable(at: Vec2) -> bool {
     let petal = (from_rose.to_angle() * 12.0 / TAU).rem_euclid(1.0) - 0.5;
     let across_petal = petal * TAU / 12.0 * from_rose.length();
     let is_petal = from_rose.length() > 0.7 && petal.abs() < 0.5 - 0.06 / (from_rose.length() * TAU / 12.0);
-    let is_rose = from_rose.length() < 0.52 || (is_petal && Vec2::new(across_petal, (from_rose.length() - 1.7).max(0.0)).length() < 0.4);
-    let is_lancet = is_in_arch(at - Vec2::Y * 1.2, 0.7, 3.7) || is_in_arch(Vec2::new(at.x.abs() - 2.1, at.y - 1.2), 0.6, 3.0);
+    let is_rose = from_rose.length() < 0.52
+        || (is_petal && Vec2::new(across_petal, (from_rose.length() - 1.7).max(0.0)).length() < 0.4);
+    let is_lancet =
+        is_in_arch(at - Vec2::Y * 1.2, 0.7, 3.7) || is_in_arch(Vec2::new(at.x.abs() - 2.1, at.y - 1.2), 0.6, 3.0);
     !is_rose && !is_lancet && is_under(at, 15.0 - at.x.abs() * 1.1, 0.9)
 }
 
@@ -123,7 +144,8 @@ impl<Shade: Fn(Vec3) -> f32> Scanner<Shade> {
 
     fn scan_wall(&mut self, wall: &Wall) {
         let columns = (wall.half_length / GAP) as i32;
-        let places = (-columns..=columns).flat_map(|column| (0..(wall.height / GAP) as i32).map(move |row| IVec2::new(column, row)));
+        let places = (-columns..=columns)
+            .flat_map(|column| (0..(wall.height / GAP) as i32).map(move |row| IVec2::new(column, row)));
         for place in places {
             let at = place.as_vec2() * GAP;
             if !wall.is_solid(at) {
@@ -136,16 +158,17 @@ impl<Shade: Fn(Vec3) -> f32> Scanner<Shade> {
             if place.x % 2 == 0 && place.y % 2 == 0 {
                 self.add(on_face - wall.inward * THICKNESS, -wall.inward, paint, BUILDING);
             }
-            let steps = [Vec2::X, Vec2::NEG_X, Vec2::Y, Vec2::NEG_Y];
-            if steps.into_iter().all(|step| wall.is_solid(at + step * GAP)) {
+            let steps = [IVec2::X, IVec2::NEG_X, IVec2::Y, IVec2::NEG_Y];
+            if steps.into_iter().all(|step| wall.is_solid((place + step).as_vec2() * GAP)) {
                 continue;
             }
             let around = (0..12).map(|step| Vec2::from_angle(step as f32 * TAU / 12.0));
             let outward: Vec2 = around.filter(|&step| !wall.is_solid(at + step * 2.0 * GAP)).sum();
             let normal = (wall.along() * outward.x + Vec3::Y * outward.y).normalize_or(Vec3::Y);
             for depth in 1..(THICKNESS / GAP) as u32 {
-                let grain = 0.96 + 0.08 * self.dice.roll();
-                self.add(on_face - wall.inward * GAP * depth as f32, normal, paint * grain, BUILDING);
+                let position = on_face - wall.inward * GAP * depth as f32;
+                let paint = self.masonry(at + Vec2::X * GAP * depth as f32, position);
+                self.add(position, normal, paint, BUILDING);
             }
         }
     }
@@ -181,10 +204,11 @@ impl<Shade: Fn(Vec3) -> f32> Scanner<Shade> {
 
     fn turf(&mut self, at: Vec2) -> Vec3 {
         let patches = clouds(at / 60.0, [30, 30], 4);
-        let grass = Vec3::new(0.28, 0.46, 0.17).lerp(Vec3::new(0.56, 0.66, 0.26), 0.65 * patches + 0.35 * self.dice.roll());
+        let grass =
+            Vec3::new(0.28, 0.42, 0.2).lerp(Vec3::new(0.56, 0.62, 0.3), 0.65 * patches + 0.35 * self.dice.roll());
         let slab = Vec2::new(at.x / 0.8 + 0.5 * (at.y / 1.1).floor(), at.y / 1.1);
         let from_joint = (0.5 - (slab - slab.floor() - 0.5).abs()).min_element();
-        let is_paved = at.x.abs() < 3.4 && at.y.abs() < 12.0 && from_joint > 0.03 + 2.0 * (patches - 0.42).max(0.0);
+        let is_paved = at.x.abs() < 3.4 && at.y.abs() < 12.0 && from_joint > 0.03 + 3.0 * (patches - 0.6).max(0.0);
         let wear = 0.84 + 0.14 * hash(slab.floor().as_ivec2()) + 0.06 * self.dice.roll();
         if is_paved { Vec3::new(0.76, 0.72, 0.64) * wear } else { grass }
     }

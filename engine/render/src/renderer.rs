@@ -16,8 +16,8 @@ use crate::facet_job::Preparation;
 use crate::frame_input::FrameInput;
 use crate::layout::ViewLayout;
 use crate::passes::{
-    CustomPasses, EyeDomePass, PointPass, ScanInput, SplatPass, FrameGraph, InterfacePass, MeshDrawer, OutputPass, PosePass, Predication, ShadowMapPass,
-    SharedInputs, Sky, Tally, ViewPass, ViewStyle, WarpPass,
+    CustomPasses, EyeDomePass, FrameGraph, InterfacePass, MeshDrawer, OutputPass, PointPass, PosePass, Predication,
+    ScanInput, ShadowMapPass, SharedInputs, Sky, SplatPass, Tally, ViewPass, ViewStyle, WarpPass,
 };
 use crate::pipelines::{Compilation, LookAhead, PipelineCounts, TargetSetup, Variants};
 use crate::resources::{Pace, Resources};

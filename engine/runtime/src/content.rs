@@ -111,8 +111,11 @@ fn color_clouds(world: &mut World, color: PointColor) -> Result<()> {
     let scans: Vec<_> = world.ids().filter(|&id| world.node(id).is_some_and(|node| node.scan.is_some())).collect();
     for id in scans {
         world.change(id, |node| {
-            if let Some(Scan::Cloud(_, look)) = &mut node.scan {
+            if let Some(Scan::Cloud(cloud, look)) = &mut node.scan {
                 look.color = Some(color);
+                if let Some(lacking) = look.lacking(cloud.summary()) {
+                    log::warn!("a cloud has no {lacking} to show\n  fix: use `--point-color height`");
+                }
             }
         })?;
     }

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use glam::{DMat3, DVec2, DVec3};
+use glam::{DMat2, DMat3, DVec2, DVec3};
 use image::RgbImage;
 use serde_json::Value;
 
@@ -99,6 +99,30 @@ pub struct View {
     pub corners: Vec<DVec3>,
     pub pixels: Vec<DVec2>,
     pub image: RgbImage,
+}
+
+impl View {
+    /// The place in rig space of a point of its picture. None beyond the facet.
+    pub fn on_facet(&self, at: DVec2) -> Option<DVec3> {
+        let Self { pixels, corners, .. } = self;
+        let winding = (pixels[1] - pixels[0]).perp_dot(pixels[2] - pixels[0]);
+        if pixels.iter().zip(pixels.iter().cycle().skip(1)).any(|(&a, &b)| (b - a).perp_dot(at - a) * winding < 0.0) {
+            return None;
+        }
+        let weights = DMat2::from_cols(pixels[1] - pixels[0], pixels[2] - pixels[0]).inverse() * (at - pixels[0]);
+        Some(corners[0] + (corners[1] - corners[0]) * weights.x + (corners[2] - corners[0]) * weights.y)
+    }
+
+    /// For each pixel that is well within the facet: the unit ray through it from an eye, and its colour from 0 to 255.
+    pub fn rays(&self, eye: DVec3) -> impl Iterator<Item = (DVec3, DVec3)> {
+        self.image.enumerate_pixels().filter_map(move |(x, y, pixel)| {
+            let at = DVec2::new(x.into(), y.into()) + 0.5;
+            let is_within =
+                [DVec2::X, DVec2::Y, -DVec2::X, -DVec2::Y].iter().all(|&step| self.on_facet(at + step * 0.4).is_some());
+            let ray = (self.on_facet(at)? - eye).normalize();
+            is_within.then_some((ray, DVec3::from(pixel.0.map(f64::from))))
+        })
+    }
 }
 
 pub struct Frame {

@@ -1,6 +1,6 @@
 //! The independent truth: what an eye sees through a point of a facet. It shares no code with the engine.
 
-use glam::{DAffine3, DMat2, DVec2, DVec3};
+use glam::{DAffine3, DVec2, DVec3};
 
 use super::scene::{FOG_COLOR, Fog, Lamp, Scene, Thing, gradient};
 use super::{Frame, Sandbox, View, ensure, rotation};
@@ -158,14 +158,7 @@ impl<'a> RayCaster<'a> {
 
     /// What an eye in rig space sees at a point of a view's picture, from 0 to 255.
     pub fn pixel(&self, view: &View, eye: DVec3, at: DVec2) -> Option<DVec3> {
-        let (pixels, corners) = (&view.pixels, &view.corners);
-        let winding = (pixels[1] - pixels[0]).perp_dot(pixels[2] - pixels[0]);
-        if pixels.iter().zip(pixels.iter().cycle().skip(1)).any(|(&a, &b)| (b - a).perp_dot(at - a) * winding < 0.0) {
-            return Some(DVec3::ZERO);
-        }
-        let weights = DMat2::from_cols(pixels[1] - pixels[0], pixels[2] - pixels[0]).inverse() * (at - pixels[0]);
-        let on_facet = corners[0] + (corners[1] - corners[0]) * weights.x + (corners[2] - corners[0]) * weights.y;
-        self.toward(eye, on_facet)
+        view.on_facet(at).map_or(Some(DVec3::ZERO), |on_facet| self.toward(eye, on_facet))
     }
 
     /// What an eye sees through a point, both in rig space, from 0 to 255.

@@ -111,7 +111,9 @@ impl Link {
         let put = match topic {
             Topic::Stream(_) => put.priority(Priority::Data).congestion_control(CongestionControl::Block),
             Topic::Points(_) => put.priority(Priority::Background).congestion_control(CongestionControl::Block),
-            Topic::Leader | Topic::Swap | Topic::PointRequests => put.priority(Priority::RealTime).congestion_control(CongestionControl::Drop),
+            Topic::Leader | Topic::Swap | Topic::PointRequests => {
+                put.priority(Priority::RealTime).congestion_control(CongestionControl::Drop)
+            }
         };
         if let Err(error) = put.wait() {
             log::debug!("a message was not sent: {error}");

@@ -42,7 +42,8 @@ impl Import<'_> {
         let file = match std::fs::create_dir_all(&shelf.folder).and_then(|()| NamedTempFile::new_in(&shelf.folder)) {
             Ok(file) => file,
             Err(error) => {
-                let problem = format!("is not being cached, since {} cannot be written: {error}", shelf.folder.display());
+                let problem =
+                    format!("is not being cached, since {} cannot be written: {error}", shelf.folder.display());
                 self.reader.warn(origin.says(problem, "set POLYCAVE_CACHE to a folder that you can write to"));
                 return self.uncached();
             }

@@ -95,7 +95,8 @@ mod tests {
     fn on_ellipsoid(degrees: DVec2) -> DVec3 {
         let (sine, cosine) = degrees.y.to_radians().sin_cos();
         let radius = EQUATOR / (1.0 - ECCENTRICITY_SQUARED * sine * sine).sqrt();
-        (DVec2::from_angle(degrees.x.to_radians()) * radius * cosine).extend(radius * (1.0 - ECCENTRICITY_SQUARED) * sine)
+        (DVec2::from_angle(degrees.x.to_radians()) * radius * cosine)
+            .extend(radius * (1.0 - ECCENTRICITY_SQUARED) * sine)
     }
 
     #[test]

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use parking_lot::Mutex;
-use polycave_scene::cloud::{Cloud, OctreeBuilder, ScanPoint, Tally};
+use polycave_scene::cloud::{Channels, Cloud, OctreeBuilder, ScanPoint, Tally};
 
 use super::conversion::Conversion;
 use super::dividing::Divider;
@@ -42,6 +42,10 @@ impl Import<'_> {
         ScanPoint::new(self.conversion.apply(point.position), point.color, point.intensity, point.class)
     }
 
+    fn channels(&self) -> Channels {
+        Channels { color: self.file.has_color, intensity: self.file.has_intensity, class: self.file.has_class }
+    }
+
     fn has_no_points(&self) -> Diagnostic {
         Origin::file(self.path).says("the file has no points", "export the scan again")
     }
@@ -62,7 +66,7 @@ impl Import<'_> {
             return Ok(None);
         }
         outcome?;
-        Cloud::of_points(points).map(Some).ok_or_else(|| self.has_no_points())
+        Cloud::of_points(points, self.channels()).map(Some).ok_or_else(|| self.has_no_points())
     }
 
     /// Writes the cells' points to `out`, with working space in `folder`. The cloud has no store yet.
@@ -79,7 +83,7 @@ impl Import<'_> {
             }
             Ok(())
         })?;
-        let summary = tally.summary().ok_or_else(|| self.has_no_points())?;
+        let summary = tally.summary(self.channels()).ok_or_else(|| self.has_no_points())?;
 
         let output = Mutex::new(Output { file: out, length: 0 });
         let sink = |bytes: &[u8]| {

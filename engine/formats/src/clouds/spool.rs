@@ -73,7 +73,11 @@ impl Spool {
     }
 
     /// Gives `take` all of a bag's points, a block at a time. It may put them in other bags.
-    pub fn empty(&mut self, bag: Bag, mut take: impl FnMut(&mut Self, &[ScanPoint]) -> io::Result<()>) -> io::Result<()> {
+    pub fn empty(
+        &mut self,
+        bag: Bag,
+        mut take: impl FnMut(&mut Self, &[ScanPoint]) -> io::Result<()>,
+    ) -> io::Result<()> {
         let mut points = Vec::new();
         for block in bag.blocks {
             points.resize(BLOCK_POINTS, ScanPoint::default());

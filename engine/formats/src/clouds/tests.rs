@@ -92,7 +92,9 @@ fn the_cache_is_used_until_it_is_damaged_or_the_scan_changes() {
 
     let flipped = |at: usize| [&whole[..at], &[!whole[at]], &whole[at + 1..]].concat();
     let end = whole.len();
-    for damaged in [flipped(100), flipped(end - 40), flipped(end - 20), whole[..end / 2].into(), Vec::new(), vec![0; end]] {
+    for damaged in
+        [flipped(100), flipped(end - 40), flipped(end - 20), whole[..end / 2].into(), Vec::new(), vec![0; end]]
+    {
         std::fs::write(file, damaged).unwrap();
         assert!(counted() > 0.9, "it is imported again");
     }

@@ -28,9 +28,6 @@ pub(crate) use point::RawPoint;
 use sink::Sink;
 use source::Source;
 
-/// What the names of clouds end in. PLY and OBJ files may be clouds too.
-pub const POINT_EXTENSIONS: [&str; 5] = ["las", "laz", "e57", "xyz", "pts"];
-
 /// A cloud whose points are still to be read. It keeps no file open.
 pub(crate) struct PointFile {
     pub coordinates: Coordinates,

@@ -486,7 +486,8 @@ impl SceneDoc {
     pub(crate) fn only_corrects_models(&self) -> bool {
         let has_light = self.ambient.is_some() || self.environment.is_some() || !self.light.is_empty();
         let has_camera = self.camera.is_some() || !self.viewpoint.is_empty() || !self.spawn.is_empty();
-        let corrects = self.object.iter().any(|object| object.units.is_some() || object.up.is_some() || object.points.is_some());
+        let corrects =
+            self.object.iter().any(|object| object.units.is_some() || object.up.is_some() || object.points.is_some());
         corrects && !has_light && !has_camera && self.background.is_none()
     }
 

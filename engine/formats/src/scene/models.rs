@@ -24,7 +24,8 @@ pub const MODEL_EXTENSIONS: [&str; 15] =
 
 pub(crate) fn is_model(path: &Path) -> bool {
     // A SOG capture that is not zipped is named by its list of pictures.
-    MODEL_EXTENSIONS.contains(&paths::extension(path).as_str()) || path.file_name().is_some_and(|name| name == "meta.json")
+    MODEL_EXTENSIONS.contains(&paths::extension(path).as_str())
+        || path.file_name().is_some_and(|name| name == "meta.json")
 }
 
 /// A model, and what its file says about where it goes.

@@ -40,9 +40,12 @@ impl PointsDoc {
         let size = self.size.map_or(1.0, f32::from).min(LARGEST_SIZE);
         let mut is_cloud = false;
         let restyle = |node: &mut Node| {
-            if let Some(Scan::Cloud(_, look)) = &mut node.scan {
+            if let Some(Scan::Cloud(cloud, look)) = &mut node.scan {
                 *look = CloudLook { color, size, eye_dome: self.eye_dome };
                 is_cloud = true;
+                if let Some(lacking) = look.lacking(cloud.summary()) {
+                    reader.warn(origin.says(format!("the cloud has no {lacking}"), "colour it by \"height\""));
+                }
             }
         };
         let _ = world.change_under(object, |node| node.scan.is_some(), restyle);

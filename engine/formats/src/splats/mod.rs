@@ -20,9 +20,6 @@ use crate::paths;
 use crate::ply::stream::{PlyStream, Subject};
 use crate::reader::Reader;
 
-/// What the names of captures end in. A PLY file may be one too, and so may a file called `meta.json`.
-pub const SPLAT_EXTENSIONS: [&str; 2] = ["spz", "sog"];
-
 /// The Gaussians in a file, in its own axes and units. None if it is another kind of file.
 pub(crate) fn read(reader: &Reader, path: &Path) -> Result<Option<Capture>> {
     puffin::profile_function!();

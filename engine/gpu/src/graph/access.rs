@@ -57,7 +57,9 @@ impl Access {
                 Layout::UNDEFINED,
             ),
             Self::Sampled => (Stage::FRAGMENT_SHADER, Flags::SHADER_SAMPLED_READ, Layout::SHADER_READ_ONLY_OPTIMAL),
-            Self::SampledByVertices => (Stage::VERTEX_SHADER, Flags::SHADER_SAMPLED_READ, Layout::SHADER_READ_ONLY_OPTIMAL),
+            Self::SampledByVertices => {
+                (Stage::VERTEX_SHADER, Flags::SHADER_SAMPLED_READ, Layout::SHADER_READ_ONLY_OPTIMAL)
+            }
             Self::Computed => (Stage::COMPUTE_SHADER, Flags::SHADER_STORAGE_WRITE, Layout::GENERAL),
             Self::Vertices => (Stage::VERTEX_ATTRIBUTE_INPUT, Flags::VERTEX_ATTRIBUTE_READ, Layout::UNDEFINED),
             Self::TransferRead => (Stage::TRANSFER, Flags::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL),

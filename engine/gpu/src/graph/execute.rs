@@ -192,7 +192,8 @@ impl<Work> Run<'_, Work> {
             image.owned.iter().for_each(|owned| encoder.name(owned));
             let wanted_later = plan.image_of[resource].is_none() || plan.last_group[resource] > index;
             let is_encoded = graph.passes[first].is_encoded && matches!(used.role, Role::Color(_));
-            let view = if is_encoded { image.encoded_view.expect("the target has no encoded view") } else { image.view };
+            let view =
+                if is_encoded { image.encoded_view.expect("the target has no encoded view") } else { image.view };
             let attachment = vk::RenderingAttachmentInfo::default()
                 .image_view(view)
                 .image_layout(used.access.scope().layout)

@@ -148,8 +148,14 @@ impl<Work> Graph<Work> {
     /// The same graph with other work for each pass. That lets it outlive what its work has borrowed.
     pub fn map_work<Other>(self, change: impl Fn(Work) -> Other) -> Graph<Other> {
         let Self { resources, versions, command_lists, passes, uses } = self;
-        let changed =
-            |Pass { name, command_list, area, is_encoded, uses, work }| Pass { name, command_list, area, is_encoded, uses, work: change(work) };
+        let changed = |Pass { name, command_list, area, is_encoded, uses, work }| Pass {
+            name,
+            command_list,
+            area,
+            is_encoded,
+            uses,
+            work: change(work),
+        };
         Graph { resources, versions, command_lists, passes: passes.into_iter().map(changed).collect(), uses }
     }
 
@@ -210,7 +216,14 @@ impl<Work> Graph<Work> {
         area: Option<vk::Rect2D>,
         work: Work,
     ) -> PassBuilder<'_, Work> {
-        self.passes.push(Pass { name, command_list, area, is_encoded: false, uses: self.uses.len()..self.uses.len(), work });
+        self.passes.push(Pass {
+            name,
+            command_list,
+            area,
+            is_encoded: false,
+            uses: self.uses.len()..self.uses.len(),
+            work,
+        });
         PassBuilder { graph: self }
     }
 

@@ -87,7 +87,11 @@ impl EyeDomePass {
                     tally,
                     targets: SHADOW_TARGETS,
                     constants: ViewConstants::new(matrix, Vec4::ZERO),
-                    tests: DepthStencil { depth: Some(vk::CompareOp::GREATER_OR_EQUAL), write_depth: true, ..DepthStencil::NONE },
+                    tests: DepthStencil {
+                        depth: Some(vk::CompareOp::GREATER_OR_EQUAL),
+                        write_depth: true,
+                        ..DepthStencil::NONE
+                    },
                     eye_dome: &self.blank,
                     is_from_head: false,
                 };

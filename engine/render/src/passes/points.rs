@@ -4,7 +4,9 @@ use std::sync::atomic::Ordering;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DVec3, Mat4, Vec2, Vec3A, Vec4};
-use polycave_gpu::{DepthStencil, DescriptorSet, Encoder, Result, StreamBuffer, StreamPlace, TargetFormats, Uploader, vk};
+use polycave_gpu::{
+    DepthStencil, DescriptorSet, Encoder, Result, StreamBuffer, StreamPlace, TargetFormats, Uploader, vk,
+};
 use polycave_scene::Aabb;
 use polycave_scene::cloud::{PlacedCloud, PointColor, Selection};
 
@@ -78,21 +80,29 @@ impl PointPass {
         let budget = u64::from(input.budget().points);
         self.selection.choose(&self.clouds, &attention, budget);
         // The wanted cells' ancestors take up to half as much again. The rest of the room is for going back.
-        let demand = Demand { clouds: &self.clouds, wanted: &self.selection.wanted, room: 2 * budget, pace: input.pace };
+        let demand =
+            Demand { clouds: &self.clouds, wanted: &self.selection.wanted, room: 2 * budget, pace: input.pace };
         self.cells.supply(demand, &resources.device, &resources.pipelines, uploader)?;
         self.selection.cut(&self.clouds, &attention, |wanted| self.cells.places[wanted].is_some());
 
         let ranges = ranges(&self.clouds, input.head);
         let instances = self.selection.wanted.iter();
         self.instances.clear();
-        self.instances.extend(instances.map(|wanted| instance(&self.clouds[wanted.cloud as usize], wanted.cell, input.head, ranges)));
+        self.instances.extend(
+            instances.map(|wanted| instance(&self.clouds[wanted.cloud as usize], wanted.cell, input.head, ranges)),
+        );
         self.stream.write(&resources.device, input.slot, [bytemuck::cast_slice(&self.instances)])?;
         self.extra = input.extra();
         Ok(())
     }
 
     /// Draws the patches whose boxes a view `sees`. The viewport is the caller's to set.
-    pub(super) fn draw(&self, drawing: PointDrawing, sees: impl Fn(&Aabb) -> bool, encoder: &mut Encoder) -> Result<()> {
+    pub(super) fn draw(
+        &self,
+        drawing: PointDrawing,
+        sees: impl Fn(&Aabb) -> bool,
+        encoder: &mut Encoder,
+    ) -> Result<()> {
         let Resources { pipelines, globals, .. } = drawing.resources;
         let Some(stream) = self.stream.current() else { return Ok(()) };
         if !pipelines.try_bind(PipelineKey::points(drawing.targets), encoder)? {

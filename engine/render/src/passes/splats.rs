@@ -137,7 +137,13 @@ impl SplatPass {
         let Some(order) = &active.orders.current else { return Ok(()) };
 
         active.slot = input.slot;
-        write_captures(&mut active.blocks[input.slot].buffer, &order.request.captures, &shown, &self.records, input.head);
+        write_captures(
+            &mut active.blocks[input.slot].buffer,
+            &order.request.captures,
+            &shown,
+            &self.records,
+            input.head,
+        );
         let sorted_for = &*order.request;
         let is_unmoved = sorted_for.captures == shown && input.frame.settings.techniques.culling;
         let holds = |(index, facet)| is_unmoved && is_within(facet, input.frame, sorted_for, index);
@@ -159,7 +165,9 @@ impl SplatPass {
         }
         let layout = &pipelines.scans.layout;
         encoder.push(layout, &ViewConstants { extra: self.extra, ..drawing.constants });
-        for (index, set) in [globals.set(), &order.set, records, &active.blocks[active.slot].set].into_iter().enumerate() {
+        for (index, set) in
+            [globals.set(), &order.set, records, &active.blocks[active.slot].set].into_iter().enumerate()
+        {
             encoder.set(layout, index, set);
         }
         encoder.tests(drawing.tests);
@@ -168,7 +176,12 @@ impl SplatPass {
         for first in run.clone().step_by(SQUARES as usize) {
             let index_count = 6 * SQUARES.min(run.end - first);
             let vertex_offset = 4 * first as i32;
-            encoder.draw_indexed(&DrawCommand { index_count, instance_count: 1, vertex_offset, ..DrawCommand::default() });
+            encoder.draw_indexed(&DrawCommand {
+                index_count,
+                instance_count: 1,
+                vertex_offset,
+                ..DrawCommand::default()
+            });
         }
         drawing.tally.splats.fetch_add(run.len() as u64, Ordering::Relaxed);
         Ok(())
@@ -205,7 +218,8 @@ fn write_captures(
 fn wedge(facet: &FacetPlan, input: &FrameInput) -> Wedge {
     let Some(view) = facet.views.first() else { return Wedge::new() };
     let turn = input.camera.orientation();
-    let rays: Vec<Vec3A> = view.corners.iter().map(|&corner| turn * (corner - input.head.position).as_vec3a()).collect();
+    let rays: Vec<Vec3A> =
+        view.corners.iter().map(|&corner| turn * (corner - input.head.position).as_vec3a()).collect();
     let middle: Vec3A = rays.iter().map(|ray| ray.normalize_or_zero()).sum();
     let side = |(from, to): (Vec3A, Vec3A)| {
         let normal = from.cross(to).try_normalize()?;
@@ -221,7 +235,8 @@ fn is_within(facet: &FacetPlan, input: &FrameInput, sorted_for: &SortRequest, in
     let turn = input.camera.orientation();
     facet.views.iter().all(|view| {
         let eye = input.eye(view.eye);
-        let has_stayed = sorted_for.attention.head().distance(input.camera.to_world(eye.as_vec3()).into()) <= WEDGE_MARGIN;
+        let has_stayed =
+            sorted_for.attention.head().distance(input.camera.to_world(eye.as_vec3()).into()) <= WEDGE_MARGIN;
         let mut rays = view.corners.iter().map(|&corner| turn * (corner - eye).as_vec3a());
         has_stayed && rays.all(|ray| wedge.iter().all(|normal| normal.dot(ray) >= 0.0))
     })

@@ -163,7 +163,9 @@ fn declare_steps<'a>(
         pass.color(&mut on.color, Load::Keep).depth(&mut on.depth, Load::Keep);
         match (&step.action, inputs.eye_dome) {
             (Action::Points, Some(pictures)) => _ = pass.read(pictures, Access::SampledByVertices),
-            (Action::Splats(_), _) if PipelineKey::splats(recorder.targets).targets != recorder.targets => _ = pass.encoded(),
+            (Action::Splats(_), _) if PipelineKey::splats(recorder.targets).targets != recorder.targets => {
+                _ = pass.encoded()
+            }
             _ => {}
         }
         if let Some(atlas) = inputs.shadow_atlas {

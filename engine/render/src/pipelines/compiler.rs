@@ -109,8 +109,21 @@ impl Compiler {
     }
 
     fn compile_exactly(&self, PipelineKey { program, blend, targets }: PipelineKey) -> Result<Pipeline> {
-        let Shaders { surface, matte, caster, points, splats, flat, screen, sky, pass_through, pack, warp, ui_mesh, custom } =
-            &self.shaders;
+        let Shaders {
+            surface,
+            matte,
+            caster,
+            points,
+            splats,
+            flat,
+            screen,
+            sky,
+            pass_through,
+            pack,
+            warp,
+            ui_mesh,
+            custom,
+        } = &self.shaders;
         // A copy, so that a frame that learns a shader never waits for the lock.
         let learnt = self.learnt.read().clone();
         let (vertex, fragment, streams, specialization) = match program {
@@ -159,7 +172,8 @@ impl Compiler {
             Program::Surface(features, ..) => constants.push(features.constants()[1]),
             _ => {}
         }
-        let layout = if matches!(program, Program::Points | Program::Splats) { &self.scan_layout } else { &self.layout };
+        let layout =
+            if matches!(program, Program::Points | Program::Splats) { &self.scan_layout } else { &self.layout };
         let blend = blend_state(blend);
         Pipeline::new(&PipelineDesc {
             layout,

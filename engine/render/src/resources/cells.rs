@@ -114,9 +114,11 @@ impl Cells {
         let now = Instant::now();
         self.failed.retain(|_, retry_at| *retry_at > now);
         let missing = demand.wanted.iter().zip(&self.places).filter(|(_, place)| place.is_none());
-        let requests = missing
-            .filter(|(wanted, _)| !self.failed.contains_key(&demand.key(wanted)))
-            .map(|(wanted, _)| Request { cloud: demand.clouds[wanted.cloud as usize].cloud.clone(), cell: wanted.cell });
+        let requests =
+            missing.filter(|(wanted, _)| !self.failed.contains_key(&demand.key(wanted))).map(|(wanted, _)| Request {
+                cloud: demand.clouds[wanted.cloud as usize].cloud.clone(),
+                cell: wanted.cell,
+            });
         loader.want(requests.take(if demand.pace == Pace::AtOnce { usize::MAX } else { MOST_ASKED }));
 
         let uploaded_before = uploader.byte_count();

@@ -58,7 +58,9 @@ pub(crate) struct SplatOrders {
 
 impl SplatOrders {
     pub fn start(device: &Arc<Device>) -> Result<Self> {
-        let cannot_start = |error: &dyn std::fmt::Display| Error::Unsupported(format!("no thread can be started to sort splats: {error}"));
+        let cannot_start = |error: &dyn std::fmt::Display| {
+            Error::Unsupported(format!("no thread can be started to sort splats: {error}"))
+        };
         // The other half of the cores is left to the frames.
         let threads = std::thread::available_parallelism().map_or(1, |cores| cores.get().div_ceil(2).min(8));
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).thread_name(|index| format!("splats {index}"));
@@ -72,7 +74,8 @@ impl SplatOrders {
                 let _ = finished.send(pool.install(|| sort(&mut sorter, job, &device)));
             }
         };
-        let thread = std::thread::Builder::new().name("splats".into()).spawn(serve).map_err(|error| cannot_start(&error))?;
+        let thread =
+            std::thread::Builder::new().name("splats".into()).spawn(serve).map_err(|error| cannot_start(&error))?;
         Ok(Self {
             current: None,
             waited: Duration::ZERO,
@@ -88,7 +91,8 @@ impl SplatOrders {
 
     /// The memory that they take on the GPU.
     pub fn bytes(&self) -> u64 {
-        let buffers = self.retired.iter().map(|retired| &retired.buffer).chain(self.current.as_ref().map(|order| &order.buffer));
+        let buffers =
+            self.retired.iter().map(|retired| &retired.buffer).chain(self.current.as_ref().map(|order| &order.buffer));
         (buffers.map(Buffer::size).sum::<usize>() + self.lent_bytes) as u64
     }
 
@@ -101,7 +105,8 @@ impl SplatOrders {
             self.adopt(sorted?, pipelines)?;
         }
         if !self.is_sorting && self.current.as_ref().is_none_or(|order| *order.request != request) {
-            let spare = self.retired.pop_front_if(|retired| retired.free_from <= self.frame).map(|retired| retired.buffer);
+            let spare =
+                self.retired.pop_front_if(|retired| retired.free_from <= self.frame).map(|retired| retired.buffer);
             self.lent_bytes = spare.as_ref().map_or(0, Buffer::size);
             self.is_sorting = self.jobs.send(Job { request: Arc::new(request), spare }).is_ok();
         }

@@ -79,7 +79,8 @@ impl SplatRecords {
             }
         };
         let height = texels / width;
-        let desc = ImageDesc::new(width as u32, height as u32, vk::Format::R32G32B32A32_UINT, vk::ImageUsageFlags::SAMPLED);
+        let desc =
+            ImageDesc::new(width as u32, height as u32, vk::Format::R32G32B32A32_UINT, vk::ImageUsageFlags::SAMPLED);
         self.set = Some(bindings.texel_set(pipelines, &uploader.texture(desc, &[records])?)?);
         self.bytes = records.len() as u64;
         Ok(())

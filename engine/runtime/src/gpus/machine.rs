@@ -9,9 +9,9 @@ use polycave_rig::{Choice, Placement, Rig};
 use super::choice::{Candidate, choose};
 use super::screen::Screen;
 use super::workers::Workers;
-use polycave_formats::cache_folder;
 use crate::error::{Error, Result};
 use crate::settings::MachineSettings;
+use polycave_formats::cache_folder;
 
 /// Vulkan, the machine's GPUs, and the threads that cull and record.
 #[derive(Clone)]

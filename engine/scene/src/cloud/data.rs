@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 use super::cell::{Cell, MOST_CELL_POINTS};
 use super::octree::{Branch, OctreeBuilder};
 use super::point::{PackedPoint, ScanPoint};
-use super::summary::{Summary, Tally};
+use super::summary::{Channels, Summary, Tally};
 
 /// How many cells' points are kept for rays, which tend to go the same way in frame after frame.
 const CELLS_KEPT_FOR_RAYS: usize = 64;
@@ -93,14 +93,21 @@ impl Cloud {
         let mut radii: Vec<f32> = leaves.map(|leaf| leaf.radius).filter(|&radius| radius > 0.0).collect();
         radii.sort_unstable_by(f32::total_cmp);
         let stray_radius = radii.get(radii.len() / 2).copied().unwrap_or(cells[0].cube.side as f32 / 40.0);
-        Self { id: CloudId(hasher.digest()), summary, cells, stray_radius, store: OnceLock::new(), kept: Mutex::default() }
+        Self {
+            id: CloudId(hasher.digest()),
+            summary,
+            cells,
+            stray_radius,
+            store: OnceLock::new(),
+            kept: Mutex::default(),
+        }
     }
 
     /// A cloud that is held in memory. None if there are no points.
-    pub fn of_points(mut points: Vec<ScanPoint>) -> Option<Self> {
+    pub fn of_points(mut points: Vec<ScanPoint>, channels: Channels) -> Option<Self> {
         let mut tally = Tally::default();
         points.iter().for_each(|point| tally.add(point));
-        let summary = tally.summary()?;
+        let summary = tally.summary(channels)?;
         let held = Mutex::new(Vec::new());
         let sink = |bytes: &[u8]| {
             let mut held = held.lock().unwrap_or_else(PoisonError::into_inner);

@@ -39,14 +39,24 @@ impl CloudLook {
     pub fn color_of(&self, cloud: &Summary) -> PointColor {
         match self.color {
             Some(color) => color,
-            None if cloud.has_color => PointColor::Rgb,
-            None if cloud.intensities[0] < cloud.intensities[1] => PointColor::Intensity,
+            None if cloud.channels.color => PointColor::Rgb,
+            None if cloud.channels.intensity => PointColor::Intensity,
             None => PointColor::Height,
+        }
+    }
+
+    /// What the colours are to show, if a cloud lacks it.
+    pub fn lacking(&self, cloud: &Summary) -> Option<&'static str> {
+        match self.color? {
+            PointColor::Rgb if !cloud.channels.color => Some("colours"),
+            PointColor::Intensity if !cloud.channels.intensity => Some("intensities"),
+            PointColor::Class if !cloud.channels.class => Some("classes"),
+            _ => None,
         }
     }
 
     /// Whether a cloud has eye-dome lighting. By default it has, unless it shows colours of its own.
     pub fn has_eye_dome(&self, cloud: &Summary) -> bool {
-        self.eye_dome.unwrap_or(!cloud.has_color || self.color_of(cloud) != PointColor::Rgb)
+        self.eye_dome.unwrap_or(!cloud.channels.color || self.color_of(cloud) != PointColor::Rgb)
     }
 }

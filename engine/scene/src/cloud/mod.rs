@@ -24,4 +24,4 @@ pub use look::{CloudLook, PointColor};
 pub use octree::{Branch, LEAF_POINTS, OctreeBuilder};
 pub use point::{PackedPoint, ScanPoint};
 pub use selection::{Patch, PlacedCloud, Selection, Wanted};
-pub use summary::{Summary, Tally};
+pub use summary::{Channels, Summary, Tally};

@@ -134,8 +134,10 @@ fn sort_and_size(cube: Cube, points: &mut [ScanPoint], spare: &mut [ScanPoint]) 
     let is_large = points.len() > LEAF_POINTS;
     let counts = sort_by_octant(cube, points, spare);
     let runs = split(points, counts).into_iter().zip(split(spare, counts));
-    let mut octants: Vec<Octant> =
-        runs.enumerate().map(|(index, (points, spare))| Octant { cube: cube.octant(index), points, spare, radius: None }).collect();
+    let mut octants: Vec<Octant> = runs
+        .enumerate()
+        .map(|(index, (points, spare))| Octant { cube: cube.octant(index), points, spare, radius: None })
+        .collect();
     let size = |octant: &mut Octant| octant.radius = sort_and_size(octant.cube, octant.points, octant.spare);
     if is_large {
         octants.par_iter_mut().for_each(size);

@@ -102,5 +102,7 @@ pub(super) fn radius_code(radius: f32) -> u8 {
 
 /// The radius of each code.
 pub(super) static RADII: std::sync::LazyLock<[f32; 256]> = std::sync::LazyLock::new(|| {
-    std::array::from_fn(|code| if code == 0 { 0.0 } else { LARGEST_RADIUS * (-(code as f32) / CODES_PER_HALVING).exp2() })
+    std::array::from_fn(
+        |code| if code == 0 { 0.0 } else { LARGEST_RADIUS * (-(code as f32) / CODES_PER_HALVING).exp2() },
+    )
 });

@@ -11,6 +11,20 @@ use crate::local_origin::LocalOrigin;
 /// Between this many points and twice as many are kept as a sample.
 const SAMPLE: usize = 4096;
 
+/// What a cloud's points have besides their places.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct Channels {
+    pub color: bool,
+    pub intensity: bool,
+    pub class: bool,
+}
+
+impl Channels {
+    /// Every one.
+    pub const ALL: Self = Self { color: true, intensity: true, class: true };
+}
+
 /// What is known of a whole cloud.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Summary {
@@ -22,9 +36,9 @@ pub struct Summary {
     pub corners: [DVec3; 2],
     /// The box around all but the strays.
     pub core: Aabb,
-    /// Whether its points have colours.
-    pub has_color: bool,
-    /// The lowest and highest of the usual intensities. They are equal if it has none.
+    /// What its points have.
+    pub channels: Channels,
+    /// The lowest and highest of the usual intensities.
     pub intensities: [u16; 2],
 }
 
@@ -33,7 +47,7 @@ pub struct Tally {
     count: u64,
     lowest: DVec3,
     highest: DVec3,
-    has_color: bool,
+    is_black: bool,
     /// Every so many points. The interval doubles whenever the sample is full.
     sample: Vec<ScanPoint>,
     interval: u64,
@@ -45,7 +59,7 @@ impl Default for Tally {
             count: 0,
             lowest: DVec3::INFINITY,
             highest: DVec3::NEG_INFINITY,
-            has_color: false,
+            is_black: true,
             sample: Vec::new(),
             interval: 1,
         }
@@ -58,8 +72,7 @@ impl Tally {
     pub fn add(&mut self, point: &ScanPoint) {
         self.lowest = self.lowest.min(point.position);
         self.highest = self.highest.max(point.position);
-        // Many files have room for colours, and leave them all black or white.
-        self.has_color |= point.color != [0; 3] && point.color != [255; 3];
+        self.is_black &= point.color == [0; 3];
         if self.count & (self.interval - 1) == 0 {
             self.sample.push(*point);
             if self.sample.len() == 2 * SAMPLE {
@@ -75,22 +88,27 @@ impl Tally {
         Cube::around(self.lowest, self.highest)
     }
 
-    /// None if there have been no points.
-    pub fn summary(&self) -> Option<Summary> {
+    /// None if there have been no points. Many files have room for colours or intensities, and leave it empty.
+    pub fn summary(&self, has_room_for: Channels) -> Option<Summary> {
         let positions: Vec<DVec3> = self.sample.iter().map(|point| point.position).collect();
         let origin = LocalOrigin::among(&positions);
         let mut intensities: Vec<u16> = self.sample.iter().map(|point| point.intensity).collect();
         intensities.sort_unstable();
         let outliers = intensities.len() / 50;
         let darkest = *intensities.get(outliers)?;
+        let brightest = intensities[intensities.len() - 1 - outliers];
         let local: Vec<Vec3A> = positions.iter().map(|&position| origin.to_local(position).into()).collect();
         Some(Summary {
             count: self.count,
             origin,
             corners: [self.lowest - origin.0, self.highest - origin.0],
             core: Aabb::around_most(&local, 0.005),
-            has_color: self.has_color,
-            intensities: [darkest, intensities[intensities.len() - 1 - outliers]],
+            channels: Channels {
+                color: has_room_for.color && !self.is_black,
+                intensity: has_room_for.intensity && darkest < brightest,
+                ..has_room_for
+            },
+            intensities: [darkest, brightest],
         })
     }
 }

@@ -24,6 +24,10 @@ fn floor(side: f64, gap: f64, is_regular: bool) -> Vec<ScanPoint> {
     (0..count * count).map(place).map(point).collect()
 }
 
+fn cloud(points: Vec<ScanPoint>) -> Cloud {
+    Cloud::of_points(points, Channels::ALL).unwrap()
+}
+
 fn placed(cloud: Cloud) -> [PlacedCloud; 1] {
     [PlacedCloud { cloud: Arc::new(cloud), look: CloudLook::default(), transform: Affine3A::IDENTITY, is_exact: false }]
 }
@@ -56,7 +60,8 @@ fn drawn(clouds: &[PlacedCloud], attention: &Attention, budget: u64, has_arrived
 fn cover(discs: &[Disc], side: f32) -> (f32, f32) {
     let mut random = fastrand::Rng::with_seed(4);
     let mut spot = || Vec3A::new(0.05 + 0.9 * random.f32(), 0.0, 0.05 + 0.9 * random.f32()) * side;
-    let layers = |spot: Vec3A| discs.iter().filter(|disc| disc.middle.distance_squared(spot) <= disc.radius.powi(2)).count();
+    let layers =
+        |spot: Vec3A| discs.iter().filter(|disc| disc.middle.distance_squared(spot) <= disc.radius.powi(2)).count();
     let counts: Vec<usize> = (0..300).map(|_| layers(spot())).collect();
     (counts.iter().filter(|&&count| count > 0).count() as f32 / 300.0, counts.iter().sum::<usize>() as f32 / 300.0)
 }
@@ -64,7 +69,7 @@ fn cover(discs: &[Disc], side: f32) -> (f32, f32) {
 #[test]
 fn surfaces_close_near_and_far_without_bloating_whatever_has_arrived() {
     for is_regular in [true, false] {
-        let clouds = placed(Cloud::of_points(floor(4.0, 0.01, is_regular)).unwrap());
+        let clouds = placed(cloud(floor(4.0, 0.01, is_regular)));
         for height in [0.5, 6.0, 200.0] {
             let attention = Attention::all_around(Vec3A::new(0.0, height, 0.0), 0.001);
             for missing in [usize::MAX, 3] {
@@ -78,7 +83,7 @@ fn surfaces_close_near_and_far_without_bloating_whatever_has_arrived() {
 
 #[test]
 fn every_point_is_drawn_once_in_full_detail_and_the_budget_holds() {
-    let clouds = placed(Cloud::of_points(floor(4.0, 0.01, false)).unwrap());
+    let clouds = placed(cloud(floor(4.0, 0.01, false)));
     let attention = Attention::all_around(Vec3A::Y, 0.0);
     assert_eq!(drawn(&clouds, &attention, u64::MAX, |_| true).len(), 160_000);
     let few = drawn(&clouds, &attention, 50_000, |_| true);
@@ -90,7 +95,7 @@ fn every_point_is_drawn_once_in_full_detail_and_the_budget_holds() {
 #[test]
 fn sixteen_times_the_points_draw_no_more_from_afar() {
     let attention = Attention::all_around(Vec3A::new(2.0, 10.0, 2.0), 0.002);
-    let count = |gap| drawn(&placed(Cloud::of_points(floor(4.0, gap, true)).unwrap()), &attention, u64::MAX, |_| true).len();
+    let count = |gap| drawn(&placed(cloud(floor(4.0, gap, true))), &attention, u64::MAX, |_| true).len();
     let [sparse, dense] = [0.028, 0.007].map(count);
     assert!(dense * 10 < sparse * 12, "{sparse}, {dense}");
 }
@@ -100,7 +105,7 @@ fn strays_and_heaps_spoil_nothing() {
     let mut points: Vec<ScanPoint> = floor(2.0, 0.01, true).iter().map(|near| point(near.position + SITE)).collect();
     points.push(point(DVec3::ZERO));
     points.extend([point(SITE + DVec3::Y); 20_000]);
-    let cloud = Cloud::of_points(points).unwrap();
+    let cloud = cloud(points);
     assert_eq!(cloud.summary().count, 60_001);
     assert!(cloud.summary().core.radius() < 2.0);
     assert!((0.007..0.012).contains(&cloud.stray_radius()), "{}", cloud.stray_radius());
@@ -114,14 +119,16 @@ fn strays_and_heaps_spoil_nothing() {
 fn a_ray_meets_the_nearest_point_of_a_placed_cloud() {
     let mut points = floor(2.0, 0.01, true);
     points.extend(floor(1.0, 0.01, true).iter().map(|low| point(low.position + DVec3::Y)));
-    let scan = Scan::Cloud(Arc::new(Cloud::of_points(points).unwrap()), CloudLook::default());
+    let scan = Scan::Cloud(Arc::new(cloud(points)), CloudLook::default());
     let transform = crate::placement(Vec3::new(0.0, 0.0, -9.0), Vec3::X * 90.0, Vec3::splat(2.0));
     let mut world = World::default();
     let id = world.spawn(None, Node { scan: Some(scan), transform, ..Node::default() });
     let mut snapshot = Snapshot::default();
     snapshot.update(&mut world, Moment::at(0.0), Aids::default());
 
-    for (start, distance) in [(Vec3::new(1.0, -1.0, 0.0), Some(7.0)), (Vec3::new(3.0, -1.0, 0.0), Some(9.0)), (Vec3::Y, None)] {
+    for (start, distance) in
+        [(Vec3::new(1.0, -1.0, 0.0), Some(7.0)), (Vec3::new(3.0, -1.0, 0.0), Some(9.0)), (Vec3::Y, None)]
+    {
         let pick = snapshot.pick(start, Vec3::NEG_Z, f32::MAX, None);
         assert_eq!(pick.map(|pick| (pick.distance * 1e3).round() / 1e3), distance);
         assert!(pick.is_none_or(|pick| pick.node == Some(id) && pick.normal.abs_diff_eq(Vec3::Z, 1e-3)), "{pick:?}");

@@ -72,7 +72,11 @@ impl Builder<'_> {
                 self.add_item(&part, Traits::GHOST, None, &transform);
             }
             light = node.light.and_then(|light| self.snapshot.lights.add(light, &transform));
-            self.snapshot.scans.extend(node.scan.clone().map(|scan| ShownScan { place: index, scan, traits: node.traits }));
+            self.snapshot.scans.extend(node.scan.clone().map(|scan| ShownScan {
+                place: index,
+                scan,
+                traits: node.traits,
+            }));
             self.snapshot.grounds.extend(node.ground.clone().map(|field| (index, field)));
             self.snapshot.barriers.extend(node.barrier.clone().map(|mesh| (index, mesh)));
         }

@@ -112,7 +112,8 @@ impl Splats {
             }
             taken += outline.children.len();
         }
-        let mut runs: Vec<_> = self.outlines.iter().map(|outline| &outline.children).filter(|run| !run.is_empty()).collect();
+        let mut runs: Vec<_> =
+            self.outlines.iter().map(|outline| &outline.children).filter(|run| !run.is_empty()).collect();
         runs.push(&self.roots);
         runs.sort_unstable_by_key(|run| run.start);
         let texels = (self.outlines.len() * record_texels(self.degree)).next_multiple_of(ROW_TEXELS);

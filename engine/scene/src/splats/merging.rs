@@ -122,7 +122,8 @@ impl Merger<'_> {
 
     fn add(&mut self, index: u32) {
         let gaussian = &self.capture.gaussians[index as usize];
-        let moments = Moments::of(gaussian, &self.capture.harmonics[index as usize * self.harmonics..][..self.harmonics]);
+        let moments =
+            Moments::of(gaussian, &self.capture.harmonics[index as usize * self.harmonics..][..self.harmonics]);
         let reach = REACH * gaussian.scale.max_element();
         let outline = Outline { position: gaussian.position, size: moments.size(), reach, children: 0..0 };
         self.pending.push(Pending { moments, outline });

@@ -49,7 +49,8 @@ impl Moments {
         let weight = |part: &Self| part.mass.max(1e-100);
         let mass: f64 = parts.clone().map(weight).sum();
         let mean: DVec3 = parts.clone().map(|part| part.mean * (weight(part) / mass)).sum();
-        let mut whole = Self { mean, covariance: DMat3::ZERO, mass, color: Vec3::ZERO, harmonics: [0.0; MOST_HARMONICS] };
+        let mut whole =
+            Self { mean, covariance: DMat3::ZERO, mass, color: Vec3::ZERO, harmonics: [0.0; MOST_HARMONICS] };
         for part in parts {
             let share = weight(part) / mass;
             let offset = part.mean - mean;

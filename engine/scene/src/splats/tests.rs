@@ -12,11 +12,23 @@ fn ball(count: u32) -> Capture {
     let width = 5.0 * (8.0 / count as f32).sqrt();
     let gaussian = |_| {
         let height = random.f32() * 2.0 - 1.0;
-        let normal = (glam::Vec2::from_angle(random.f32() * std::f32::consts::TAU) * (1.0 - height * height).sqrt()).extend(height);
+        let normal = (glam::Vec2::from_angle(random.f32() * std::f32::consts::TAU) * (1.0 - height * height).sqrt())
+            .extend(height);
         let rotation = Quat::from_rotation_arc(Vec3::Z, normal.normalize());
-        Gaussian { position: normal * 5.0, scale: Vec3::new(width, width, 1e-4), rotation, opacity: 0.9, color: Vec3::ONE }
+        Gaussian {
+            position: normal * 5.0,
+            scale: Vec3::new(width, width, 1e-4),
+            rotation,
+            opacity: 0.9,
+            color: Vec3::ONE,
+        }
     };
-    Capture { origin: LocalOrigin::ZERO, gaussians: (0..count).map(gaussian).collect(), degree: 0, harmonics: Vec::new() }
+    Capture {
+        origin: LocalOrigin::ZERO,
+        gaussians: (0..count).map(gaussian).collect(),
+        degree: 0,
+        harmonics: Vec::new(),
+    }
 }
 
 fn request(capture: &Capture, head: Vec3A, tolerance: f32) -> SortRequest {
@@ -80,7 +92,8 @@ fn distant_splats_merge_and_the_budget_holds() {
 #[test]
 fn a_merged_splat_has_the_mean_spread_and_colour_of_its_parts() {
     let part = |x: f32, opacity: f32, color: Vec3| {
-        let gaussian = Gaussian { position: Vec3::X * x, scale: Vec3::splat(0.5), rotation: Quat::IDENTITY, opacity, color };
+        let gaussian =
+            Gaussian { position: Vec3::X * x, scale: Vec3::splat(0.5), rotation: Quat::IDENTITY, opacity, color };
         Moments::of(&gaussian, &[])
     };
     let whole = Moments::merged([part(0.0, 0.3, Vec3::X), part(4.0, 0.1, Vec3::Y)].iter());
