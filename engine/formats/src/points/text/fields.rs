@@ -66,8 +66,9 @@ impl Separator {
     }
 }
 
+/// Whether three fields side by side are numbers.
 pub(super) fn has_three_numbers(values: &[Option<f64>]) -> bool {
-    values.iter().flatten().count() >= 3
+    values.windows(3).any(|three| three.iter().all(Option::is_some))
 }
 
 #[inline]
