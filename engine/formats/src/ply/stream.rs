@@ -4,7 +4,8 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::header::{self, Element, Header, Storage};
-use super::{binary_rows, table, text_rows};
+use super::table::{self, Found};
+use super::{binary_rows, text_rows};
 use crate::diagnostic::Result;
 use crate::lines::TextFile;
 use crate::open_file::{self, OpenFile, SAMPLED_PLACES, SAMPLED_ROWS};
@@ -13,6 +14,8 @@ use crate::text;
 
 /// Rows of one element. No room is made for them, so this only keeps sums from overflowing.
 const MOST_ROWS: usize = 1 << 40;
+/// Bytes after a table that are looked at, to tell padding from more rows.
+const CHECKED_SURPLUS: usize = 1024;
 
 /// What a file is of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,11 +74,17 @@ impl PlyStream {
     /// how many rows there were, which is less than the element's count if the file is cut short.
     pub fn read(
         &self,
+        reader: &Reader,
         element: &Element,
         columns: &[usize],
         visit: &mut dyn FnMut(&[f64]) -> Result<()>,
     ) -> Result<usize> {
-        self.read_rows(element, columns, 0..element.count, visit)
+        let found = self.read_rows(element, columns, 0..element.count, visit)?;
+        let last = self.header.elements.iter().rfind(|other| other.count > 0);
+        if found.has_more && last.is_some_and(|last| last.name == element.name) {
+            reader.warn(table::surplus(&self.file.origin));
+        }
+        Ok(found.rows)
     }
 
     /// The same values for a few thousand rows. They are from all over the table, if its rows can be sought.
@@ -109,7 +118,7 @@ impl PlyStream {
         columns: &[usize],
         rows: Range<usize>,
         visit: &mut dyn FnMut(&[f64]) -> Result<()>,
-    ) -> Result<usize> {
+    ) -> Result<Found> {
         if self.header.storage == Storage::Text {
             let table = text_rows::Table {
                 file: &self.file,
@@ -124,6 +133,8 @@ impl PlyStream {
             tables.skip(earlier, earlier.count)?;
         }
         tables.skip(element, rows.start)?;
-        tables.read(element, columns, rows.len(), visit)
+        let found = tables.read(element, columns, rows.len(), visit)?;
+        let following = self.file.bytes(tables.offset, CHECKED_SURPLUS)?;
+        Ok(Found { rows: found, has_more: found == rows.len() && !table::is_padding(&following) })
     }
 }

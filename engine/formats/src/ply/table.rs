@@ -89,6 +89,13 @@ pub(super) fn header_length(bytes: &[u8]) -> Option<usize> {
     None
 }
 
+/// What came of reading some rows of a stream.
+pub(super) struct Found {
+    pub rows: usize,
+    /// Whether anything but padding follows them.
+    pub has_more: bool,
+}
+
 /// One row of a table. Its numbers may be infinite or NaN.
 pub(crate) struct Row<'a> {
     values: Vec<f64>,
@@ -219,12 +226,10 @@ impl Rows<'_> {
     pub fn finish(mut self) {
         let place = match &mut self.source {
             Source::Text(lines) => next_line(lines, &mut self.line).map(|_| self.file.line(self.line)),
-            Source::Binary(source) => {
-                source.rest.iter().any(|byte| !b"\0\r\n ".contains(byte)).then(|| self.file.clone())
-            }
+            Source::Binary(source) => (!is_padding(source.rest)).then(|| self.file.clone()),
         };
         if let Some(place) = place {
-            self.reader.warn(place.says("what follows the last element is ignored", "check the counts in the header"));
+            self.reader.warn(surplus(&place));
         }
     }
 
@@ -258,4 +263,13 @@ fn next_line<'a>(lines: &mut Lines<'a>, number: &mut u32) -> Option<&'a str> {
 /// `line` has no comment or outer spaces.
 pub(super) fn is_row(line: &str) -> bool {
     !line.is_empty() && !line.starts_with("comment")
+}
+
+pub(super) fn is_padding(bytes: &[u8]) -> bool {
+    bytes.iter().all(|byte| b"\0\r\n ".contains(byte))
+}
+
+/// The warning for a file that holds more than its header counts.
+pub(super) fn surplus(place: &Origin) -> Diagnostic {
+    place.says("what follows the last element is ignored", "check the counts in the header")
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::header::Element;
-use super::table::{self, Row};
+use super::table::{self, Found, Row};
 use crate::diagnostic::Result;
 use crate::lines::{self, Block, TextFile};
 use crate::open_file::OpenFile;
@@ -40,19 +40,19 @@ struct Line<'a> {
 }
 
 impl Table<'_> {
-    /// Gives `visit` the values in some columns of some rows, and returns how many of the rows there were.
+    /// Gives `visit` the values in some columns of some rows.
     pub fn read(
         &self,
         columns: &[usize],
         rows: Range<usize>,
         visit: &mut dyn FnMut(&[f64]) -> Result<()>,
-    ) -> Result<usize> {
+    ) -> Result<Found> {
         let wanted = self.earlier_rows + rows.start..self.earlier_rows + rows.end;
         let text = TextFile::new(self.file)?;
         let mut blocks = text.blocks();
         let mut passed = 0;
         let pieces = std::iter::from_fn(|| {
-            if passed >= wanted.end {
+            if passed > wanted.end {
                 return None;
             }
             Some(blocks.next()?.map(|block| {
@@ -68,7 +68,7 @@ impl Table<'_> {
             visit(&values)
         };
         pipeline::run(pieces, |piece| self.parse(&piece, columns, &wanted), finish)?;
-        Ok(found)
+        Ok(Found { rows: found, has_more: passed > wanted.end })
     }
 
     fn lines<'b>(&self, block: &'b Block) -> impl Iterator<Item = Line<'b>> {

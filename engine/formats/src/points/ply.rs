@@ -102,7 +102,7 @@ impl Source for PlyCloud {
         let expected = ply.room_for(vertices).max(1);
         let mut points = Vec::new();
         let mut passed = 0;
-        let found = ply.read(vertices, &self.columns.all, &mut |values| {
+        let found = ply.read(reader, vertices, &self.columns.all, &mut |values| {
             points.extend(values.chunks_exact(self.columns.all.len()).map(|row| self.point(row)));
             passed += points.len();
             sink.give(&mut points, passed as f32 / expected as f32)

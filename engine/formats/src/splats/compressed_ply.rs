@@ -68,10 +68,10 @@ fn fraction(word: u32, shift: u32, bits: u32) -> f32 {
 
 pub(super) fn read(reader: &Reader, stream: &PlyStream, vertices: &Element) -> Result<Capture> {
     let columns = ply::required(vertices, &WORDS)?;
-    let chunks = read_chunks(stream, vertices)?;
+    let chunks = read_chunks(reader, stream, vertices)?;
     let origin = positions::origin_of(chunks.iter().map(|chunk| chunk.position.at(Vec3::splat(0.5))));
     let mut gaussians = Vec::with_capacity(stream.room_for(vertices));
-    stream.read(vertices, &columns, &mut |values| {
+    stream.read(reader, vertices, &columns, &mut |values| {
         for words in values.as_chunks::<4>().0 {
             let Some(chunk) = chunks.get(gaussians.len() / SPLATS_PER_CHUNK) else { break };
             // A writer may have declared the words as signed.
@@ -91,7 +91,7 @@ pub(super) fn read(reader: &Reader, stream: &PlyStream, vertices: &Element) -> R
     Ok(capture)
 }
 
-fn read_chunks(stream: &PlyStream, vertices: &Element) -> Result<Vec<Chunk>> {
+fn read_chunks(reader: &Reader, stream: &PlyStream, vertices: &Element) -> Result<Vec<Chunk>> {
     let needed = vertices.count.div_ceil(SPLATS_PER_CHUNK);
     let Some(element) = stream.header.element("chunk").filter(|element| element.count >= needed) else {
         let problem = format!("{} packed splats need an element of {needed} chunks", vertices.count);
@@ -105,7 +105,7 @@ fn read_chunks(stream: &PlyStream, vertices: &Element) -> Result<Vec<Chunk>> {
         color: if row.len() > 12 { Bounds::of(&row[12..]) } else { Bounds { low: DVec3::ZERO, high: DVec3::ONE } },
     };
     let mut chunks = Vec::new();
-    stream.read(element, &columns, &mut |values| {
+    stream.read(reader, element, &columns, &mut |values| {
         chunks.extend(values.chunks_exact(columns.len()).take(needed - chunks.len()).map(chunk));
         Ok(())
     })?;
@@ -121,7 +121,7 @@ fn read_harmonics(reader: &Reader, stream: &PlyStream, element: &Element, captur
     let needed = capture.gaussians.len() * columns.len();
     let mut harmonics = Vec::with_capacity(needed.min(stream.room_for(element) * columns.len()));
     let levels: [f16; 256] = std::array::from_fn(|byte| f16::from_f32((byte as f32 + 0.5) / 32.0 - 4.0));
-    stream.read(element, &columns, &mut |values| {
+    stream.read(reader, element, &columns, &mut |values| {
         harmonics.extend(values.iter().take(needed - harmonics.len()).map(|&byte| levels[usize::from(byte as u8)]));
         Ok(())
     })?;

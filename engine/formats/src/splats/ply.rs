@@ -77,7 +77,7 @@ pub(super) fn read(reader: &Reader, ply: &PlyStream, vertices: &Element) -> Resu
         degree: harmonics.degree,
         harmonics: Vec::with_capacity(room * harmonics.columns.len()),
     };
-    let found = ply.read(vertices, &columns, &mut |values| {
+    let found = ply.read(reader, vertices, &columns, &mut |values| {
         for row in values.chunks_exact(columns.len()) {
             let value = |place: usize| row[place] as f32;
             let thickness = if is_flat { 0.0 } else { value(13).exp() };

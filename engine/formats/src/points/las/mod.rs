@@ -35,13 +35,14 @@ impl Las {
         let mut header = Header::read(file)?;
         let mut summary = Summary { coordinates: coordinates(file, &header)?, is_z_up: true, ..Summary::default() };
 
-        // Many files have fields that are all zero, or colours of 8 bits in fields of 16.
+        // Many files have fields that never change, or colours of 8 bits in fields of 16.
         let mut brightest = 0;
+        let mut first_intensity = None;
         let mut suits_degrees = true;
         sample(file, &header, &mut |record| {
             let Some(point) = header.format.point(record) else { return };
             brightest = header.format.channels(record).into_iter().flatten().fold(brightest, u16::max);
-            summary.has_intensity |= point.intensity > 0;
+            summary.has_intensity |= *first_intensity.get_or_insert(point.intensity) != point.intensity;
             summary.has_class |= point.class > 0;
             suits_degrees &= point.position.x.abs() <= 360.0 && point.position.y.abs() <= 90.0;
         })?;

@@ -9,10 +9,14 @@ use crate::reader::Reader;
 /// Bytes that are read at a time. A record is shorter.
 const BLOCK_BYTES: u64 = 512 << 10;
 
+/// How many records the file is long enough for.
+fn room(header: &Header) -> u64 {
+    (header.body.end - header.body.start) / header.format.length as u64
+}
+
 /// How many records there are to read. A writer that was stopped leaves a count of 0.
 fn count(header: &Header) -> u64 {
-    let room = (header.body.end - header.body.start) / header.format.length as u64;
-    if header.count == 0 { room } else { header.count.min(room) }
+    if header.count == 0 { room(header) } else { header.count.min(room(header)) }
 }
 
 /// Gives `visit` some records from all over the file.
@@ -45,6 +49,10 @@ pub(super) fn read(reader: &Reader, file: &OpenFile, header: &Header, sink: &mut
     if header.count == 0 && found > 0 {
         let problem = format!("the header counts no points, so the {found} that follow it are read");
         reader.warn(file.origin.says(problem, "export the cloud again; its writer may have been stopped"));
+    }
+    if count < room(header) {
+        let problem = format!("the header counts {count} points, and what follows them is ignored");
+        reader.warn(file.origin.says(problem, "export the cloud again, if some of it is missing"));
     }
     sink.compare_counts(&file.origin, found, header.count);
     Ok(())

@@ -51,6 +51,8 @@ fn wrong_counts_give_the_points_that_are_there() {
         assert_eq!(cloud.points, points);
         cloud.assert_warns(words);
     }
+    let modest = [&file.header(60), &bytes[375..]].concat();
+    load("site.las", modest).assert_warns("what follows them is ignored");
     assert_refused("site.las", file.header(100), "only 0 of");
     assert_refused("site.las", file.header(0), "has no points");
     assert_refused("site.las", &bytes[..300], "ends before its points");

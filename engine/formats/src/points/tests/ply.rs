@@ -47,7 +47,7 @@ fn text(properties: &str, rows: &str) -> String {
 }
 
 #[test]
-fn every_storage_gives_the_same_points_whole_or_cut_short() {
+fn every_storage_gives_the_same_points_whole_cut_short_or_too_long() {
     let points = without_intensity(12_000);
     for format in FORMATS {
         for lists in [Lists::None, Lists::Everywhere] {
@@ -58,6 +58,9 @@ fn every_storage_gives_the_same_points_whole_or_cut_short() {
             let cut = load("cloud.ply", &bytes[..bytes.len() - 60]);
             assert!(cut.points.len() > 11_995 && points.starts_with(&cut.points), "{format}");
             cut.assert_warns("of the file's 12000 points");
+            let longer = load("cloud.ply", [&bytes[..], b"1 2 3\n"].concat());
+            assert!(longer.points == points);
+            longer.assert_warns("what follows the last element");
         }
     }
 }
