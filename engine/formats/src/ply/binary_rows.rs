@@ -1,8 +1,9 @@
 //! Streams the rows of a binary PLY file.
 
 use std::io::Read;
+use std::slice::ChunksMut;
 
-use super::header::{Element, Storage};
+use super::header::{Element, Scalar, Storage};
 use super::table::{BinarySource, Row};
 use crate::diagnostic::Result;
 use crate::open_file::OpenFile;
@@ -17,6 +18,24 @@ const MOST_VALUES: usize = 1 << 20;
 /// Whether all its rows have one length.
 pub(super) fn is_regular(element: &Element) -> bool {
     element.properties.iter().all(|property| property.length.is_none())
+}
+
+/// One property of some rows that have one length.
+struct Column<'a> {
+    /// From its first value on.
+    bytes: &'a [u8],
+    stride: usize,
+    is_big_endian: bool,
+}
+
+impl Column<'_> {
+    /// Puts each value at the start of a slot.
+    #[inline(always)]
+    fn decode(&self, scalar: Scalar, slots: ChunksMut<f64>) {
+        for (rest, slot) in self.bytes.chunks(self.stride).zip(slots) {
+            slot[0] = BinarySource { rest, is_big_endian: self.is_big_endian }.number(scalar).unwrap_or_default();
+        }
+    }
 }
 
 /// The rows from some offset on.
@@ -60,9 +79,15 @@ impl Tables<'_> {
             for (place, &column) in columns.iter().enumerate() {
                 let start: usize = element.properties[..column].iter().map(|property| property.scalar.bytes()).sum();
                 let scalar = element.properties[column].scalar;
-                for row in 0..rows {
-                    let value = self.source(&bytes[row * stride + start..]).number(scalar);
-                    values[row * columns.len() + place] = value.unwrap_or_default();
+                let column =
+                    Column { bytes: &bytes[start..rows * stride], stride, is_big_endian: self.is_big_endian() };
+                let slots = values[place..].chunks_mut(columns.len());
+                // The common types get loops of their own, in which the type is a constant.
+                match scalar {
+                    Scalar::F32 => column.decode(Scalar::F32, slots),
+                    Scalar::F64 => column.decode(Scalar::F64, slots),
+                    Scalar::U8 => column.decode(Scalar::U8, slots),
+                    other => column.decode(other, slots),
                 }
             }
             visit(&values)?;
@@ -72,9 +97,8 @@ impl Tables<'_> {
         Ok(found)
     }
 
-    #[inline]
-    fn source<'b>(&self, bytes: &'b [u8]) -> BinarySource<'b> {
-        BinarySource { rest: bytes, is_big_endian: self.storage == Storage::BigEndian }
+    fn is_big_endian(&self) -> bool {
+        self.storage == Storage::BigEndian
     }
 
     fn read_with_lists(
@@ -97,7 +121,7 @@ impl Tables<'_> {
                 }
                 let bytes = &mut [0; 8][..scalar.bytes()];
                 stream.read_exact(bytes).map_err(|error| self.file.unreadable(&error))?;
-                Ok(self.source(bytes).number(scalar))
+                Ok(BinarySource { rest: bytes, is_big_endian: self.is_big_endian() }.number(scalar))
             });
             if self.offset > self.file.length {
                 break;

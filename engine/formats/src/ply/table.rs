@@ -171,7 +171,7 @@ impl BinarySource<'_> {
         Some(bytes)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn number(&mut self, scalar: Scalar) -> Option<f64> {
         Some(match scalar {
             Scalar::I8 => i8::from_le_bytes(self.take()?).into(),
