@@ -176,7 +176,7 @@ pub(crate) fn number(word: &str) -> Option<f64> {
     })
 }
 
-/// The usual case, quickly. Up to 15 digits and their power of ten are both exact, so their quotient is rounded rightly.
+/// The usual case, quickly. Up to 15 digits and their power of ten are exact, so their quotient is rounded rightly.
 #[inline]
 fn short_decimal(word: &[u8]) -> Option<f64> {
     const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
