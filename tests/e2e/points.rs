@@ -138,7 +138,8 @@ fn colours_show_height_intensity_or_class() {
             .unwrap();
     }
     sandbox.write("wall.ply", ply);
-    let show = |flags| sandbox.show("[[object]]\nmodel = 'wall.ply'\npoints = { eye_dome = false }", flags);
+    let show =
+        |flags| sandbox.show("camera = {}\n[[object]]\nmodel = 'wall.ply'\npoints = { eye_dome = false }", flags);
     let by_intensity = show("");
     assert_near(by_intensity.at(0.5, 0.5), [160; 3], 5);
     assert!(by_intensity.at(0.1, 0.5)[0] < 90 && by_intensity.at(0.9, 0.5)[0] > 230);

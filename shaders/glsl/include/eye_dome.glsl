@@ -5,7 +5,7 @@ layout(set = 2, binding = 0) uniform sampler2D eye_dome;
 
 const float EYE_DOME_NEAR = 0.01;
 // The shade of a moderate slope, for where the pictures do not apply.
-const float USUAL_SHADE = 0.75;
+const float USUAL_SHADE = 0.65;
 
 // One over the distance to what the head sees along a unit direction. It is zero where there is nothing.
 float nearness(vec3 direction, float side) {
@@ -31,5 +31,5 @@ float eye_dome_shade(vec3 position, float angle) {
         float rise = nearness(normalize(direction + sideways * AROUND[tap]), side) * distance - 1.0;
         slopes += clamp(rise / spread, 0.0, 12.0);
     }
-    return 0.12 + 0.88 / (1.0 + slopes / 7.0);
+    return 0.12 + 0.88 / (1.0 + slopes / 3.0);
 }

@@ -137,7 +137,7 @@ pub(super) struct Header {
 }
 
 impl Header {
-    /// Whether the vertices are all that there is to show, as in a scanner's file. Texture coordinates with nothing to
+    /// Whether the vertices are all that there is to show. Without tags, such a file is read as a cloud instead. Texture coordinates with nothing to
     /// use them are rather the sign of a file that was cut short.
     pub fn is_cloud(&self) -> bool {
         let [positions, uvs, _] = self.counts;

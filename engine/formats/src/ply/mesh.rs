@@ -21,23 +21,15 @@ use crate::{limits, locate, paths, positions};
 const MOST_TEXTURES: usize = 4096;
 
 /// The model of a file that has no faces. `edges` has two vertices for each line.
-pub(super) fn lines_or_points(reader: &Reader, file: &Origin, vertices: Vertices, edges: Vec<u32>) -> Result<Model> {
-    let total = vertices.positions.len();
-    let topology = if edges.is_empty() { Topology::Points } else { Topology::Lines };
-    let mut indices = edges;
-    check_positions(file, &vertices, &indices)?;
-    if topology == Topology::Points {
-        indices.extend((0..total as u32).filter(|&index| positions::is_usable(vertices.positions[index as usize])));
-        let fix = "remove invalid points in the program that wrote the file";
-        match total - indices.len() {
-            0 => {}
-            lost if lost == total => return Err(file.says("no point has a finite position", fix)),
-            lost => reader.warn(file.says(format!("{lost} points have no finite position, and are left out"), fix)),
-        }
+pub(super) fn lines(file: &Origin, vertices: Vertices, edges: Vec<u32>) -> Result<Model> {
+    if edges.is_empty() {
+        return Err(file.says("none of the file's faces has three corners", "export the model again"));
     }
+    check_positions(file, &vertices, &edges)?;
     let origin = positions::origin_of(vertices.positions.iter().copied());
     // With no normals, they are not lit.
-    let data = MeshData { topology, indices, normals: Vec::new(), ..mesh_data(vertices, origin) };
+    let data =
+        MeshData { topology: Topology::Lines, indices: edges, normals: Vec::new(), ..mesh_data(vertices, origin) };
     let material = Arc::new(plain_material(&data));
     Ok(Model::of_parts_at(vec![Part { mesh: Arc::new(Mesh::new(data)), material }], origin))
 }

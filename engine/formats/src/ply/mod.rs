@@ -25,7 +25,7 @@ use faces::Faces;
 use table::PlyFile;
 use vertices::Vertices;
 
-/// The model in a PLY file: its faces, or else its edges, or else its vertices as points.
+/// The model in a PLY file: its faces, or else its edges.
 pub(crate) fn read(reader: &Reader, path: &Path) -> Result<Model> {
     puffin::profile_function!();
     let file = Origin::file(path);
@@ -52,7 +52,7 @@ pub(crate) fn read(reader: &Reader, path: &Path) -> Result<Model> {
     let header = ply.into_header();
 
     if faces.is_empty() {
-        mesh::lines_or_points(reader, &file, vertices, edges)
+        mesh::lines(&file, vertices, edges)
     } else {
         mesh::surface(reader, &file, &header, vertices, faces)
     }

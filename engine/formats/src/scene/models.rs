@@ -68,6 +68,13 @@ pub(crate) fn read_model(reader: &Reader, path: &Path, textures: Option<&Path>, 
 /// None if the file holds neither a cloud nor splats.
 fn read_scan(reader: &Reader, path: &Path, units: UnitsFrom) -> Result<Option<Asset>> {
     if let Some(file) = points::open(reader, path)? {
+        if paths::extension(path) == "obj" && !file.has_color {
+            let problem = "the file has vertices but no faces, so they are shown as points";
+            reader.warn(
+                Origin::file(path)
+                    .says(problem, "if it should have faces, export it again; it may have been cut short"),
+            );
+        }
         let (cloud, turn) = clouds::read(reader, path, &file, units)?;
         let model = Model::of_scan(Scan::Cloud(Arc::new(cloud), CloudLook::default()));
         return Ok(Some(Asset { declared: Some(turn), ..model.into() }));

@@ -107,8 +107,10 @@ fn a_comment_that_looks_like_part_of_a_name_does_not_part_a_child_from_its_paren
 }
 
 #[test]
-fn vertices_alone_are_coloured_points() {
-    let world = Folder::new().write("a.obj", "o scan\nv 0 0 0 255 0 0\nv 1 0 0 1 1 1\nvn 0 1 0\n").world("a.obj");
+fn vertices_alone_are_points_and_keep_their_tags() {
+    let world = Folder::new()
+        .write("a.obj", "o scan\nposition 0 0 0\nv 0 0 0 255 0 0\nv 1 0 0 1 1 1\nvn 0 1 0\n")
+        .world("a.obj");
     assert_eq!(world.census().points, 2);
     let part = only_part(&world);
     let data = part.mesh.data();

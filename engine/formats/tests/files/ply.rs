@@ -71,10 +71,10 @@ fn binary_data_may_start_with_a_line_feed() {
 fn colours_are_scaled_by_what_the_whole_file_holds() {
     for (kind, white, mid) in [("float", "1", "0.2"), ("float", "255", "51"), ("ushort", "65535", "13107")] {
         let colors = ["red", "green", "blue"].map(|name| format!("property {kind} diffuse_{name}\n")).concat();
-        let body = format!("0 0 0 {white} 0 0\n1 0 0 0 {mid} 0\n");
-        let part = only_part(&ascii(&format!("element vertex 2\n{XYZ}{colors}"), &body).world("a.ply"));
+        let body = format!("0 0 0 {white} 0 0\n1 0 0 0 {mid} 0\n0 1 0 0 0 0\n3 0 1 2\n");
+        let part = only_part(&ascii(&format!("element vertex 3\n{XYZ}{colors}{TRIANGLE}"), &body).world("a.ply"));
         let data = part.mesh.data();
-        assert_eq!(data.topology, Topology::Points);
+        assert_eq!(data.topology, Topology::Triangles);
         assert!((data.colors[vertex_at(data, [1.0, 0.0, 0.0])].y - 0.0331).abs() < 1e-4, "{kind} {white}");
     }
 }
@@ -130,7 +130,7 @@ fn map_coordinates_keep_their_millimetres_and_invalid_points_are_left_out() {
     let body = "452310.001 35 -5411020.002\nnan nan nan\n452311.003 36 -5411019.004\n";
     let (loaded, warnings) = ascii(&format!("element vertex 3\n{XYZ}"), body).load("a.ply").unwrap();
     let world = loaded.world.unwrap();
-    assert!(warnings.contains("1 points have no finite position"), "{warnings}");
+    assert!(warnings.contains("left out"), "{warnings}");
     assert_eq!(world.census().points, 2);
     assert_bounds(&world, [452_310.001, 35.0, -5_411_020.002], [452_311.003, 36.0, -5_411_019.004]);
 }
