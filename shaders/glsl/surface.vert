@@ -1,10 +1,11 @@
 #version 450
-// Places a mesh's vertices. `view.extra.w` is the size of points.
+// Places a mesh's vertices.
 #include "features.glsl"
 #include "view.glsl"
 #include "material.glsl"
 #include "material_table.glsl"
 #include "instance.glsl"
+#include "point_size.glsl"
 
 layout(location = 3) out vec3 position;
 layout(location = 4) out vec3 normal;
@@ -28,7 +29,7 @@ void main() {
     vec4 placed = placed_position();
     gl_Position = view.clip_from_position * placed;
     gl_ClipDistance[0] = dot(view.cut, placed);
-    if (HAS(POINTS)) gl_PointSize = view.extra.w;
+    if (HAS(POINTS)) gl_PointSize = polycave_point_size(placed.xyz, gl_Position.w);
     if (NEEDS_POSITION) position = placed.xyz;
     if (NEEDS_NORMAL) normal = placed_normal();
     if (HAS(LIGHT_LIST)) lights = in_lights;

@@ -3,7 +3,8 @@
 //
 // `view.cut` is the region's rectangle. For a flat screen, `view.clip_from_position` takes a source point to its
 // direction from the resting head. For a curved one it takes the unit shape into the cube of internal facets, which
-// runs from -1 to 1; `view.eye` is the eye in that cube, and `view.extra.x` the angle across the picture.
+// runs from -1 to 1; `view.eye` is the eye in that cube, and `view.extra.x` the angle across the picture. In
+// omnistereo `view.eye` is the head, and `view.extra.yzw` is the vertical times the eye's offset to the right.
 #include "srgb.glsl"
 #include "view.glsl"
 
@@ -11,10 +12,13 @@
 layout(constant_id = 0) const uint BITS = 0;
 const uint SHAPE = BITS & 7, FLAT = 0, FISHEYE = 1, CYLINDER = 2, EQUIRECTANGULAR = 3;
 const bool BLENDS = (BITS & 8) != 0, HAS_MASKS = (BITS & 16) != 0, HAS_GAMMA = (BITS & 32) != 0;
+const bool HAS_BLEND_MAP = (BITS & 64) != 0;
 // Whether the target has only eight bits, in sRGB.
 layout(constant_id = 1) const bool DITHERS = false;
 // Must match engine/rig/src/curved.rs.
 const float OVERSCAN = 1.02;
+// Must match engine/rig/src/omnistereo.rs.
+const float FADE_FROM = 0.70710678;
 
 layout(set = 1, binding = 0) uniform Look {
     vec3 gain;
@@ -31,6 +35,8 @@ layout(set = 1, binding = 2) uniform sampler2D first_mask;
 layout(set = 1, binding = 3) uniform sampler2D second_mask;
 // One less the lift, so that white stands in for none.
 layout(set = 1, binding = 4) uniform sampler2D unlifted;
+// This region's share of the light, and how many black levels it adds.
+layout(set = 1, binding = 5) uniform sampler2D blend_map;
 
 layout(location = 0) in vec4 source;
 layout(location = 0) out vec4 result;
@@ -44,12 +50,22 @@ vec3 unit_point() {
     return source.xyz;
 }
 
-// Where the line of sight leaves the cube, in the 3x2 sheet of its faces.
-vec2 in_sheet(vec3 ray) {
+// The eye that a point of the screen is drawn for.
+vec3 eye_toward(vec3 point) {
+    float offset = length(view.extra.yzw);
+    if (offset == 0.0) return view.eye.xyz;
+    vec3 aside = cross(normalize(point - view.eye.xyz), view.extra.yzw / offset);
+    return view.eye.xyz + aside / max(length(aside), FADE_FROM) * offset;
+}
+
+// Where the line of sight through a point leaves the cube, in the 3x2 sheet of its faces.
+vec2 in_sheet(vec3 point) {
+    vec3 eye = eye_toward(point);
+    vec3 ray = point - eye;
     vec3 ahead = mix(vec3(1.0), vec3(-1.0), lessThan(ray, vec3(0.0)));
-    vec3 reach = (1.0 - view.eye.xyz * ahead) / max(abs(ray), 1e-9);
+    vec3 reach = (1.0 - eye * ahead) / max(abs(ray), 1e-9);
     float nearest = min(reach.x, min(reach.y, reach.z));
-    vec3 hit = view.eye.xyz + ray * nearest;
+    vec3 hit = eye + ray * nearest;
     vec3 face = nearest == reach.z ? vec3(-ahead.z * hit.x, hit.y, 0.5 + 0.5 * ahead.z)
               : nearest == reach.x ? vec3(ahead.x * hit.z, hit.y, 2.5 - 0.5 * ahead.x)
                                    : vec3(hit.x, ahead.y * hit.z, 4.5 - 0.5 * ahead.y);
@@ -88,7 +104,7 @@ vec3 dithered(vec3 signal) {
 }
 
 void main() {
-    vec2 at = SHAPE == FLAT ? source.xy : in_sheet((view.clip_from_position * vec4(unit_point(), 1.0)).xyz - view.eye.xyz);
+    vec2 at = SHAPE == FLAT ? source.xy : in_sheet((view.clip_from_position * vec4(unit_point(), 1.0)).xyz);
     // A floating-point picture may hold more than white, which would show through a blend.
     vec3 drawn = clamp(textureLod(picture, at, 0.0).rgb, 0.0, 1.0);
     vec3 light = drawn * source.w, lift = vec3(look.lift);
@@ -99,8 +115,13 @@ void main() {
         light *= share.x;
         lift += look.black_level * max(look.deepest_overlap / max(share.y, 1.0) - 1.0, 0.0);
     }
+    vec2 within = (gl_FragCoord.xy - view.cut.xy) / view.cut.zw;
+    if (HAS_BLEND_MAP) {
+        vec2 texel = textureLod(blend_map, within, 0.0).rg;
+        light *= texel.r;
+        lift += look.black_level * texel.g;
+    }
     if (HAS_MASKS) {
-        vec2 within = (gl_FragCoord.xy - view.cut.xy) / view.cut.zw;
         light *= textureLod(first_mask, within, 0.0).rgb * textureLod(second_mask, within, 0.0).rgb;
         lift += 1.0 - textureLod(unlifted, within, 0.0).rgb;
     }

@@ -51,6 +51,7 @@ includes!(
     "lighting.glsl",
     "material.glsl",
     "paint.glsl",
+    "point_size.glsl",
     "polycave/fragment.glsl",
     "polycave/pass.glsl",
     "polycave/vertex.glsl",

@@ -2,6 +2,7 @@
 
 mod animation;
 mod backgrounds;
+mod blends;
 mod calibration;
 mod cluster;
 mod command;
@@ -17,11 +18,14 @@ mod map_coordinates;
 mod materials;
 mod mirrors;
 mod monitors;
+mod omnistereo;
 mod pacing;
+mod points;
 mod portals;
 mod scale;
 mod shaders;
 mod shadows;
+mod sites;
 mod stereo;
 mod support;
 mod surfaces;

@@ -1,14 +1,16 @@
-//! Writes rigs and scenes as TOML, and models as Extended OBJ.
+//! Writes rigs and scenes as TOML, rigs as MPCDI too, and models as Extended OBJ.
 
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Origin, Result};
 use crate::inputs::Inputs;
 use crate::reader::Reader;
+use crate::rig::MpcdiProfile;
 use crate::{obj, paths, rig, scene, toml_file};
 
 /// Converts one rig, one merged scene or one model, by the ending of `output`. Returns the files written.
-pub fn convert(reader: &Reader, inputs: &Inputs, output: &Path) -> Result<Vec<PathBuf>> {
+/// `profile` matters only to an MPCDI package.
+pub fn convert(reader: &Reader, inputs: &Inputs, output: &Path, profile: MpcdiProfile) -> Result<Vec<PathBuf>> {
     let (caves, mut others) = inputs.sorted();
     let is_rig = |file: &mut PathBuf| {
         let ending = paths::extension(file);
@@ -21,6 +23,11 @@ pub fn convert(reader: &Reader, inputs: &Inputs, output: &Path) -> Result<Vec<Pa
         ("toml", Some(rig), []) => {
             reader.refuse_to_overwrite(output)?;
             rig::write(&rig, output)
+        }
+        ("mpcdi", Some(rig), []) => {
+            reader.refuse_to_overwrite(output)?;
+            rig::write_mpcdi(reader, &rig, profile, output)?;
+            Ok(vec![output.to_owned()])
         }
         (_, Some(_), [_, ..]) => refuse("a rig and a scene do not go in one file", "convert them one at a time"),
         (_, None, []) => refuse("there is nothing to convert", "name a rig, a scene or a model"),
@@ -40,7 +47,7 @@ pub fn convert(reader: &Reader, inputs: &Inputs, output: &Path) -> Result<Vec<Pa
         }
         _ => refuse(
             "this is not a conversion that polycave makes",
-            "write a rig or scene as .toml, or one model as .obj",
+            "write a rig or scene as .toml, a rig as .mpcdi, or one model as .obj",
         ),
     }
 }

@@ -42,7 +42,7 @@ pub use inputs::{Inputs, Loaded};
 pub use paths::{FileNames, write_atomically};
 pub use reader::{Reader, Stamps};
 pub use recording::{RecordedFrame, RecordedInput, RecordedRay, Recorder, Replay};
-pub use rig::save_calibration;
+pub use rig::{MpcdiProfile, save_calibration};
 pub use scene::draft::{Change, Draft, Entry, Scene};
 pub use scene::{Convention, Kind, MODEL_EXTENSIONS, Units, Up};
 pub use schema::{rig_schema, scene_schema};

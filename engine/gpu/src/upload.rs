@@ -266,7 +266,7 @@ impl Block {
                 Self { side: 4, bytes: 16 }
             }
             F::R16G16B16A16_SFLOAT => Self { side: 1, bytes: 8 },
-            F::R8G8B8A8_SRGB | F::R8G8B8A8_UNORM | F::D32_SFLOAT => Self { side: 1, bytes: 4 },
+            F::R8G8B8A8_SRGB | F::R8G8B8A8_UNORM | F::R16G16_SFLOAT | F::D32_SFLOAT => Self { side: 1, bytes: 4 },
             _ => panic!("textures of {format:?} cannot be uploaded"),
         }
     }

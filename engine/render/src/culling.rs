@@ -1,6 +1,6 @@
 //! Finds what each facet sees, in parallel.
 
-use glam::DMat4;
+use glam::{DMat4, DVec3};
 use polycave_gpu::Result;
 use polycave_rig::{Eye, Near};
 use polycave_scene::visibility::{Standpoint, SubView, View};
@@ -12,6 +12,9 @@ use crate::destination::Destination;
 use crate::facet_job::{FacetJob, Preparation};
 use crate::frame_input::FrameInput;
 use crate::layout::{ViewLayout, ViewPlan};
+
+/// In the order of their numbers.
+const EYES: [Eye; 3] = [Eye::Center, Eye::Left, Eye::Right];
 
 #[derive(Default)]
 pub(crate) struct Facets {
@@ -34,20 +37,23 @@ impl Facets {
             (Near::Distance(_), Some(distance)) => Near::Distance(distance.into()),
             (near, _) => near,
         };
-        let project = |view: &ViewPlan| view.layout.project(input.eye(view.eye), near);
-        let standpoints = [Eye::Center, Eye::Left, Eye::Right].map(|eye| {
+        let project = |view: &ViewPlan| view.layout.project(input.eye_of(view), near);
+        let reaches = EYES.map(|eye| {
             let projections = layout.views().filter(|view| view.eye == eye).filter_map(project);
-            let reach = projections.map(|projection| projection.near_reach).reduce(f64::max);
-            let position = input.camera.to_world(input.eye(eye).as_vec3()).into();
-            reach.map_or_else(Standpoint::default, |reach| Standpoint::new(frame.context, position, reach as f32))
+            projections.map(|projection| projection.near_reach).reduce(f64::max)
         });
+        let standpoint = |eye: Eye, position: DVec3| match reaches[eye as usize] {
+            Some(reach) => {
+                Standpoint::new(frame.context, input.camera.to_world(position.as_vec3()).into(), reach as f32)
+            }
+            None => Standpoint::default(),
+        };
+        let standpoints = EYES.map(|eye| standpoint(eye, input.eye(eye)));
         let rig_from_world = DMat4::from_quat(input.camera.orientation().as_dquat().inverse());
-        let view = |plan: &ViewPlan| {
-            let standpoint = &standpoints[plan.eye as usize];
+        let root = |plan: &ViewPlan, standpoint: &Standpoint| {
             let matrix = (project(plan)?.clip_from_offset * rig_from_world).as_mat4();
             let size = plan.layout.rect().extent().as_vec2();
-            let sub_view = SubView::root(standpoint.eye(), matrix, plan.layout.is_mirrored(), &plan.outline, size);
-            Some(View { sub_view, standpoint })
+            Some(SubView::root(standpoint.eye(), matrix, plan.layout.is_mirrored(), plan.drawn_outline(), size))
         };
 
         self.jobs.resize_with(layout.jobs.len(), FacetJob::default);
@@ -56,7 +62,14 @@ impl Facets {
                 job.draw_list.clear();
                 return Ok(());
             }
-            let views: SmallVec<[Option<View>; 2]> = plan.views.iter().map(view).collect();
+            // Each slice of omnistereo has eyes of its own.
+            let slices = plan.views.iter().filter(|view| view.slice.is_some());
+            let own: SmallVec<[Standpoint; 2]> = slices.map(|view| standpoint(view.eye, input.eye_of(view))).collect();
+            let mut views = SmallVec::<[Option<View>; 2]>::new();
+            for (index, view) in plan.views.iter().enumerate() {
+                let standpoint = own.get(index).unwrap_or(&standpoints[view.eye as usize]);
+                views.push(root(view, standpoint).map(|sub_view| View { sub_view, standpoint }));
+            }
             job.prepare_facet(frame, plan, &views)
         })?;
         self.warn_of_blind_facets(layout);
@@ -66,10 +79,15 @@ impl Facets {
     fn warn_of_blind_facets(&mut self, layout: &ViewLayout) {
         for (job, plan) in self.jobs.iter().zip(&layout.jobs) {
             if job.views.iter().any(|view| view.steps.is_none()) && self.blind.insert(plan.facet) {
-                log::warn!(
-                    "the eye is on or behind the plane of facet \"{}\", which stays black until it is in front",
-                    plan.name
-                );
+                match &plan.screen {
+                    Some(screen) => log::warn!(
+                        "the eye is outside screen \"{screen}\", whose picture is wrong until it is within the radius"
+                    ),
+                    None => log::warn!(
+                        "the eye is on or behind the plane of facet \"{}\", which stays black until it is in front",
+                        plan.name
+                    ),
+                }
             }
         }
     }

@@ -7,6 +7,7 @@ use glam::{DVec3, Vec2, Vec4};
 use polycave_rig::{Eye, PixelRect, Pose, Rig};
 use polycave_scene::{Camera, Material, Snapshot};
 
+use crate::layout::ViewPlan;
 use crate::settings::Settings;
 
 /// Everything that varies from frame to frame.
@@ -32,6 +33,14 @@ impl FrameInput<'_> {
     /// Where an eye is in the rig.
     pub(crate) fn eye(&self, eye: Eye) -> DVec3 {
         self.head.eye(eye, self.rig.eye_spacing)
+    }
+
+    /// Where in the rig a view is drawn from.
+    pub(crate) fn eye_of(&self, view: &ViewPlan) -> DVec3 {
+        match &view.slice {
+            Some(slice) => self.rig.viewing_circle(self.head.position).eye_toward(view.eye, slice.aim),
+            None => self.eye(view.eye),
+        }
     }
 }
 

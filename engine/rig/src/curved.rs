@@ -125,7 +125,13 @@ impl Curved {
 
     /// Whether a source point is on the screen at all.
     pub(crate) fn covers(&self, source: DVec3) -> bool {
-        !matches!(self.curve, Curve::Fisheye { .. }) || source.truncate().distance(DVec2::splat(0.5)) <= 0.5
+        const EDGE: f64 = 0.5 + 1e-6;
+        let from_middle = source.truncate() - 0.5;
+        match self.curve {
+            Curve::Fisheye { .. } => from_middle.length() <= EDGE,
+            Curve::Cylinder { .. } | Curve::Equirectangular => from_middle.abs().max_element() <= EDGE,
+            Curve::Measured => true,
+        }
     }
 
     /// The mean pixels for each radian, from its middle, of its placed triangles in a region of `extent` pixels.

@@ -30,12 +30,7 @@ impl Pose {
 
     /// Where an eye is, if this is the pose of a head.
     pub fn eye(&self, eye: Eye, spacing: f64) -> DVec3 {
-        let side = match eye {
-            Eye::Center => 0.0,
-            Eye::Left => -0.5,
-            Eye::Right => 0.5,
-        };
-        self.transform(DVec3::X * side * spacing)
+        self.transform(DVec3::X * eye.side() * spacing / 2.0)
     }
 }
 
@@ -52,6 +47,15 @@ pub enum Eye {
 }
 
 impl Eye {
+    /// -1 on the left, 1 on the right, and 0 between them.
+    pub fn side(self) -> f64 {
+        match self {
+            Self::Center => 0.0,
+            Self::Left => -1.0,
+            Self::Right => 1.0,
+        }
+    }
+
     /// The opposite eye.
     pub fn other(self) -> Self {
         match self {

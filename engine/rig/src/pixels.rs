@@ -76,6 +76,14 @@ impl PixelRect {
         self.origin().max(other.origin()).cmplt(end.min(other_end)).all()
     }
 
+    /// The part of it that lies within another. If there is none, it is an empty rectangle on the other's edge.
+    pub fn clamped_to(self, outer: Self) -> Self {
+        let clamp = |corner: DVec2| corner.clamp(outer.origin(), outer.origin() + outer.extent()).as_uvec2();
+        let min = clamp(self.origin());
+        let size = clamp(self.origin() + self.extent()) - min;
+        Self { x: min.x, y: min.y, width: size.x, height: size.y }
+    }
+
     /// The number of pixels.
     pub fn pixels(self) -> u64 {
         u64::from(self.width) * u64::from(self.height)
@@ -99,6 +107,31 @@ impl Area {
         let grid = DVec2::new(columns as f64, rows as f64);
         let corner = DVec2::new((index % columns) as f64, (index / columns) as f64);
         Self { min: corner / grid, max: (corner + 1.0) / grid }
+    }
+
+    /// Its width and height.
+    pub fn size(self) -> DVec2 {
+        self.max - self.min
+    }
+
+    /// The place in the picture that is at these fractions of the area.
+    pub fn place(self, fractions: DVec2) -> DVec2 {
+        self.min + self.size() * fractions
+    }
+
+    /// The fractions of the area at which a place in the picture is.
+    pub fn fractions(self, place: DVec2) -> DVec2 {
+        (place - self.min) / self.size()
+    }
+
+    /// A part of it, which is given in fractions of it.
+    pub fn part(self, part: Self) -> Self {
+        Self { min: self.place(part.min), max: self.place(part.max) }
+    }
+
+    /// Whether the two are the same, but for the rounding of numbers in a file.
+    pub fn is_like(self, other: Self) -> bool {
+        self.min.abs_diff_eq(other.min, 1e-3) && self.max.abs_diff_eq(other.max, 1e-3)
     }
 
     /// The pixels that it covers within `outer`. Areas that meet share no pixel and leave none out.

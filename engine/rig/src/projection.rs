@@ -122,6 +122,11 @@ impl Layout {
         DMat3 { z_axis: self.center - eye, ..self.axes } * self.device_from_flat().inverse() * device_from_fraction
     }
 
+    /// The point of the facet's plane, in rig space, that is drawn at these fractions of the rectangle.
+    pub(crate) fn point(&self, place: DVec2) -> DVec3 {
+        self.center + self.axes * homography::apply(self.device_from_flat().inverse(), place * 2.0 - 1.0).extend(0.0)
+    }
+
     /// Whether a point in device coordinates lies on the facet.
     pub fn contains(&self, device: DVec2) -> bool {
         let point = self.device_from_flat().inverse() * device.extend(1.0);

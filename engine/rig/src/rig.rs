@@ -4,6 +4,7 @@ use glam::DVec3;
 
 use crate::facet::{Facet, FacetFault};
 use crate::head::Pose;
+use crate::omnistereo::{Omnistereo, ViewingCircle};
 use crate::output::{Output, Region};
 use crate::pixels::PixelRect;
 use crate::projection::{Adjustment, Layout, Near};
@@ -25,6 +26,8 @@ pub struct Rig {
     pub placement: Pose,
     /// The distance between the eyes, in metres.
     pub eye_spacing: f64,
+    /// Given if the eyes turn toward each point of the screens, in place of following the head's rotation.
+    pub omnistereo: Option<Omnistereo>,
     /// Where the world begins.
     pub near: Near,
     /// Whether facets take the shape of their regions, as a window on a desktop does.
@@ -39,6 +42,11 @@ impl Rig {
         self.placement.transform(self.head.position).as_vec3()
     }
 
+    /// The circle that the eyes of a head at `center` go round. It is level for the camera, however the rig is placed.
+    pub fn viewing_circle(&self, center: DVec3) -> ViewingCircle {
+        ViewingCircle { center, up: self.placement.rotation.inverse() * DVec3::Y, radius: self.eye_spacing / 2.0 }
+    }
+
     /// A rig with an unplaced output for each facet, and the head at the origin.
     pub fn new(facets: Vec<Facet>) -> Self {
         let outputs = facets.iter().enumerate().map(|(index, facet)| Output::single(facet.name(), index)).collect();
@@ -48,6 +56,7 @@ impl Rig {
             head: Pose::default(),
             placement: Pose::default(),
             eye_spacing: 0.064,
+            omnistereo: None,
             near: Near::Distance(0.05),
             elastic: false,
             trackers: Vec::new(),
@@ -81,6 +90,12 @@ impl Rig {
         curved.sort_by_key(|(region, _)| region.facet);
         curved.dedup_by_key(|(region, _)| region.facet);
         curved
+    }
+
+    /// The name of the facet or screen that a region shows.
+    pub fn name_shown_by(&self, region: &Region) -> &str {
+        let name = self.facets[region.facet].name();
+        name.rsplit_once('/').filter(|_| region.screen.is_some()).map_or(name, |(screen, _)| screen)
     }
 
     /// How a region lies in `rect` before its corners are moved: its facet or, if it is mapped, its picture.

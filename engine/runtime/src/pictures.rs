@@ -99,7 +99,7 @@ fn layer_files(output: &Output, names: &mut FileNames) -> Vec<String> {
 /// The views on one of a GPU's canvases, which shows `output` and is written to `files`.
 fn view_entries(gpu: &GpuContext, canvas: usize, rig: &Rig, output: usize, files: &[String]) -> Vec<ViewEntry> {
     let mut entries = Vec::new();
-    for job in gpu.view_layout().jobs.iter().filter(|job| job.canvas == canvas) {
+    for job in gpu.view_layout().jobs.iter().filter(|job| job.canvas == canvas && job.slice == 0) {
         for view in &job.views {
             entries.push(ViewEntry {
                 output_index: output,

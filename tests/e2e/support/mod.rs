@@ -1,6 +1,7 @@
 //! A folder to work in, and the command to run there.
 
 pub mod desktop;
+pub mod directions;
 pub mod display;
 pub mod ray_caster;
 pub mod scene;

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use egui::{Button, Checkbox, DragValue, Ui};
+use egui::{Button, DragValue, Ui};
 use polycave_rig::{Calibration, Grid, Region};
 
 use crate::canvas::{Canvas, Tool};
@@ -74,7 +74,7 @@ fn lens(ui: &mut Ui, calibration: &mut Calibration) {
 
 fn light(ui: &mut Ui, region: &mut Region) {
     let calibration = &mut region.calibration;
-    ui.add_enabled(region.screen.is_none(), Checkbox::new(&mut calibration.blend, "blend where it overlaps"));
+    ui.checkbox(&mut calibration.blend, "blend where it overlaps");
     numbers(ui, "black level", [&mut calibration.black_level], 0.0..=0.2, 0.0001);
     numbers(ui, "lift", [&mut calibration.lift], 0.0..=1.0, 0.0001);
     numbers(ui, "gain", calibration.gain.as_mut().each_mut(), 0.0..=2.0, 0.002);

@@ -1,19 +1,20 @@
 //! The rig file, key for key. This is a stored format: keys may be added, but never changed or taken away.
 
 use polycave_rig::{
-    Area, Choice, Facet, Near, Output, Placement, Pose, Preset, Region, Rig, Stereo, StereoConnector, SyncMarker,
+    Area, Choice, Facet, Near, Omnistereo, Output, Placement, Pose, Preset, Region, Rig, Stereo, StereoConnector,
+    SyncMarker,
 };
 use serde::{Deserialize, Serialize};
 
 use super::import::mpcdi::Overrides;
 use super::picture::{PictureDoc, with_picture_keys};
 use super::poses::degrees;
-use super::screens::{ScreenDoc, name_of};
+use super::screens::ScreenDoc;
 use super::sidecars::Sidecars;
 use super::trackers::TrackerDoc;
 use crate::diagnostic::{self, Origin};
 use crate::toml_file::Version;
-use crate::values::{List, Located, NameOrIndex, NotNegative, Pixels, Positive, Share, Triple};
+use crate::values::{Either, List, Located, NameOrIndex, NotNegative, Pixels, Positive, Share, Triple};
 
 #[derive(Debug, Default, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -26,6 +27,7 @@ pub(crate) struct RigDoc {
     pub(super) near: Option<Positive>,
     pub(super) clip_at_facet: Option<bool>,
     pub(super) stereo: Option<StereoDoc>,
+    pub(super) omnistereo: Option<Either<bool, OmnistereoDoc>>,
     pub(super) head: Option<PoseDoc>,
     pub(super) placement: Option<PoseDoc>,
     pub(super) mpcdi: Option<Overrides>,
@@ -37,6 +39,34 @@ pub(crate) struct RigDoc {
     pub(super) output: Vec<Located<OutputDoc>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) tracker: Vec<Located<TrackerDoc>>,
+}
+
+#[derive(Debug, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct OmnistereoDoc {
+    slices: SliceCount,
+}
+
+#[derive(Debug, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(try_from = "i64")]
+struct SliceCount(usize);
+
+impl TryFrom<i64> for SliceCount {
+    type Error = String;
+
+    fn try_from(count: i64) -> Result<Self, String> {
+        let known = usize::try_from(count).ok().filter(|count| Omnistereo::SLICES.contains(count));
+        known.map(Self).ok_or_else(|| format!("{count} is out of range; give 1 to {} slices", Omnistereo::SLICES.end()))
+    }
+}
+
+impl Either<bool, OmnistereoDoc> {
+    pub(super) fn omnistereo(&self) -> Option<Omnistereo> {
+        match self {
+            Self::Short(is_on) => is_on.then(Omnistereo::default),
+            Self::Long(OmnistereoDoc { slices }) => Some(Omnistereo { slices: slices.0 }),
+        }
+    }
 }
 
 #[derive(Debug, Default, Serialize, Deserialize, schemars::JsonSchema)]
@@ -189,6 +219,9 @@ impl RigDoc {
             eye_spacing: Some(NotNegative(rig.eye_spacing)),
             near: if let Near::Distance(near) = rig.near { Some(Positive(near)) } else { None },
             clip_at_facet: unless(false, rig.near == Near::Facet),
+            omnistereo: rig
+                .omnistereo
+                .map(|Omnistereo { slices }| Either::Long(OmnistereoDoc { slices: SliceCount(slices) })),
             head: Some(pose(rig.head)),
             placement: unless(Pose::default(), rig.placement).map(pose),
             screen: rig
@@ -237,7 +270,10 @@ impl OutputDoc {
                 .collect::<diagnostic::Result<_>>()?,
             ..Self::default()
         };
-        if let Some(only) = document.region.pop_if(|only| only.area.is_none() && output.regions.len() == 1) {
+        // Only a lone region may leave its area out: several would be put side by side.
+        if let Some(only) =
+            document.region.pop_if(|_| matches!(&output.regions[..], [only] if only.area == Area::WHOLE))
+        {
             document = document.with_picture(only.picture(&PictureDoc::default()));
             document.facets.extend(only.facet);
         }
@@ -248,8 +284,7 @@ impl OutputDoc {
 impl RegionDoc {
     fn of(region: &Region, rig: &Rig, sidecars: &mut Sidecars) -> diagnostic::Result<Self> {
         let fractions = |Area { min, max }| List([min.x, min.y, max.x - min.x, max.y - min.y].map(Share));
-        let (facet, area) =
-            (Some(NameOrIndex::Name(name_of(region, rig).into())), unless(Area::WHOLE, region.area).map(fractions));
+        let (facet, area) = (Some(NameOrIndex::Name(rig.name_shown_by(region).into())), Some(fractions(region.area)));
         Ok(Self { facet, area, ..Self::default() }.with_picture(PictureDoc::of(region, sidecars)?))
     }
 }

@@ -205,6 +205,32 @@ impl Pfm {
         })
     }
 
+    /// How many columns and rows it has.
+    pub fn counts(&self) -> Vec2 {
+        Vec2::new(self.columns as f32, (self.values.len() / self.columns) as f32)
+    }
+
+    /// The same points, but unknown where they are all zero: some programs mark what they have not measured like that.
+    /// A zero stays if a line of its neighbours leads to it, as on a floor through the origin.
+    pub fn without_stray_zeros(&self) -> Self {
+        let point = |column: usize, row: usize, [right, down]: [isize; 2], steps: isize| {
+            let column = column.checked_add_signed(right * steps).filter(|&column| column < self.columns)?;
+            let value = self.values.get(row.checked_add_signed(down * steps)? * self.columns + column)?;
+            Some(*value).filter(|&value| value != Vec3::ZERO)
+        };
+        let is_on_screen = |column: usize, row: usize| {
+            [[1, 0], [-1, 0], [0, 1], [0, -1]].into_iter().any(|way| {
+                let line = point(column, row, way, 1).zip(point(column, row, way, 2));
+                line.is_some_and(|(near, far)| (2.0 * near - far).length() < 0.5 * near.distance(far))
+            })
+        };
+        let checked = |(index, &value): (usize, &Vec3)| {
+            let is_stray = value == Vec3::ZERO && !is_on_screen(index % self.columns, index / self.columns);
+            if is_stray { Vec3::NAN } else { value }
+        };
+        Self { columns: self.columns, values: self.values.iter().enumerate().map(checked).collect() }
+    }
+
     /// The left half of its columns.
     pub fn left_half(self) -> Self {
         let columns = (self.columns / 2).max(2);

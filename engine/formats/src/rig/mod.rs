@@ -1,7 +1,8 @@
-//! Rigs: presets, rig files, models, `.cave` files, and imports from SGCT and MPCDI.
+//! Rigs: presets, rig files, models, `.cave` files, and imports from SGCT and MPCDI, and export as MPCDI.
 
 mod cave;
 mod document;
+mod export;
 mod import;
 mod masks;
 mod meshes;
@@ -14,6 +15,8 @@ mod sidecars;
 mod trackers;
 
 pub(crate) use document::{RigDoc, StereoDoc};
+pub use export::MpcdiProfile;
+pub(crate) use export::write as write_mpcdi;
 pub use save::save_calibration;
 
 use std::path::{Path, PathBuf};
@@ -193,6 +196,7 @@ fn from_toml(reader: &Reader, path: &Path) -> Result<Sourced> {
         rig.trackers = trackers::build(reader, &document.tracker)?;
     }
     rig.eye_spacing = document.eye_spacing.map_or(rig.eye_spacing, |spacing| spacing.0);
+    rig.omnistereo = document.omnistereo.and_then(|given| given.omnistereo());
     rig.near = if document.clip_at_facet == Some(true) {
         Near::Facet
     } else {

@@ -5,7 +5,7 @@ use polycave_rig::{Area, Choice, Facet, MAX_FACETS, Output, Placement, Region, R
 
 use super::document::{MarkerDoc, OutputDoc, RegionDoc};
 use super::picture::PictureDoc;
-use super::screens::{ScreenDoc, name_of};
+use super::screens::ScreenDoc;
 use crate::diagnostic::{Origin, Result, quoted, suggestion};
 use crate::reader::Reader;
 use crate::values::{List, Located, NameOrIndex};
@@ -34,7 +34,7 @@ impl Shown<'_> {
             }
             return find_facet(name, &self.rig.facets[..self.flat], here).map(Region::whole);
         };
-        match self.curved.iter().find(|region| name_of(region, self.rig) == screen.name) {
+        match self.curved.iter().find(|region| self.rig.name_shown_by(region) == screen.name) {
             Some(region) => Ok(region.clone()),
             None => Ok(self
                 .curved

@@ -5,8 +5,9 @@ use glam::{DVec2, DVec3};
 use polycave_rig::{Adjustment, Calibration, Curve, Eye, Grid, Lens, MAX_GRID_SIDE, Mask, Region, Shared, Size};
 use serde::{Deserialize, Serialize};
 
+use super::masks::{self, Meaning, Role};
+use super::meshes;
 use super::sidecars::Sidecars;
-use super::{masks, meshes};
 use crate::diagnostic::{Origin, Result};
 use crate::paths;
 use crate::reader::Reader;
@@ -124,12 +125,12 @@ impl PictureDoc {
                 "take out `mesh`: the screen's model places the picture",
             ));
         }
-        let mask = |mask: &MaskDoc| {
+        let mask = |mask: &MaskDoc, role: Role| {
             let (image, gamma) = match mask {
                 Either::Short(image) => (image, None),
                 Either::Long(MaskKeys { image, gamma }) => (image, *gamma),
             };
-            masks::read(reader, &beside(image), gamma.map_or(1.0, |gamma| gamma.0))
+            masks::read(reader, &beside(image), Meaning { role, gamma: gamma.map_or(1.0, |gamma| gamma.0) })
                 .map_err(|error| error.named_at(here))
         };
         let lens = |LensDoc { k1, k2, center }: &LensDoc| Lens {
@@ -145,9 +146,15 @@ impl PictureDoc {
             resolution: self.resolution.map(|size| size.0),
             blend: self.blend.unwrap_or(false),
             black_level: self.black_level.map_or(0.0, |level| level.0),
-            masks: self.masks.iter().flatten().take(3).map(mask).collect::<Result<_>>()?,
+            masks: self
+                .masks
+                .iter()
+                .flatten()
+                .take(3)
+                .map(|named| mask(named, Role::Multiplies))
+                .collect::<Result<_>>()?,
             lift: self.lift.map_or(0.0, |lift| lift.0),
-            lift_mask: self.lift_mask.as_ref().map(mask).transpose()?,
+            lift_mask: self.lift_mask.as_ref().map(|named| mask(named, Role::Lifts)).transpose()?,
             gain: self.gain.as_ref().map_or(DVec3::ONE, |gain| gain.get().into()),
             gamma: self.gamma.map(|gamma| gamma.0),
         };
@@ -208,7 +215,7 @@ fn grid(rows: &[Vec<Pair>], here: &Origin) -> Result<Grid> {
         .ok_or_else(|| here.says("the grid is not a rectangle of points", fix))
 }
 
-fn check(Region { calibration: own, screen, .. }: &Region, corners: usize, here: &Origin) -> Result<()> {
+fn check(Region { calibration: own, .. }: &Region, corners: usize, here: &Origin) -> Result<()> {
     let refuse = |problem: String, fix: &str| Err(here.says(problem, fix));
     let mut points = own.corners.iter().chain(own.grid.iter().flat_map(|grid| &grid.shifts)).chain([&own.lens.center]);
     if ![0, corners].contains(&own.corners.len()) {
@@ -228,8 +235,6 @@ fn check(Region { calibration: own, screen, .. }: &Region, corners: usize, here:
         || own.gamma.is_some_and(|gamma| !(0.2..=5.0).contains(&gamma))
     {
         refuse("the gain or gamma is out of range".into(), "keep the gain from 0 to 16, and the gamma from 0.2 to 5")
-    } else if own.blend && screen.is_some() {
-        refuse("blends are computed only between flat facets".into(), "give a curved screen `masks`")
     } else {
         Ok(())
     }

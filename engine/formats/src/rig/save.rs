@@ -6,7 +6,6 @@ use polycave_rig::{Region, Rig};
 use toml_edit::{ArrayOfTables, DocumentMut, Item, Table, TableLike, value};
 
 use super::picture::PictureDoc;
-use super::screens::name_of;
 use crate::diagnostic::{Origin, Result};
 use crate::paths::{self, FileNames, write_atomically};
 use crate::reader::Reader;
@@ -54,7 +53,7 @@ fn tables(all: impl Iterator<Item = Table>) -> Item {
 fn update(document: &mut DocumentMut, before: &Rig, after: &Rig) -> Option<()> {
     if !document.contains_key("output") {
         let output = |output: &polycave_rig::Output| {
-            let shown: toml_edit::Array = output.regions.iter().map(|region| name_of(region, before)).collect();
+            let shown: toml_edit::Array = output.regions.iter().map(|region| before.name_shown_by(region)).collect();
             let window = before.elastic.then(|| ("fullscreen", value(false)));
             [("name", value(&output.name)), ("facets", value(shown))].into_iter().chain(window).collect()
         };

@@ -66,12 +66,6 @@ pub(super) fn region(
     }
 }
 
-/// The name of the facet or screen that a region shows.
-pub(super) fn name_of<'a>(region: &Region, rig: &'a Rig) -> &'a str {
-    let name = rig.facets[region.facet].name();
-    name.rsplit_once('/').filter(|_| region.screen.is_some()).map_or(name, |(screen, _)| screen)
-}
-
 impl Located<ScreenDoc> {
     pub(super) fn region(&self, reader: &Reader, head: DVec3, facets: &mut Vec<Facet>) -> Result<Region> {
         let (here, radius, fov) = (&self.origin, self.radius.map_or(5.0, |radius| radius.0), self.fov.map(|fov| fov.0));
@@ -113,7 +107,7 @@ impl ScreenDoc {
         sidecars: &mut Sidecars,
     ) -> Result<Self> {
         let (name, position, rotation) =
-            (name_of(region, rig).into(), Some(pose.position.to_array().into()), Some(degrees(pose.rotation)));
+            (rig.name_shown_by(region).into(), Some(pose.position.to_array().into()), Some(degrees(pose.rotation)));
         let sphere = Self {
             name,
             kind: Kind::Equirectangular,

@@ -76,7 +76,7 @@ fn roughness_and_metalness_maps_share_a_slot() {
 fn a_literal_material_keeps_its_values_through_a_conversion() {
     let folder = painted("literal 1\nKa 1 1 1\nKd 0 0 0\nmap_Kd planks.ppm");
     let inputs = Inputs { files: vec![folder.path("a.obj")], ..Inputs::default() };
-    polycave_formats::convert(&Reader::default(), &inputs, &folder.path("b.obj")).unwrap();
+    polycave_formats::convert(&Reader::default(), &inputs, &folder.path("b.obj"), Default::default()).unwrap();
     let found = only_part(&folder.world("b.obj")).material;
     assert_eq!((found.ambient, found.diffuse), (Vec3::ONE, Vec3::ZERO));
 }

@@ -137,7 +137,7 @@ fn every_kind_of_mesh_shows_the_sources_top_right_quarter_on_the_left_half() {
         "v -1 -1 0\nv 0 -1 0\nv 0 1 0\nv -1 1 0\nvt 0.5 0.5\nvt 1 0.5\nvt 1 1\nvt 0.5 1\nf 1/1/1 2/2/2 3/3/3 4/4/4\n",
     );
     folder.write("a.pfm", pfm([[0.5, 1.0, f32::NAN], [1.5, 1.0, 0.0], [0.5, 0.5, 0.0], [1.5, 0.5, 0.0]]));
-    for (name, reach) in [("a.data", 0.5), ("a.csv", 0.5), ("a.obj", 0.5), ("a.pfm", 1.0)] {
+    for name in ["a.data", "a.csv", "a.obj", "a.pfm"] {
         let text = sgct(&format!(
             r#""mesh": "{name}", "projection": {{"type": "TextureMappedProjection", "fov": {{"hfov": 80, "vfov": 50}}}}"#
         ));
@@ -145,7 +145,7 @@ fn every_kind_of_mesh_shows_the_sources_top_right_quarter_on_the_left_half() {
         let (first, last) = (node_at(region, 0.0, 0.0), node_at(region, 1.0, 1.0));
         assert_eq!(
             (first.source, last.place, last.source),
-            (Vec3::X * 0.5, Vec2::new(reach, 1.0), Vec3::new(0.5 + reach, 0.5, 0.0)),
+            (Vec3::X * 0.5, Vec2::new(0.5, 1.0), Vec3::new(1.0, 0.5, 0.0)),
             "{name}"
         );
         assert!((first.weight - if name == "a.data" { 0.214 } else { 1.0 }).abs() < 1e-3);

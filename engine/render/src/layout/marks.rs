@@ -4,7 +4,7 @@ use glam::{Vec2, Vec4};
 use polycave_rig::Eye;
 use polycave_scene::visibility::Rect;
 
-use super::ViewPlan;
+use super::view_plan::ViewPlan;
 
 /// Triangles that trace a rectangle, two pixels wide.
 pub(crate) fn outline(Rect { min, max }: Rect, pixel: Vec2) -> impl Iterator<Item = Vec4> {

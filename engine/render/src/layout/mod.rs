@@ -1,14 +1,16 @@
 //! Which view is drawn where. This changes only when the rig or a window's size does.
 
 pub(crate) mod marks;
+mod slicing;
+mod view_plan;
 mod warp_plan;
 
-use std::sync::Arc;
+use glam::{DVec2, DVec3, IVec2};
+use polycave_rig::{Area, Eye, Footprint, Output, PixelRect, Rig, Size, Stereo};
 
-use glam::{DVec2, DVec3, IVec2, Vec2, Vec4};
-use polycave_rig::{Area, Eye, Layout, Output, PixelRect, Rig, Size, Stereo};
-
-pub(crate) use warp_plan::{LOOK_SIZE, WarpPlan};
+use slicing::Slicer;
+pub use view_plan::{FacetPlan, TargetSlot, ViewPlan};
+pub(crate) use warp_plan::{BlendPlan, LOOK_SIZE, WarpPlan};
 
 /// An output's place on a canvas.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,23 +40,6 @@ impl Canvas {
     }
 }
 
-/// One of the images that a canvas's views are drawn on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TargetSlot {
-    /// The canvas itself.
-    Canvas,
-    /// Its second layer.
-    RightLayer,
-    /// One of a pair of images of its size, which are then packed onto it.
-    PairLeft,
-    /// The other.
-    PairRight,
-}
-
-impl TargetSlot {
-    pub(crate) const ALL: [Self; 4] = [Self::Canvas, Self::RightLayer, Self::PairLeft, Self::PairRight];
-}
-
 /// How a pair becomes one picture. Must match shaders/glsl/pack.frag.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Packing {
@@ -78,40 +63,6 @@ pub(crate) struct Finishing {
     pub packed: Vec<Packed>,
     /// By [`TargetSlot`]: whether what is drawn on it leaves no pixel out.
     pub covered: [bool; 4],
-}
-
-/// One eye's view of a facet, and where it goes.
-#[derive(Clone, Debug)]
-pub struct ViewPlan {
-    /// Whose view it is.
-    pub eye: Eye,
-    /// What it ends up on.
-    pub target_slot: TargetSlot,
-    /// The warp whose source it is drawn on first, by its place in the view layout's.
-    pub(crate) warp: Option<usize>,
-    /// Where the facet's corners end up on the canvas; empty if a mesh or a curve lies between.
-    pub pixels: Vec<DVec2>,
-    /// Where the facet lies on what it is drawn on.
-    pub(crate) layout: Layout,
-    /// The facet's corners in rig space.
-    pub corners: Vec<DVec3>,
-    /// The same in device coordinates.
-    pub(crate) outline: Vec<Vec2>,
-    /// Triangles that cover every pixel outside the facet; none if there is no such pixel.
-    pub(crate) mask: Vec<Vec4>,
-}
-
-/// One region of one output: the unit of parallel work.
-#[derive(Clone, Debug)]
-pub struct FacetPlan {
-    /// The facet's name.
-    pub name: Arc<str>,
-    /// An index into the rig's facets.
-    pub facet: usize,
-    /// An index into the canvases.
-    pub canvas: usize,
-    /// Its views.
-    pub views: Vec<ViewPlan>,
 }
 
 /// Every view of a frame.
@@ -176,7 +127,7 @@ impl ViewLayout {
                     .filter(|view| view.target_slot == target_slot && view.warp.is_none());
                 let packed =
                     finishing.packed.iter().filter(|_| target_slot == TargetSlot::Canvas).map(|packed| packed.rect);
-                let rects: Vec<PixelRect> = views.map(|view| view.layout.rect()).chain(packed).collect();
+                let rects: Vec<PixelRect> = views.map(ViewPlan::area).chain(packed).collect();
                 let disjoint = rects.iter().enumerate().all(|(i, a)| rects[..i].iter().all(|b| !a.overlaps(*b)));
                 disjoint && rects.iter().map(|rect| rect.pixels()).sum::<u64>() == canvas.size.rect().pixels()
             });
@@ -190,8 +141,14 @@ impl ViewLayout {
         let is_squeezed = matches!(output.stereo, Stereo::SideBySideHalf | Stereo::TopBottomHalf);
         let canvas = self.canvases.len();
         for region in &output.regions {
-            let job =
-                |facet: usize| FacetPlan { name: rig.facets[facet].name().into(), facet, canvas, views: Vec::new() };
+            let job = |facet: usize| FacetPlan {
+                name: rig.facets[facet].name().into(),
+                facet,
+                screen: region.screen.map(|_| rig.name_shown_by(region).into()),
+                slice: 0,
+                canvas,
+                views: Vec::new(),
+            };
             let mut jobs: Vec<FacetPlan> = region.facets().map(job).collect();
             for side in sides {
                 let Some(rect) = Some(region.area.within(side.area.within(whole))).filter(|rect| rect.pixels() > 0)
@@ -215,9 +172,20 @@ impl ViewLayout {
                 let warp = WarpPlan::new(rig, region, layout, eye, canvas, side.target_slot);
                 for (job, layout) in jobs.iter_mut().zip(&warp.sources) {
                     let view = ViewPlan::new(eye, side.target_slot, layout.clone(), corners(job.facet));
-                    job.views.push(ViewPlan { warp: Some(self.warps.len()), pixels: warp.corner_pixels(), ..view });
+                    job.views.push(ViewPlan {
+                        warp: Some(self.warps.len()),
+                        pixels: warp.corner_pixels(),
+                        point_angle: warp.point_angle,
+                        ..view
+                    });
                 }
                 self.warps.push(warp);
+            }
+            let has_side_eye = jobs[0].views.iter().any(|view| view.eye != Eye::Center);
+            if rig.omnistereo.is_some() && has_side_eye {
+                let fitted = region.area.within(if is_squeezed { whole } else { sides[0].area.within(whole) });
+                let slicer = Slicer::new(rig, &Footprint::new(rig, region, &rig.layout(region, fitted)));
+                jobs = jobs.iter().flat_map(|job| job.sliced(&slicer)).collect();
             }
             self.jobs.extend(jobs);
         }
@@ -245,40 +213,4 @@ impl ViewLayout {
     pub fn views(&self) -> impl Iterator<Item = &ViewPlan> {
         self.jobs.iter().flat_map(|job| &job.views)
     }
-}
-
-impl ViewPlan {
-    /// Whether the picture is flipped, as for a projector behind its screen.
-    pub fn is_mirrored(&self) -> bool {
-        self.layout.is_mirrored()
-    }
-
-    fn new(eye: Eye, target_slot: TargetSlot, layout: Layout, corners: Vec<DVec3>) -> Self {
-        let outline: Vec<DVec2> = layout.outline().collect();
-        let mask = if layout.fills_rect() { Vec::new() } else { surround(&outline) };
-        Self {
-            eye,
-            target_slot,
-            warp: None,
-            pixels: layout.pixels().collect(),
-            corners,
-            outline: outline.iter().map(|corner| corner.as_vec2()).collect(),
-            mask,
-            layout,
-        }
-    }
-}
-
-/// The ring between a convex polygon and a copy of it that is large enough to hold the whole picture. Neighbouring
-/// triangles share whole sides, so no pixel can slip between them.
-fn surround(outline: &[DVec2]) -> Vec<Vec4> {
-    let center = outline.iter().sum::<DVec2>() / outline.len() as f64;
-    let sides = || polycave_rig::sides(outline);
-    let needed = |(a, b): (DVec2, DVec2)| {
-        let normal = (b - a).perp();
-        (normal.abs().element_sum() + normal.dot(center).abs()) / normal.dot(a - center).abs()
-    };
-    let growth = sides().map(needed).fold(1.0, f64::max).min(1e6) * 1.01;
-    let far = |corner: DVec2| center + (corner - center) * growth;
-    sides().flat_map(|(a, b)| [a, b, far(b), a, far(b), far(a)]).map(|p| p.as_vec2().extend(1.0).extend(1.0)).collect()
 }

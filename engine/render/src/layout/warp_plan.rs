@@ -1,15 +1,38 @@
 //! What one warp does. This changes only when the view layout does.
 
 use glam::{DAffine3, DMat4, DVec2, DVec3, Vec4};
-use polycave_rig::{Adjustment, Area, Calibration, Curve, Curved, Eye, Layout, PixelRect, Region, Rig, Size, WarpMesh};
+use polycave_rig::{
+    Adjustment, Area, Calibration, Curve, Curved, Eye, Footprint, Layout, Membership, PixelRect, Pose, Region, Rig,
+    Size, WarpMesh,
+};
 
-use super::TargetSlot;
+use super::view_plan::TargetSlot;
 use crate::shading::ViewConstants;
 
 /// The sides of all the facets that one region blends with. Must match shaders/glsl/warp.frag.
 const MOST_SIDES: usize = 256;
 /// Pixels along an internal facet's side.
 const FACE_SIDES: std::ops::RangeInclusive<f64> = 64.0..=4096.0;
+/// The most texels along a blend map's side.
+const BLEND_MAP_SIDE: u32 = 640;
+
+/// What a region's blend map is made from.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct BlendPlan {
+    pub membership: Membership,
+    pub footprint: Footprint,
+    pub size: Size,
+}
+
+impl BlendPlan {
+    /// None unless the region blends, and a curved screen takes part.
+    fn new(rig: &Rig, region: &Region, layout: &Layout) -> Option<Self> {
+        let membership = rig.blend_membership(region).filter(|membership| membership.group.is_curved())?;
+        let rect = layout.rect();
+        let size = Size { width: rect.width.min(BLEND_MAP_SIDE), height: rect.height.min(BLEND_MAP_SIDE) };
+        Some(Self { membership, footprint: Footprint::new(rig, region, layout), size })
+    }
+}
 
 /// One eye's picture of a region, on its way from a source image to a target slot.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +46,9 @@ pub(crate) struct WarpPlan {
     pub calibration: Calibration,
     /// The shader's `Look`.
     pub look: Vec<Vec4>,
+    pub blend: Option<BlendPlan>,
+    /// That of its views.
+    pub point_angle: Option<f32>,
     screen: Option<Curved>,
     /// The region's own, on the target slot.
     layout: Layout,
@@ -34,18 +60,19 @@ impl WarpPlan {
     pub fn new(rig: &Rig, region: &Region, layout: Layout, eye: Eye, canvas: usize, target_slot: TargetSlot) -> Self {
         let (calibration, rect) = (region.calibration.clone(), layout.rect());
         let mut source_size = calibration.resolution.unwrap_or(Size { width: rect.width, height: rect.height });
+        let mut point_angle = None;
         let sources = match region.screen {
             None if region.is_mapped() => vec![rig.source_layout(region, source_size.rect())],
             None => vec![layout.clone().squeezed_into(source_size.rect())],
             Some(screen) => {
+                let plain = Calibration { mesh: calibration.mesh.clone(), ..Calibration::default() };
+                let triangles = plain.triangles(Some(&rig.fitted(region, rect)), rect.extent());
                 // In its middle, a facet has half its width in pixels for each radian.
-                let matching = || {
-                    let plain = Calibration { mesh: calibration.mesh.clone(), ..Calibration::default() };
-                    2.0 * screen
-                        .density(&plain.triangles(Some(&rig.fitted(region, rect)), rect.extent()), rect.extent())
-                };
-                let side = calibration.resolution.map_or_else(matching, |size| size.width.into());
+                let matching = 2.0 * screen.density(&triangles, rect.extent());
+                let side = calibration.resolution.map_or(matching, |size| size.width.into());
                 let side = side.max(*FACE_SIDES.start()).min(*FACE_SIDES.end()) as u32;
+                // A point must be lost neither between the facets' pixels nor between the output's.
+                point_angle = Some((2.0 / matching.clamp(*FACE_SIDES.start(), side.into())) as f32);
                 source_size = Size { width: 3 * side, height: 2 * side };
                 let cell = |(facet, index)| {
                     Layout::new(facet, &Adjustment::default(), Area::cell(index, 3, 2).within(source_size.rect()))
@@ -53,7 +80,7 @@ impl WarpPlan {
                 rig.facets[region.facets()].iter().zip(0..).map(cell).collect()
             }
         };
-        let (screen, is_mapped, look) = (region.screen, region.is_mapped(), look(rig, region));
+        let blend = BlendPlan::new(rig, region, &layout);
         Self {
             canvas,
             target_slot,
@@ -61,10 +88,12 @@ impl WarpPlan {
             source_size,
             sources,
             calibration,
-            look,
-            screen,
+            look: look(rig, region, blend.is_some()),
+            blend,
+            point_angle,
+            screen: region.screen,
             layout,
-            is_mapped,
+            is_mapped: region.is_mapped(),
             resting_head: rig.head.position,
         }
     }
@@ -101,10 +130,11 @@ impl WarpPlan {
             | u32::from(self.look.len() > 2) << 3
             | u32::from(!masks.is_empty() || lift_mask.is_some()) << 4
             | u32::from(gamma.is_some()) << 5
+            | u32::from(self.blend.is_some()) << 6
     }
 
-    /// The shader's push constants, for an eye in rig space.
-    pub fn constants(&self, eye: DVec3) -> ViewConstants {
+    /// The shader's push constants, for a head in rig space.
+    pub fn constants(&self, rig: &Rig, head: Pose) -> ViewConstants {
         let cut = Vec4::from((self.rect().origin().as_vec2(), self.rect().extent().as_vec2()));
         let Some(screen) = self.screen else {
             return ViewConstants {
@@ -114,9 +144,16 @@ impl WarpPlan {
         };
         let cube_from_rig = DAffine3::from_scale(DVec3::splat(screen.radius.recip()))
             * DAffine3::from_translation(-screen.pose.position);
+        let mut eye = head.eye(self.eye, rig.eye_spacing);
+        let mut axis = DVec3::ZERO;
+        if rig.omnistereo.is_some() {
+            let circle = rig.viewing_circle(head.position);
+            eye = circle.center;
+            axis = cube_from_rig.transform_vector3(circle.up * circle.radius * self.eye.side());
+        }
         let plain = ViewConstants::new(
             DMat4::from(cube_from_rig * screen.rig_from_unit()).as_mat4(),
-            Vec4::splat(screen.span() as f32),
+            Vec4::from((screen.span() as f32, axis.as_vec3())),
         );
         ViewConstants { cut, eye: cube_from_rig.transform_point3(eye).as_vec3().extend(1.0), ..plain }
     }
@@ -125,12 +162,13 @@ impl WarpPlan {
 /// The bytes of a whole `Look`.
 pub(crate) const LOOK_SIZE: usize = (2 + MOST_SIDES) * size_of::<Vec4>();
 
-fn look(rig: &Rig, region: &Region) -> Vec<Vec4> {
+fn look(rig: &Rig, region: &Region, has_blend_map: bool) -> Vec<Vec4> {
     let Calibration { blend, black_level, lift, gain, gamma, .. } = region.calibration;
+    let blends_by_sides = blend && !has_blend_map;
     let (mut sides, own) = (Vec::new(), &rig.facets[region.facet]);
     // The facet's own sides also keep a lift from lighting what is beyond it.
     if region.screen.is_none() && (blend || lift > 0.0) && !rig.elastic && own.distance(rig.head.position) > 0.0 {
-        for facet in std::iter::once(own).chain(if blend { rig.blend_partners(region) } else { Vec::new() }) {
+        for facet in std::iter::once(own).chain(if blends_by_sides { rig.blend_partners(region) } else { Vec::new() }) {
             let normals = facet.pyramid(rig.head.position);
             if sides.len() + normals.len() <= MOST_SIDES {
                 sides.extend(
@@ -142,7 +180,7 @@ fn look(rig: &Rig, region: &Region) -> Vec<Vec4> {
             }
         }
     }
-    let deepest = if blend && black_level > 0.0 { rig.deepest_overlap(region) } else { 1 };
+    let deepest = if blends_by_sides && black_level > 0.0 { rig.deepest_overlap(region) } else { 1 };
     let levels = Vec4::new(lift as f32, black_level as f32, deepest as f32, sides.len() as f32);
     [vec![gain.as_vec3().extend(gamma.unwrap_or(1.0) as f32), levels], sides].concat()
 }

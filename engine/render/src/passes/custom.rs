@@ -109,7 +109,7 @@ impl CustomPasses {
             let set = &self.spares[pair][index % 2].set;
             let is_last = index + 1 == self.stages.len();
             let written = if is_last { &mut target.handle } else { &mut handles[1 - index % 2] };
-            let area = Some(rect_2d(recorder.rect));
+            let area = Some(rect_2d(recorder.area));
             let mut pass =
                 graph.pass(list, "custom pass", area, move |encoder| record(recorder, view, stage, set, encoder));
             pass.read(source, Access::Sampled).color(written, Load::Replace);
@@ -133,7 +133,7 @@ fn record(
     encoder.set(&pipelines.layout, 1, source);
     stage.bind(pipelines, encoder);
 
-    let rect = recorder.rect;
+    let rect = recorder.area;
     let cut = Vec4::from(((rect.origin() + 0.5).as_vec2(), (rect.origin() + rect.extent() - 0.5).as_vec2()));
     let matrix = Mat4::from_mat3(direction_from_device(&draw_list.sub_views[first.sub_view as usize]));
     let constants = ViewConstants { cut, ..ViewConstants::new(matrix, Vec4::ONE) };

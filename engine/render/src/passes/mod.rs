@@ -3,11 +3,13 @@
 //! A pass has a `prepare`, which makes or updates what it keeps on the GPU, and a `declare`, which adds it to the
 //! frame's graph with what it reads, what it writes, and a closure that records it. The renderer calls both.
 
+mod blend_maps;
 mod custom;
 mod frame_graph;
 mod interface;
 mod meshes;
 mod output;
+mod points;
 mod pose;
 mod shadow_maps;
 mod sky;

@@ -14,6 +14,7 @@ use polycave_scene::visibility::{Action, Flattening, OcclusionPredicate, Rect, S
 
 use super::frame_graph::rect_2d;
 use super::meshes::{Drawing, MeshDrawer};
+use super::points;
 use super::sky::Sky;
 use crate::facet_job::FacetJob;
 use crate::pipelines::{Blend, PipelineKey, Program, Purpose};
@@ -55,7 +56,11 @@ pub(crate) struct ViewStyle<'a> {
 pub(super) struct ViewRecorder<'a> {
     pub style: &'a ViewStyle<'a>,
     pub job: &'a FacetJob,
+    /// The viewport.
     pub rect: PixelRect,
+    /// The part of it that is drawn: all of it, or one slice of omnistereo.
+    pub area: PixelRect,
+    pub point_angle: Option<f32>,
     pub targets: TargetFormats,
 }
 
@@ -67,7 +72,8 @@ impl ViewRecorder<'_> {
         let min = pixels(scissor.min).floor().as_uvec2();
         let size = pixels(scissor.max).ceil().as_uvec2().saturating_sub(min);
         encoder.viewport(rect_2d(rect), nearest);
-        encoder.scissor(rect_2d(PixelRect { x: rect.x + min.x, y: rect.y + min.y, width: size.x, height: size.y }));
+        let wanted = PixelRect { x: rect.x + min.x, y: rect.y + min.y, width: size.x, height: size.y };
+        encoder.scissor(rect_2d(wanted.clamped_to(self.area)));
         let resources = self.style.meshes.resources;
         encoder.set(&resources.pipelines.layout, 0, resources.globals.set());
     }
@@ -179,7 +185,8 @@ struct StepRecorder<'a, 'e> {
 impl StepRecorder<'_, '_> {
     fn record(&mut self, action: &Action) -> Result<()> {
         let style = self.view.style;
-        let constants = ViewConstants::of_sub_view(self.sub_view, style.origin, Vec4::W * style.point_size);
+        let points = points::sizing(self.sub_view, style.point_size, self.view.point_angle);
+        let constants = ViewConstants::of_sub_view(self.sub_view, style.origin, points);
         let own_pixels = self.view.within(self.sub_view.level);
         let visible = DepthStencil { depth: NEARER, ..own_pixels };
         let surface = if self.sub_view.cut.is_some() { Purpose::CutSurface } else { Purpose::Surface };

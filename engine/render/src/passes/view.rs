@@ -71,7 +71,14 @@ impl<'a> ViewPass<'a> {
             };
             if let Some(target) = target {
                 let targets = self.style.meshes.variants.targets(target.desc.format);
-                let recorder = ViewRecorder { style: self.style, job, rect: view_plan.layout.rect(), targets };
+                let recorder = ViewRecorder {
+                    style: self.style,
+                    job,
+                    rect: view_plan.layout.rect(),
+                    area: view_plan.area(),
+                    point_angle: view_plan.point_angle,
+                    targets,
+                };
                 self.declare_view(graph, list, recorder, view, &mut predicates, target);
             }
             if let Some(pool) = counted {
@@ -94,7 +101,7 @@ impl<'a> ViewPass<'a> {
         predicates: &mut Predicates,
         target: &mut Target,
     ) {
-        let area = Some(rect_2d(recorder.rect));
+        let area = Some(rect_2d(recorder.area));
         let Some(steps) = view.steps.clone() else {
             graph.pass(list, "blank", area, nothing).color(&mut target.handle, BLACK);
             return;

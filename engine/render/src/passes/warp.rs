@@ -9,6 +9,7 @@ use polycave_gpu::graph::{Access, Load};
 use polycave_gpu::{Buffer, DescriptorSet, Image, ImageDesc, Result, StreamPlace, Uploader, vk};
 use polycave_rig::{Mask, WarpNode};
 
+use super::blend_maps::BlendMaps;
 use super::frame_graph::{FrameGraph, Target, rect_2d};
 use super::output::CanvasTargets;
 use crate::destination::Destination;
@@ -30,6 +31,7 @@ struct Warp {
     plan: WarpPlan,
     source: Image,
     masks: [Option<Image>; 3],
+    blend_map: Option<Image>,
     vertices: Buffer,
     count: u32,
     set: DescriptorSet,
@@ -49,12 +51,13 @@ impl WarpPass {
         uploader: &mut Uploader,
     ) -> Result<()> {
         self.0.resize_with(layout.warps.len(), || None);
+        let mut blend_maps = BlendMaps::default();
         for (warp, plan) in self.0.iter_mut().zip(&layout.warps) {
             let Some(Destination { image, .. }) = &destinations[plan.canvas] else { continue };
             let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::SAMPLED;
             let desc = ImageDesc::new(plan.source_size.width, plan.source_size.height, image.desc().format, usage);
             if warp.as_ref().is_none_or(|warp| warp.plan != *plan || warp.source.desc() != desc) {
-                *warp = Some(Warp::new(resources, plan, desc, warp.as_ref(), uploader)?);
+                *warp = Some(Warp::new(resources, plan, desc, warp.as_ref(), &mut blend_maps, uploader)?);
             }
         }
         Ok(())
@@ -90,7 +93,7 @@ impl WarpPass {
             let Some(target) = targets.get(plan.target_slot) else { continue };
             let list = graph.command_list(LIST.clone());
             let area = rect_2d(plan.rect());
-            let constants = plan.constants(input.eye(plan.eye));
+            let constants = plan.constants(input.rig, input.head);
             let mut pass = graph.pass(list, "warp and blend", Some(area), move |encoder| {
                 pipelines.begin_flat(
                     encoder,
@@ -121,6 +124,7 @@ impl Warp {
         plan: &WarpPlan,
         desc: ImageDesc,
         old: Option<&Self>,
+        blend_maps: &mut BlendMaps,
         uploader: &mut Uploader,
     ) -> Result<Self> {
         let source = match old {
@@ -134,17 +138,21 @@ impl Warp {
                 _ => mask.map(|mask| upload_mask(uploader, mask, slot == LIFT_MASK)).transpose()?,
             };
         }
+        let blend_map = match old {
+            Some(old) if old.plan.blend == plan.blend => old.blend_map.clone(),
+            _ => plan.blend.as_ref().map(|blend| blend_maps.upload(blend, uploader)).transpose()?,
+        };
         let vertex =
             |node: &WarpNode| [node.place.x, node.place.y, node.source.x, node.source.y, node.source.z, node.weight];
         let nodes: Vec<Vertex> = plan.triangles().0.as_flattened().iter().map(vertex).collect();
         let (vertices, _) = uploader.buffer(vk::BufferUsageFlags::VERTEX_BUFFER, [cast_slice(&nodes)])?;
         let used = cast_slice(&plan.look);
         let (look, _) = uploader.buffer(vk::BufferUsageFlags::UNIFORM_BUFFER, [used, &[0; LOOK_SIZE][used.len()..]])?;
-        let images =
-            [&source].into_iter().chain(masks.iter().map(|mask| mask.as_ref().unwrap_or(&resources.bindings.white)));
+        let maps = masks.iter().chain([&blend_map]).map(|map| map.as_ref().unwrap_or(&resources.bindings.white));
+        let images = [&source].into_iter().chain(maps);
         let textures: Vec<_> = images.map(|image| Sampled::clamped(image, Filter::Bilinear)).collect();
         let set = resources.bindings.material_set(&resources.pipelines, Some(&look), &textures)?;
-        Ok(Self { plan: plan.clone(), source, masks, vertices, count: nodes.len() as u32, set })
+        Ok(Self { plan: plan.clone(), source, masks, blend_map, vertices, count: nodes.len() as u32, set })
     }
 }
 

@@ -122,6 +122,21 @@ pub struct Mask {
     pub gamma: f64,
 }
 
+impl Mask {
+    /// Its value from 0 to 1, before `gamma`, at fractions from its top left corner. It is filtered between texels.
+    pub fn value_at(&self, place: DVec2) -> DVec3 {
+        let last = self.size.rect().extent() - 1.0;
+        let at = (place * self.size.rect().extent() - 0.5).clamp(DVec2::ZERO, last);
+        let texel = |step: DVec2| {
+            let whole = (at + step).min(last).as_uvec2();
+            DVec3::from(self.values[whole.y as usize * self.size.width as usize + whole.x as usize].map(f64::from))
+        };
+        let top = texel(DVec2::ZERO).lerp(texel(DVec2::X), at.x.fract());
+        let bottom = texel(DVec2::Y).lerp(texel(DVec2::ONE), at.x.fract());
+        top.lerp(bottom, at.y.fract()) / 65535.0
+    }
+}
+
 /// One region's calibration. Its mesh and masks come from files, and are not serialised.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Calibration {

@@ -5,6 +5,7 @@
 #include "view.glsl"
 #include "frame.glsl"
 #include "instance.glsl"
+#include "point_size.glsl"
 
 #define PARAMETERS layout(set = 2, binding = 0) uniform Parameters
 
@@ -22,7 +23,7 @@ out gl_PerVertex {
 void emit(vec3 position, vec3 normal) {
     gl_Position = view.clip_from_position * vec4(position, 1.0);
     gl_ClipDistance[0] = dot(view.cut, vec4(position, 1.0));
-    gl_PointSize = view.extra.w;
+    gl_PointSize = HAS(POINTS) ? polycave_point_size(position, gl_Position.w) : view.extra.w;
     out_position = position;
     out_normal = normal;
     out_lights = in_lights;

@@ -86,8 +86,16 @@ pub fn check(options: &CheckOptions) -> Result<CheckReport> {
 /// What is doubtful in a world and a rig that have loaded.
 fn flaws(state: &FrameState) -> Vec<String> {
     let mut flaws: Vec<String> = state.world.flaws().iter().take(MOST_FLAWS).map(ToString::to_string).collect();
-    for facet in &state.rigs.loaded().facets {
-        if facet.distance(state.viewer.head.position) <= 1e-4 {
+    let rig = state.rigs.loaded();
+    let is_behind = |facet: &polycave_rig::Facet| facet.distance(state.viewer.head.position) <= 1e-4;
+    for (region, _) in rig.curved_screens() {
+        if rig.facets[region.facets()].iter().any(is_behind) {
+            let name = rig.name_shown_by(region);
+            flaws.push(format!("the head is outside screen \"{name}\", whose picture will be wrong"));
+        }
+    }
+    for facet in rig.flat_screens() {
+        if is_behind(facet) {
             flaws
                 .push(format!("the head is on or behind the plane of facet \"{}\", which will be black", facet.name()));
         }

@@ -1,10 +1,15 @@
 //! Other programs' descriptions of a display.
 
 pub(super) mod mpcdi;
+pub(super) mod mpcdi_axes;
 mod package;
 pub(super) mod sgct;
 mod sgct_import;
+mod sgct_masks;
+mod sgct_mirroring;
 mod sgct_pose;
+mod sgct_projection;
+mod sgct_regions;
 mod sgct_tracking;
 mod sgct_viewport;
 mod tree;
@@ -17,7 +22,7 @@ use crate::diagnostic::{Origin, Result};
 use tree::Node;
 
 /// Positive yaw turns right, positive pitch looks up, and positive roll is clockwise.
-fn heading(yaw: f64, pitch: f64, roll: f64) -> DQuat {
+pub(super) fn heading(yaw: f64, pitch: f64, roll: f64) -> DQuat {
     rotation_from_degrees(DVec3::new(pitch, -yaw, -roll))
 }
 

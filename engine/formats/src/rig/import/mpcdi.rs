@@ -6,14 +6,16 @@ use glam::{DMat3, DVec2, DVec3, Vec2};
 use polycave_rig::{Curved, Mask, Output, Region, Shared, WarpMesh, WarpNode};
 use serde::{Deserialize, Serialize};
 
+use super::mpcdi_axes::{self, vector};
 use super::package::Package;
 use super::tree::{self, Node};
 use super::{Assembly, frustum, heading, pixels};
 use crate::diagnostic::{Result, quoted, suggestion};
 use crate::limits;
 use crate::reader::Reader;
+use crate::rig::masks::{self, Meaning, Role};
 use crate::rig::meshes::{self, Pfm, flipped};
-use crate::rig::{Sourced, masks, trackers};
+use crate::rig::{Sourced, trackers};
 use crate::values::{List, Positive, Triple};
 
 const UNITS: [(&str, f64); 8] = [
@@ -66,6 +68,8 @@ struct Import<'a> {
     package: Package<'a>,
     overrides: &'a Overrides,
     profile: String,
+    /// From the file's world to the rig's.
+    axes: DMat3,
     assembly: Assembly,
     /// Known once the first measured screen is.
     viewer: Option<DVec3>,
@@ -79,16 +83,23 @@ pub(in crate::rig) fn read(reader: &Reader, path: &Path, overrides: &Overrides) 
     if !known.contains(&profile.as_str()) {
         return Err(root.says(format!("there is no MPCDI profile {}", quoted(&profile)), &suggestion(&profile, known)));
     }
+    let buffers = root.child("display").ok_or_else(|| root.missing("display"))?.all("buffer");
+    let regions: Vec<Node> = buffers.iter().flat_map(|buffer| buffer.all("region")).collect();
+    let axes = match &overrides.axes {
+        Some(names) => trackers::axes(names, &root.origin)?,
+        None => mpcdi_axes::guess(reader, &profile, &regions)?,
+    };
     let mut import = Import {
         reader,
         package,
         overrides,
         profile,
+        axes,
         assembly: Assembly::default(),
         viewer: overrides.viewer.map(Triple::get),
     };
     let filesets = root.child("files").map(|files| files.all("fileset")).unwrap_or_default();
-    for buffer in root.child("display").ok_or_else(|| root.missing("display"))?.all("buffer") {
+    for buffer in buffers {
         for node in buffer.all("region") {
             let name = import.assembly.fresh(node.text("id").unwrap_or("region"));
             let size = pixels(&node, DVec2::new(node.required("xresolution")?, node.required("yresolution")?))?;
@@ -99,13 +110,10 @@ pub(in crate::rig) fn read(reader: &Reader, path: &Path, overrides: &Overrides) 
     }
     let mut sourced = import.assembly.finish(&root)?;
     sourced.rig.head.position = import.viewer.unwrap_or_default();
+    if overrides.axes.is_none() && axes == mpcdi_axes::PREFERRED {
+        mpcdi_axes::warn_if_backward(reader, &root, &sourced.rig);
+    }
     Ok(sourced)
-}
-
-/// One of a coordinate frame's vectors.
-fn vector(frame: &Node, name: &str) -> Result<DVec3> {
-    let part = |axis| frame.required(&format!("{name}{axis}"));
-    Ok(DVec3::new(part('x')?, part('y')?, part('z')?))
 }
 
 impl Import<'_> {
@@ -140,13 +148,14 @@ impl Import<'_> {
         };
         if let Some((path, entry)) = entry("alphamap") {
             let embedded = entry.number("gammaembedded")?.filter(|&gamma| gamma > 0.0);
-            region
-                .calibration
-                .masks
-                .push(self.mask(path, self.overrides.alpha_gamma.map(|gamma| gamma.0).or(embedded))?);
+            region.calibration.masks.push(self.mask(
+                path,
+                Role::Multiplies,
+                self.overrides.alpha_gamma.map(|gamma| gamma.0).or(embedded),
+            )?);
         }
         region.calibration.lift_mask = entry("betamap")
-            .map(|(path, _)| self.mask(path, self.overrides.beta_gamma.map(|gamma| gamma.0)))
+            .map(|(path, _)| self.mask(path, Role::Lifts, self.overrides.beta_gamma.map(|gamma| gamma.0)))
             .transpose()?;
         let encode = node.child("color").and_then(|color| color.child("encode"));
         region.calibration.gamma =
@@ -154,23 +163,9 @@ impl Import<'_> {
         Ok(region)
     }
 
-    fn mask(&mut self, path: &str, gamma: Option<f64>) -> Result<Mask> {
+    fn mask(&mut self, path: &str, role: Role, gamma: Option<f64>) -> Result<Mask> {
         let (bytes, origin) = self.package.read(path, limits::PACKAGE_BYTES)?;
-        masks::decode(&bytes, gamma.unwrap_or(1.0), &origin)
-    }
-
-    /// From the file's world to the rig's. A coordinate frame says which way is right and down.
-    fn axes(&self, node: &Node) -> Result<DMat3> {
-        match (&self.overrides.axes, node.child("coordinateframe")) {
-            (Some(names), _) => trackers::axes(names, &node.origin),
-            (None, Some(frame)) => Ok(if vector(&frame, "yaw")?.abs().max_position() == 2 {
-                DMat3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y)
-            } else {
-                DMat3::IDENTITY
-            }),
-            (None, None) if self.profile == "a3" => Ok(DMat3::from_diagonal(DVec3::new(-1.0, 1.0, -1.0))),
-            (None, None) => Ok(DMat3::IDENTITY),
-        }
+        masks::decode(self.reader, &bytes, Meaning { role, gamma: gamma.unwrap_or(1.0) }, &origin)
     }
 
     /// A region's frustum, at unit distance.
@@ -183,7 +178,7 @@ impl Import<'_> {
             Ok(DMat3::from_cols(vector(&frame, "pitch")?, -vector(&frame, "yaw")?, -vector(&frame, "roll")?))
         };
         let frame = node.child("coordinateframe").map_or(Ok(DMat3::IDENTITY), basis)?;
-        let turn = self.axes(node)? * frame * DMat3::from_quat(heading(angle("yaw")?, angle("pitch")?, angle("roll")?));
+        let turn = self.axes * frame * DMat3::from_quat(heading(angle("yaw")?, angle("pitch")?, angle("roll")?));
         Ok(corners.map(|corner| turn * corner))
     }
 
@@ -226,8 +221,8 @@ impl Import<'_> {
             )
         };
         let to_rig =
-            self.axes(node)? * UNITS.iter().find(|(name, _)| name.eq_ignore_ascii_case(written)).ok_or_else(unknown)?.1;
-        let mesh = pfm.mesh(|place, point| WarpNode {
+            self.axes * UNITS.iter().find(|(name, _)| name.eq_ignore_ascii_case(written)).ok_or_else(unknown)?.1;
+        let mesh = pfm.without_stray_zeros().mesh(|place, point| WarpNode {
             place: self.grid_place(place),
             source: to_rig.as_mat3() * point,
             weight: 1.0,

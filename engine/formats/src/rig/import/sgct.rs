@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use glam::{DVec2, DVec3};
-use polycave_rig::{Area, Choice, Output, Placement, Pose, Size, Stereo};
+use polycave_rig::{Choice, Output, Placement, Pose, Size, Stereo};
 
 use super::sgct_import::Import;
+use super::sgct_mirroring::Mirroring;
 use super::sgct_pose::{orientation, transform};
-use super::sgct_viewport::Viewport;
+use super::sgct_viewport::{Viewport, WindowSizes};
 use super::tree::{self, Node};
-use super::{Assembly, pixels, sgct_tracking};
+use super::{Assembly, pixels, sgct_regions, sgct_tracking};
 use crate::diagnostic::{Origin, Result, quoted, suggestion};
 use crate::limits;
 use crate::reader::Reader;
@@ -44,7 +45,15 @@ pub(in crate::rig) fn read(reader: &Reader, path: &Path) -> Result<Sourced> {
     if !(1e-4..=1e4).contains(&scale) {
         return Err(root.says("the scene's scale is out of range", "keep it between 0.0001 and 10000"));
     }
+    let head = match users.first() {
+        Some(user) => {
+            transform(reader, user)?.unwrap_or_default().transform_point3(user.point("pos")?.unwrap_or_default())
+                / scale
+        }
+        None => DVec3::ZERO,
+    };
     let mut import = Import {
+        head,
         reader,
         assembly: Assembly::default(),
         unit: scale.recip(),
@@ -65,10 +74,9 @@ pub(in crate::rig) fn read(reader: &Reader, path: &Path) -> Result<Sourced> {
     }
     let mut sourced = import.assembly.finish(&root)?;
     let rig = &mut sourced.rig;
+    rig.head.position = head;
     rig.eye_spacing = 0.06 / scale;
     if let Some(user) = users.first() {
-        rig.head.position =
-            transform(user)?.unwrap_or_default().transform_point3(user.point("pos")?.unwrap_or_default()) / scale;
         rig.eye_spacing = user.number("eyeseparation")?.map_or(rig.eye_spacing, |spacing| spacing.abs() / scale);
         rig.trackers.extend(sgct_tracking::of_user(reader, &root, user, scale.recip())?);
     }
@@ -82,7 +90,7 @@ pub(in crate::rig) fn read(reader: &Reader, path: &Path) -> Result<Sourced> {
 }
 
 impl Import<'_> {
-    fn window(&mut self, windows: &[Node], index: usize, node: &str) -> Result<Option<Output>> {
+    fn window<'a>(&mut self, windows: &[Node<'a>], index: usize, node: &str) -> Result<Option<Output>> {
         let window = &windows[index];
         self.warn_of(window, &["spout", "ndi", "scalablemesh", "mpcdi"]);
         // A window that copies another's picture shows the same views.
@@ -104,18 +112,16 @@ impl Import<'_> {
         let name =
             self.assembly.fresh(&window.text("name").map_or_else(|| format!("{node}-window-{index}"), String::from));
         let mut output = Output { name, size: size("size")?, placement: placement(window)?, ..Output::default() };
-        let (whole, resolution) = (output.size.unwrap_or(Size { width: 1280, height: 720 }), size("res")?);
-        (output.stereo, output.swap_eyes) = self.stereo(window, whole)?;
-        for (place, node) in viewports.iter().enumerate() {
+        let sizes =
+            WindowSizes { shown: output.size.unwrap_or(Size { width: 1280, height: 720 }), buffer: size("res")? };
+        (output.stereo, output.swap_eyes) = self.stereo(window, sizes.shown)?;
+        let viewport = |(place, node): (usize, &Node<'a>)| {
             let name = if viewports.len() > 1 { format!("{}-{place}", output.name) } else { output.name.clone() };
-            output.regions.extend(Viewport::new(node, name, whole, resolution)?.regions(self)?);
-        }
-        let [across, down] = ["mirrorx", "mirrory"].map(|key| window.flag(key) == Some(true));
+            Viewport::new(node.clone(), name, sizes)
+        };
+        let viewports: Vec<Viewport> = viewports.iter().enumerate().map(viewport).collect::<Result<_>>()?;
+        output.regions = sgct_regions::of_window(self, &viewports, sizes, Mirroring::of(window))?;
         for region in &mut output.regions {
-            let (mirrored, Area { min, max }) = (glam::BVec2::new(across, down), region.area);
-            region.area =
-                Area { min: DVec2::select(mirrored, 1.0 - max, min), max: DVec2::select(mirrored, 1.0 - min, max) };
-            (region.adjustment.rear, region.adjustment.scale.y) = (across, if down { -1.0 } else { 1.0 });
             region.eye = region.eye.filter(|_| output.stereo == Stereo::Off);
         }
         Ok(Some(output))

@@ -1,5 +1,7 @@
 //! What the windows and viewports of one SGCT file share while they are read.
 
+use glam::DVec3;
+
 use super::Assembly;
 use super::tree::Node;
 use crate::reader::Reader;
@@ -11,6 +13,8 @@ pub(super) struct Import<'a> {
     pub unit: f64,
     /// The name of the only user that is drawn for.
     pub user: Option<&'a str>,
+    /// Where that user is, in metres.
+    pub head: DVec3,
 }
 
 impl Import<'_> {

@@ -9,8 +9,8 @@ use crate::diagnostic::{Result, quoted};
 use crate::reader::Reader;
 use crate::tracking::Endpoint;
 
-fn pose(node: &Node, unit: f64) -> Result<Pose> {
-    let matrix = transform(node)?.unwrap_or(DMat4::from_translation(node.point("offset")?.unwrap_or_default()));
+fn pose(reader: &Reader, node: &Node, unit: f64) -> Result<Pose> {
+    let matrix = transform(reader, node)?.unwrap_or(DMat4::from_translation(node.point("offset")?.unwrap_or_default()));
     if matrix.determinant() < 1e-9 {
         return Err(
             node.says("the matrix mirrors or flattens", "give a turn and a shift; in a rig file, `axes` can mirror")
@@ -57,8 +57,8 @@ pub(super) fn of_user(reader: &Reader, root: &Node, user: &Node, unit: f64) -> R
         axes: DMat3::IDENTITY,
         angle_signs: DVec3::ONE,
         scale,
-        origin: pose(&tracker, unit)?,
-        eyes: pose(&device, unit)?,
+        origin: pose(reader, &tracker, unit)?,
+        eyes: pose(reader, &device, unit)?,
         smoothing: None,
         prediction: 0.0,
     }))
