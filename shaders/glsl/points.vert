@@ -16,7 +16,7 @@ layout(set = 1, binding = 0) readonly buffer Points {
     uvec4 points[];
 };
 
-// Must match `CellInstance` in engine/render/src/passes/points.rs.
+// Must match `CellInstance` in engine/render/src/passes/clouds.rs.
 layout(location = 0) in vec4 row_x;
 layout(location = 1) in vec4 row_y;
 layout(location = 2) in vec4 row_z;

@@ -2,7 +2,9 @@
 
 mod animation;
 mod backgrounds;
+mod blends;
 mod calibration;
+mod clouds;
 mod cluster;
 mod command;
 mod console;
@@ -17,13 +19,15 @@ mod map_coordinates;
 mod materials;
 mod mirrors;
 mod monitors;
+mod omnistereo;
 mod pacing;
-mod points;
 mod portals;
 mod scale;
 mod shaders;
 mod shadows;
+mod sites;
 mod splats;
+mod stars;
 mod stereo;
 mod support;
 mod surfaces;

@@ -16,7 +16,7 @@ use crate::facet_job::Preparation;
 use crate::frame_input::FrameInput;
 use crate::layout::ViewLayout;
 use crate::passes::{
-    CustomPasses, EyeDomePass, FrameGraph, InterfacePass, MeshDrawer, OutputPass, PointPass, PosePass, Predication,
+    CloudPass, CustomPasses, EyeDomePass, FrameGraph, InterfacePass, MeshDrawer, OutputPass, PosePass, Predication,
     ScanInput, ShadowMapPass, SharedInputs, Sky, SplatPass, Tally, ViewPass, ViewStyle, WarpPass,
 };
 use crate::pipelines::{Compilation, LookAhead, PipelineCounts, TargetSetup, Variants};
@@ -29,7 +29,7 @@ use crate::stats::Stats;
 struct Passes {
     pose: PosePass,
     shadow_maps: ShadowMapPass,
-    points: PointPass,
+    points: CloudPass,
     eye_dome: EyeDomePass,
     splats: SplatPass,
     custom: CustomPasses,
@@ -80,7 +80,7 @@ impl Renderer {
         let passes = Passes {
             pose: PosePass::new(&resources)?,
             shadow_maps: ShadowMapPass::default(),
-            points: PointPass::default(),
+            points: CloudPass::default(),
             eye_dome: EyeDomePass::new(&mut resources)?,
             splats: SplatPass::default(),
             custom: CustomPasses::default(),

@@ -10,9 +10,9 @@ use polycave_gpu::graph::{self, Access, Handle};
 use polycave_gpu::{DepthStencil, DescriptorSet, Encoder, Image, ImageDesc, Result, vk};
 use polycave_scene::visibility::SubView;
 
+use super::clouds::{CloudPass, PointDrawing};
 use super::frame_graph::{BLACK, FrameGraph};
 use super::meshes::Tally;
-use super::points::{PointDrawing, PointPass};
 use super::scan_input::ScanInput;
 use crate::pipelines::{SHADOW_FORMAT, SHADOW_TARGETS};
 use crate::resources::Resources;
@@ -49,7 +49,7 @@ impl EyeDomePass {
         self.pictures.as_ref().map_or(&self.blank, |pictures| &pictures.set)
     }
 
-    pub fn prepare(&mut self, resources: &mut Resources, points: &PointPass, input: ScanInput) -> Result<()> {
+    pub fn prepare(&mut self, resources: &mut Resources, points: &CloudPass, input: ScanInput) -> Result<()> {
         if !points.has_eye_dome() {
             self.pictures = None;
             return Ok(());
@@ -71,7 +71,7 @@ impl EyeDomePass {
         &'a self,
         graph: &mut FrameGraph<'a>,
         resources: &'a Resources,
-        points: &'a PointPass,
+        points: &'a CloudPass,
         tally: &'a Tally,
     ) -> Option<Handle<graph::Image>> {
         let image = &self.pictures.as_ref()?.image;

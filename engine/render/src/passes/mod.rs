@@ -3,13 +3,15 @@
 //! A pass has a `prepare`, which makes or updates what it keeps on the GPU, and a `declare`, which adds it to the
 //! frame's graph with what it reads, what it writes, and a closure that records it. The renderer calls both.
 
+mod blend_maps;
+mod clouds;
 mod custom;
 mod eye_dome;
 mod frame_graph;
 mod interface;
 mod meshes;
 mod output;
-mod points;
+mod point_size;
 mod pose;
 mod scan_input;
 mod shadow_maps;
@@ -19,13 +21,13 @@ mod steps;
 mod view;
 mod warp;
 
+pub(crate) use clouds::CloudPass;
 pub(crate) use custom::CustomPasses;
 pub(crate) use eye_dome::EyeDomePass;
 pub(crate) use frame_graph::{BLACK, FrameGraph};
 pub(crate) use interface::InterfacePass;
 pub(crate) use meshes::{MeshDrawer, Tally};
 pub(crate) use output::OutputPass;
-pub(crate) use points::PointPass;
 pub(crate) use pose::PosePass;
 pub(crate) use scan_input::ScanInput;
 pub(crate) use shadow_maps::ShadowMapPass;

@@ -57,8 +57,8 @@ struct Active {
 pub(crate) struct SplatPass {
     records: SplatRecords,
     active: Option<Active>,
-    /// By facet: whether all that it shows is still within the wedge that the order has for it.
-    is_in_wedge: Vec<bool>,
+    /// By job: the wedge that the order has for its facet, unless the viewer has turned or moved out of that.
+    wedge_of: Vec<Option<usize>>,
     extra: Vec4,
     has_warned: bool,
 }
@@ -127,11 +127,15 @@ impl SplatPass {
             Some(active) => active,
             none => none.insert(Active::new(resources, uploader)?),
         };
+        // The slices of a facet, and its regions on other outputs, share a wedge.
+        let mut facets: Vec<&FacetPlan> = layout.jobs.iter().collect();
+        facets.sort_by_key(|job| job.facet);
+        facets.dedup_by_key(|job| job.facet);
         let request = SortRequest {
             captures: shown.clone(),
             attention: Attention { field: input.field(), ..Attention::all_around(input.head, input.tolerance()) },
             budget: input.budget().splats,
-            wedges: layout.jobs.iter().map(|facet| wedge(facet, input.frame)).collect(),
+            wedges: facets.iter().map(|facet| wedge(facet, input.frame)).collect(),
         };
         active.orders.update(request, input.pace, &resources.pipelines)?;
         let Some(order) = &active.orders.current else { return Ok(()) };
@@ -146,9 +150,11 @@ impl SplatPass {
         );
         let sorted_for = &*order.request;
         let is_unmoved = sorted_for.captures == shown && input.frame.settings.techniques.culling;
-        let holds = |(index, facet)| is_unmoved && is_within(facet, input.frame, sorted_for, index);
-        self.is_in_wedge.clear();
-        self.is_in_wedge.extend(layout.jobs.iter().enumerate().map(holds));
+        self.wedge_of.clear();
+        for job in &layout.jobs {
+            let index = facets.partition_point(|first| first.facet < job.facet);
+            self.wedge_of.push((is_unmoved && is_within(job, input.frame, sorted_for, index)).then_some(index));
+        }
         self.extra = input.extra();
         Ok(())
     }
@@ -158,7 +164,7 @@ impl SplatPass {
         let Resources { pipelines, globals, .. } = drawing.resources;
         let Some(active) = &self.active else { return Ok(()) };
         let (Some(order), Some(records)) = (&active.orders.current, &self.records.set) else { return Ok(()) };
-        let list = if self.is_in_wedge[drawing.facet] { order.lists.of_facet(drawing.facet) } else { &order.lists.all };
+        let list = self.wedge_of[drawing.facet].map_or(&order.lists.all, |wedge| order.lists.of_facet(wedge));
         let run = list.within(shells);
         if run.is_empty() || !pipelines.try_bind(PipelineKey::splats(drawing.targets), encoder)? {
             return Ok(());
@@ -234,7 +240,7 @@ fn is_within(facet: &FacetPlan, input: &FrameInput, sorted_for: &SortRequest, in
     let Some(wedge) = sorted_for.wedges.get(index) else { return false };
     let turn = input.camera.orientation();
     facet.views.iter().all(|view| {
-        let eye = input.eye(view.eye);
+        let eye = input.eye_of(view);
         let has_stayed =
             sorted_for.attention.head().distance(input.camera.to_world(eye.as_vec3()).into()) <= WEDGE_MARGIN;
         let mut rays = view.corners.iter().map(|&corner| turn * (corner - eye).as_vec3a());

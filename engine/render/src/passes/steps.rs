@@ -12,10 +12,11 @@ use polycave_rig::PixelRect;
 use polycave_scene::Mirror;
 use polycave_scene::visibility::{Action, Flattening, OcclusionPredicate, Rect, Step, SubView};
 
+use super::clouds::{CloudPass, PointDrawing};
 use super::eye_dome::EyeDomePass;
 use super::frame_graph::rect_2d;
 use super::meshes::{Drawing, MeshDrawer};
-use super::points::{PointDrawing, PointPass};
+use super::point_size;
 use super::sky::Sky;
 use super::splats::{SplatDrawing, SplatPass};
 use crate::facet_job::FacetJob;
@@ -45,7 +46,7 @@ pub(crate) enum Predication {
 /// What all the views of a frame have in common.
 pub(crate) struct ViewStyle<'a> {
     pub meshes: MeshDrawer<'a>,
-    pub points: &'a PointPass,
+    pub points: &'a CloudPass,
     pub eye_dome: &'a EyeDomePass,
     pub splats: &'a SplatPass,
     pub culls: bool,
@@ -64,7 +65,11 @@ pub(super) struct ViewRecorder<'a> {
     pub job: &'a FacetJob,
     /// The job's place in the view layout.
     pub facet: usize,
+    /// The viewport.
     pub rect: PixelRect,
+    /// The part of it that is drawn: all of it, or one slice of omnistereo.
+    pub area: PixelRect,
+    pub point_angle: Option<f32>,
     pub targets: TargetFormats,
 }
 
@@ -76,7 +81,8 @@ impl ViewRecorder<'_> {
         let min = pixels(scissor.min).floor().as_uvec2();
         let size = pixels(scissor.max).ceil().as_uvec2().saturating_sub(min);
         encoder.viewport(rect_2d(rect), nearest);
-        encoder.scissor(rect_2d(PixelRect { x: rect.x + min.x, y: rect.y + min.y, width: size.x, height: size.y }));
+        let wanted = PixelRect { x: rect.x + min.x, y: rect.y + min.y, width: size.x, height: size.y };
+        encoder.scissor(rect_2d(wanted.clamped_to(self.area)));
         let resources = self.style.meshes.resources;
         encoder.set(&resources.pipelines.layout, 0, resources.globals.set());
     }
@@ -188,7 +194,8 @@ struct StepRecorder<'a, 'e> {
 impl StepRecorder<'_, '_> {
     fn record(&mut self, action: &Action) -> Result<()> {
         let style = self.view.style;
-        let constants = ViewConstants::of_sub_view(self.sub_view, style.origin, Vec4::W * style.point_size);
+        let points = point_size::sizing(self.sub_view, style.point_size, self.view.point_angle);
+        let constants = ViewConstants::of_sub_view(self.sub_view, style.origin, points);
         let own_pixels = self.view.within(self.sub_view.level);
         let visible = DepthStencil { depth: NEARER, ..own_pixels };
         let surface = if self.sub_view.cut.is_some() { Purpose::CutSurface } else { Purpose::Surface };

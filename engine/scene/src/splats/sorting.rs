@@ -16,6 +16,8 @@ use crate::node_id::NodeId;
 const LARGEST_MERGED: f32 = 1.5;
 /// Facets beyond this many share their lists.
 const MOST_LISTS: usize = u32::BITS as usize;
+/// The most numbers in an order: as many as the largest storage buffer that every GPU takes.
+const MOST_NUMBERS: usize = 30 << 20;
 /// A facet's list also holds what lies this many metres beyond its wedge, so that it outlasts small moves of the head.
 pub const WEDGE_MARGIN: f32 = 0.15;
 /// The bits of a distance that its shell leaves out. That gives sixteen shells to each doubling.
@@ -90,7 +92,7 @@ impl SplatList {
 pub struct SplatLists {
     /// Every splat that was chosen.
     pub all: SplatList,
-    /// Those within each wedge. There are none if they would be longer than is worth keeping.
+    /// Those within each wedge. There are none if they would not fit on the GPU.
     by_wedge: Vec<SplatList>,
 }
 
@@ -119,7 +121,7 @@ pub struct SplatSorter {
 }
 
 impl SplatSorter {
-    /// Fills [`Self::numbers`], with no more than three for each splat of the budget.
+    /// Fills [`Self::numbers`].
     pub fn sort(&mut self, request: &SortRequest) -> SplatLists {
         puffin::profile_function!();
         let mut angle = LARGEST_MERGED * request.attention.tolerance;
@@ -134,7 +136,7 @@ impl SplatSorter {
         self.numbers.clear();
         let all = self.add_list(None);
         let listed: usize = self.chosen.iter().map(|chosen| chosen.lists.count_ones() as usize).sum();
-        let count = if listed <= 2 * self.chosen.len() { request.wedges.len().min(MOST_LISTS) } else { 0 };
+        let count = if listed + self.chosen.len() <= MOST_NUMBERS { request.wedges.len().min(MOST_LISTS) } else { 0 };
         SplatLists { all, by_wedge: (0..count).map(|list| self.add_list(Some(list))).collect() }
     }
 

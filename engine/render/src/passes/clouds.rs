@@ -26,7 +26,7 @@ struct CellInstance {
     ranges: Vec4,
 }
 
-pub(crate) struct PointPass {
+pub(crate) struct CloudPass {
     pub cells: Cells,
     clouds: Vec<PlacedCloud>,
     selection: Selection,
@@ -50,7 +50,7 @@ pub(super) struct PointDrawing<'a> {
     pub is_from_head: bool,
 }
 
-impl Default for PointPass {
+impl Default for CloudPass {
     fn default() -> Self {
         Self {
             cells: Cells::default(),
@@ -63,7 +63,7 @@ impl Default for PointPass {
     }
 }
 
-impl PointPass {
+impl CloudPass {
     pub fn has_eye_dome(&self) -> bool {
         self.clouds.iter().any(|placed| placed.look.has_eye_dome(placed.cloud.summary()))
     }
