@@ -139,6 +139,7 @@ void main() {
     color_and_opacity = vec4(0.0);
     eye = vec2(0.0);
     if (!(opacity > FAINTEST && capture.unit > 0.0) || is_out_of_range(distance)) return;
+    if (dot(view.cut, vec4(position, 1.0)) < 0.0) return;
 
     // The centre as seen from the eye, in the space where the Gaussian is a unit sphere.
     vec3 centre = from_eye / size;

@@ -169,3 +169,27 @@ fn a_flat_wall_blends_with_a_curved_screen() {
     assert!((-40..40).all(|azimuth| (lights(f64::from(azimuth) + 0.5).iter().sum::<f64>() - 1.0).abs() < 0.015));
     assert!(lights(-10.0).iter().all(|&light| light > 0.05), "{:?}", lights(-10.0));
 }
+
+#[test]
+fn what_a_flat_walls_projector_misses_is_left_to_the_curved_screens() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "bay.obj",
+        "v -1 -1 -1\nv 3 -1 -1\nv 3 1 -1\nv -1 1 -1\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n",
+    );
+    // The wall's right half, from x = 0 on, falls off its projector.
+    sandbox.toml(
+        "rig.toml",
+        "facet = [{ name = 'wall', corners = [[-2, -1, -1], [2, -1, -1], [2, 1, -1], [-2, 1, -1]] }]\n\
+         screen = [{ name = 'bay', type = 'measured', model = 'bay.obj' }]\n\
+         output = [{ facets = ['wall'], blend = true, size = [200, 100], corners = [[0, 1], [2, 1], [2, 0], [0, 0]] },\n\
+         { facets = ['bay'], blend = true, size = [200, 100] }]",
+    );
+    let frame = sandbox.show(WHITE, "--rig rig.toml --size 200x100");
+    for x in (-18..28).map(|step| f64::from(step) / 10.0 + 0.05) {
+        let places = [(x + 2.0) / 2.0, (x + 1.0) / 4.0];
+        let lights =
+            [0, 1].map(|index| light(&frame.views[index].image, DVec2::new(places[index], 0.5)).unwrap_or(0.0));
+        assert!((lights[0] + lights[1] - 1.0).abs() < 0.02, "{x}: {lights:?}");
+    }
+}

@@ -155,6 +155,27 @@ fn meshes_hide_splats_and_are_hidden_by_them_whether_opaque_or_blended() {
 }
 
 #[test]
+fn water_covers_the_splats_under_it_and_not_those_above_however_far_its_middle_is() {
+    let sandbox = Sandbox::new();
+    let red = |x: f64, y: f64| Splat::round(DVec3::new(x, y, -4.0), 0.25, 0.999, DVec3::X);
+    write(&sandbox, "red.ply", &[red(-1.0, -1.5), red(1.0, -0.5)]);
+    for middle in [0, -30] {
+        let material = "{ color = [0, 0, 1], unlit = true, opacity = 0.5 }";
+        let water = format!(
+            "{{ shape = 'quad', position = [0, -1, {middle}], rotation = [-90, 0, 0], scale = 90, material = {material} }}"
+        );
+        let frame = sandbox.show(&format!("object = [{{ model = 'red.ply' }}, {water}]"), "");
+        let toward = |x: f64, y: f64| {
+            let off = |ray: DVec3| ray.angle_between(DVec3::new(x, y, -4.0));
+            let (_, color) = frame.views[0].rays(DVec3::ZERO).min_by(|a, b| off(a.0).total_cmp(&off(b.0))).unwrap();
+            color.to_array().map(|value| value as u8)
+        };
+        assert_near(toward(-1.0, -1.5), [188, 0, 188], 8);
+        assert_near(toward(1.0, -0.5), [255, 0, 0], 8);
+    }
+}
+
+#[test]
 fn merged_splats_look_like_those_that_they_stand_in_for() {
     let sandbox = Sandbox::new();
     let splat = |index: u32| {

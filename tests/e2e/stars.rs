@@ -54,3 +54,30 @@ fn stars_are_evenly_bright_all_over_a_dome() {
         assert!(fluxes.iter().all(|flux| (flux / expected - 1.0).abs() < 0.06), "{keys} {flags}: {fluxes:?}");
     }
 }
+
+#[test]
+fn projectors_with_unlike_lenses_give_a_star_the_same_size_on_the_dome() {
+    let sandbox = Sandbox::new();
+    let halves = [0.2, 0.3];
+    let mut rig = "screen = [{ name = 'dome', type = 'fisheye' }]\n".to_owned();
+    for half in halves {
+        let [low, high] = [0.5 - half, 0.5 + half];
+        let reads = format!("vt {low} {low}\nvt {high} {low}\nvt {high} {high}\nvt {low} {high}");
+        sandbox.write(
+            &format!("{half}.obj"),
+            format!("v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\n{reads}\nf 1/1 2/2 3/3 4/4\n"),
+        );
+        rig += &format!("[[output]]\nname = '{half}'\nfacets = ['dome']\nsize = [200, 200]\nmesh = '{half}.obj'\n");
+    }
+    sandbox.toml("rig.toml", &rig);
+    sandbox.write("star.obj", "v 20 500 30\np 1\n");
+    let scene = "[[object]]\nmodel = 'star.obj'\nmaterial = { color = [1, 1, 1], unlit = true }";
+    let frame = sandbox.show(scene, "--rig rig.toml --size 200x200 --msaa 4");
+    let [narrow, wide] = [0, 1].map(|output| {
+        let pixels = frame.views[6 * output].image.pixels();
+        pixels.map(|pixel| linear(DVec3::splat(f64::from(pixel[1]) / 255.0)).x).sum::<f64>()
+            * halves[output]
+            * halves[output]
+    });
+    assert!((narrow / wide - 1.0).abs() < 0.2, "{narrow} and {wide}");
+}

@@ -211,7 +211,7 @@ impl Model {
         Self(Arc::new(scene::Model::of_parts(Vec::new())))
     }
 
-    /// Reads an OBJ, glTF, Cal3D or `.map` file. This can take longer than a frame, so during a show call it on another
+    /// Reads a model, a point cloud or splats. This can take longer than a frame, so during a show call it on another
     /// thread.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let model = load(|reader| reader.model(path.as_ref()))?;

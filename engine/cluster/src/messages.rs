@@ -124,6 +124,14 @@ pub(crate) enum Update {
 /// The most bytes of points that are asked for at once.
 pub(crate) const MOST_POINT_BYTES: u32 = 256 << 10;
 
+/// What a node says to its leader about clouds.
+#[derive(Serialize, Deserialize)]
+pub(crate) enum PointMessage {
+    Request(PointRequest),
+    /// Some points that were sent have the wrong checksum.
+    Damaged(CloudId),
+}
+
 /// A node asks its leader for some of a cloud's bytes. The answer is the ticket's eight bytes, and then those.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct PointRequest {

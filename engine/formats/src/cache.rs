@@ -8,6 +8,8 @@ use std::time::{Duration, SystemTime};
 const TEMPORARY: &str = ".tmp";
 /// An unfinished file that has not grown for this long was left by a run that was killed.
 const ABANDONED: Duration = Duration::from_secs(3600);
+/// What the names start with of unfinished files whose writers lock them. One with no lock is abandoned.
+const LOCKED: &str = ".unfinished";
 
 /// It holds pipelines, levels of detail and point clouds. There is none for a user with no home.
 pub fn cache_folder() -> Option<PathBuf> {
@@ -45,6 +47,15 @@ impl Shelf {
         self.folder.join(format!("{key:032x}.{}", self.extension))
     }
 
+    /// Starts a file that will take long to write. If the process is killed, the next trimming removes it.
+    pub(crate) fn start_file(&self) -> std::io::Result<tempfile::NamedTempFile> {
+        std::fs::create_dir_all(&self.folder)?;
+        let file = tempfile::Builder::new().prefix(LOCKED).tempfile_in(&self.folder)?;
+        // A file system with no locks gives trimming none either.
+        let _ = file.as_file().try_lock();
+        Ok(file)
+    }
+
     /// Notes that a file has just been used. A cache that cannot be written can still be read.
     pub fn mark_used(&self, path: &Path) {
         let _ = File::options().write(true).open(path).and_then(|file| file.set_modified(SystemTime::now()));
@@ -58,10 +69,9 @@ impl Shelf {
             let Ok(metadata) = entry.metadata() else { continue };
             let path = entry.path();
             let used_at = metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH);
-            let is_temporary = entry.file_name().to_string_lossy().starts_with(TEMPORARY);
             if path.extension().is_some_and(|extension| extension == self.extension) {
                 files.push(Entry { is_in_use: in_use(&path), used_at, size: metadata.len(), path });
-            } else if is_temporary && used_at.elapsed().is_ok_and(|age| age > ABANDONED) {
+            } else if is_abandoned(&path, &metadata) {
                 let _ = std::fs::remove_file(path);
             }
         }
@@ -79,6 +89,16 @@ impl Shelf {
         }
         fits
     }
+}
+
+fn is_abandoned(path: &Path, metadata: &std::fs::Metadata) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let is_old = metadata.modified().is_ok_and(|time| time.elapsed().is_ok_and(|age| age > ABANDONED));
+    if name.starts_with(LOCKED) {
+        // An empty one may be so new that it is not locked yet.
+        return (is_old || metadata.len() > 0) && File::open(path).is_ok_and(|file| file.try_lock().is_ok());
+    }
+    name.starts_with(TEMPORARY) && is_old
 }
 
 /// The least worth keeping comes first.

@@ -1,5 +1,7 @@
 //! Finds what each facet sees, in parallel.
 
+use std::sync::Arc;
+
 use glam::{DMat4, DVec3};
 use polycave_gpu::Result;
 use polycave_rig::{Eye, Near};
@@ -20,8 +22,8 @@ const EYES: [Eye; 3] = [Eye::Center, Eye::Left, Eye::Right];
 pub(crate) struct Facets {
     /// By the view layout's jobs.
     pub jobs: Vec<FacetJob>,
-    /// Those that have been warned about.
-    blind: FxHashSet<usize>,
+    /// The facets and curved screens that have been warned about.
+    blind: FxHashSet<Arc<str>>,
 }
 
 impl Facets {
@@ -78,7 +80,9 @@ impl Facets {
 
     fn warn_of_blind_facets(&mut self, layout: &ViewLayout) {
         for (job, plan) in self.jobs.iter().zip(&layout.jobs) {
-            if job.views.iter().any(|view| view.steps.is_none()) && self.blind.insert(plan.facet) {
+            if job.views.iter().any(|view| view.steps.is_none())
+                && self.blind.insert(plan.screen.as_ref().unwrap_or(&plan.name).clone())
+            {
                 match &plan.screen {
                     Some(screen) => log::warn!(
                         "the eye is outside screen \"{screen}\", whose picture is wrong until it is within the radius"

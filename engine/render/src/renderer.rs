@@ -150,7 +150,7 @@ impl Renderer {
         let context = context(input, &[]);
         passes.pose.prepare(resources, snapshot, slot)?;
         passes.shadow_maps.prepare(&resources.device, &context)?;
-        // Not even a live show's first frame waits for scans.
+        // Not even a live show's first frame waits for points.
         let pace = if self.compilation == Compilation::Background { Pace::Budgeted } else { Pace::AtOnce };
         let scans = ScanInput { frame: input, head: context.origin, pace, slot };
         passes.points.prepare(resources, scans, &mut uploader)?;

@@ -75,7 +75,7 @@ impl Footprint {
         self.warp.mesh.is_some()
     }
 
-    fn point(&self, source: DVec3) -> DVec3 {
+    pub(crate) fn point(&self, source: DVec3) -> DVec3 {
         match &self.surface {
             Surface::Flat(_, picture) => picture.point(source.truncate()),
             Surface::Curved(screen) => screen.point(source),

@@ -1,4 +1,4 @@
-// The size of a point. Must match engine/render/src/passes/points.rs.
+// The size of a point. Must match engine/render/src/passes/point_size.rs.
 //
 // `view.extra.w` is its width in pixels. If `view.extra.x` is 1, that holds only where the eye looks squarely at the
 // facet. Elsewhere a pixel's solid angle is less, by the cube of a cosine, and the point grows to make up for it.

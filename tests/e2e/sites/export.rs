@@ -102,3 +102,14 @@ fn what_a_package_cannot_hold_is_named() {
     sandbox.toml("rig.toml", &format!("{dome}\ncorners = [[2, 1], [3, 1], [3, 0], [2, 0]]"));
     sandbox.run("convert rig.toml other.mpcdi").refused(&["lights nothing", "no `size`"]);
 }
+
+#[test]
+fn a_packed_pair_is_written_as_one_eye_and_several_regions_get_a_warning() {
+    let sandbox = Sandbox::new();
+    let export = |keys: &str| {
+        sandbox.toml("rig.toml", &format!("preset = 'cave4'\n[[output]]\nsize = [240, 80]\n{keys}"));
+        sandbox.run("convert rig.toml --out site.mpcdi").ok().messages
+    };
+    assert!(export("facets = ['front']\nstereo = 'side-by-side'").contains("one eye's 120x80 pixels"));
+    assert!(export("facets = ['front', 'left']").contains("several regions"));
+}

@@ -30,6 +30,7 @@ fn transparency_is_the_opposite_of_the_paint() {
     assert_columns(&masked([[0, 0, 0, 255], [0, 0, 0, 127], [0; 4]]), [0, 188, 255], None);
     assert_columns(&masked([[255; 4], [255, 255, 255, 128], [255, 255, 255, 0]]), [255, 188, 0], None);
     assert_columns(&masked([[255; 4], [128, 128, 128, 255], [0; 4]]), [255, 188, 0], Some("transparency is ignored"));
+    assert_columns(&masked([[255, 255, 255, 0], [128, 128, 128, 0], [0; 4]]), [255, 188, 0], None);
     assert_columns(&masked([[0, 0, 0, 255]; 3]), [0; 3], Some("black all over"));
 }
 

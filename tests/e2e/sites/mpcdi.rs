@@ -43,6 +43,7 @@ fn all_the_frames_of_a_file_decide_together_which_way_is_up() {
         (0, vec![Y_UP_FLOOR], vec![floor], false),
         (0, vec![Y_UP_WALL, Y_UP_FLOOR, Y_UP_CEILING], vec![wall, floor, ceiling], false),
         (0, vec![Y_UP_CEILING], vec![ceiling], true),
+        (0, vec![Y_UP_WALL, Y_UP_CEILING], vec![wall, ceiling], true),
         (20, vec![Y_UP_CEILING], vec![[28, 9]], false),
         (0, vec![Y_UP_CEILING, Z_UP_RIGHT_WALL, Y_UP_WALL], vec![wall, [98, 9], floor], false),
     ] {

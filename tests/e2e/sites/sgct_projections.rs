@@ -119,3 +119,21 @@ fn a_user_who_is_off_a_screens_centre_gets_a_warning_that_names_the_screen() {
     }
     assert!(sandbox.directions("site.json").messages.contains("the eye is outside screen \"w\""));
 }
+
+#[test]
+fn a_later_viewport_hides_an_earlier_curved_one() {
+    let mut window = window("Equirectangular", json!({}));
+    let projection = json!({
+        "type": "PlanarProjection", "fov": { "hfov": 90, "vfov": 90 }, "orientation": { "yaw": -90, "pitch": 0, "roll": 0 }
+    });
+    let inset = json!({ "pos": { "x": 0.5, "y": 0 }, "size": { "x": 0.25, "y": 1 }, "projection": projection });
+    window["viewports"].as_array_mut().unwrap().push(inset);
+    assert_looks(sgct_directions(&Sandbox::new(), [256, 128], window).image(), &[([160, 64], [-89, 0])]);
+}
+
+#[test]
+fn a_screen_of_no_size_is_refused() {
+    let sandbox = Sandbox::new();
+    write_sgct(&sandbox, [64, 64], window("Cylindrical", json!({ "radius": -1 })));
+    sandbox.run("check --rig site.json").refused(&["site.json", "no size"]);
+}

@@ -13,7 +13,7 @@ use polycave_scene::cloud::{CloudId, PointStore};
 use polycave_scene::{Edit, Scan};
 
 use crate::link::{Link, Topic};
-use crate::messages::{MOST_POINT_BYTES, Malformed, NodeId, PointRequest, encode};
+use crate::messages::{MOST_POINT_BYTES, Malformed, NodeId, PointMessage, PointRequest, encode};
 
 /// How long an answer is waited for.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -62,7 +62,8 @@ impl PointClient {
         let ticket = self.tickets.fetch_add(1, Ordering::Relaxed);
         let (sender, answer) = sync_channel(1);
         self.waiting.lock().insert(ticket, sender);
-        self.link.send(Topic::PointRequests, encode(&PointRequest { node: self.node, ticket, cloud, offset, length }));
+        let request = PointRequest { node: self.node, ticket, cloud, offset, length };
+        self.link.send(Topic::PointRequests, encode(&PointMessage::Request(request)));
         let bytes = answer.recv_timeout(PATIENCE);
         self.waiting.lock().remove(&ticket);
         bytes.ok().filter(|bytes| bytes.len() == length as usize)
@@ -77,6 +78,10 @@ impl PointStore for RemoteCloud {
             part.copy_from_slice(&fetched.ok_or_else(|| io::Error::other("the leader has not sent it"))?);
         }
         Ok(())
+    }
+
+    fn distrust(&self) {
+        self.client.link.send(Topic::PointRequests, encode(&PointMessage::Damaged(self.cloud)));
     }
 
     fn is_remote(&self) -> bool {

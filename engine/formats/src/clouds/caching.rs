@@ -2,6 +2,7 @@
 
 use std::io;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use parking_lot::Mutex;
 use polycave_scene::cloud::Cloud;
@@ -18,6 +19,11 @@ use crate::diagnostic::{Origin, Result};
 #[derive(PartialEq, Eq, Hash)]
 struct FilesInUse;
 
+/// The bytes of points that one load has checked as it opened them, and the most that it does.
+#[derive(PartialEq, Eq, Hash)]
+struct BytesChecked;
+const MOST_CHECKED: u64 = 256 << 20;
+
 impl Import<'_> {
     /// With no shelf, or one that cannot be written, the octree lasts only as long as the cloud does.
     pub fn through(&self, shelf: Option<&Shelf>) -> Result<Cloud> {
@@ -30,7 +36,9 @@ impl Import<'_> {
         in_use.lock().insert(path.clone());
         let trim = || shelf.trim_to(shelf.size_limit, |file| in_use.lock().contains(file));
 
-        if let Some(Table { cloud, warnings }) = stored::open(&path, key) {
+        let checked = self.reader.once(BytesChecked, || Arc::new(AtomicU64::new(0)));
+        let can_check = |bytes: u64| checked.fetch_add(bytes, Ordering::Relaxed) + bytes <= MOST_CHECKED;
+        if let Some(Table { cloud, warnings }) = stored::open(&path, key, can_check) {
             shelf.mark_used(&path);
             for StoredWarning { line, problem, fix } in warnings {
                 self.reader.warn(origin.line(line).says(problem, fix));
@@ -39,7 +47,7 @@ impl Import<'_> {
         }
         // This also clears away what killed imports have left.
         trim();
-        let file = match std::fs::create_dir_all(&shelf.folder).and_then(|()| NamedTempFile::new_in(&shelf.folder)) {
+        let file = match shelf.start_file() {
             Ok(file) => file,
             Err(error) => {
                 let problem =
@@ -72,7 +80,9 @@ impl Import<'_> {
                 return Ok((CloudFile::nameless(file.into_file()), false));
             }
             file.as_file().sync_data()?;
-            Ok((CloudFile::named(shelf.path(key), file.persist(shelf.path(key))?, size), true))
+            let file = file.persist(shelf.path(key))?;
+            let _ = file.unlock();
+            Ok((CloudFile::named(shelf.path(key), file), true))
         };
         let (store, is_kept) = finish().map_err(|error| self.cannot_write(&shelf.folder, &error))?;
         table.cloud.keep_in(Arc::new(store));

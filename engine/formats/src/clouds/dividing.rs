@@ -37,13 +37,16 @@ impl Divider<'_> {
             bags = self.divide(cube, bag)?;
         }
         let each = bags.len() / 8;
+        let count_of = |bags: &[Bag]| bags.iter().map(Bag::len).sum::<usize>();
+        let mut octants: Vec<(usize, Vec<Bag>)> = (0..8).map(|octant| (octant, bags.drain(..each).collect())).collect();
+        octants.retain(|(_, own)| count_of(own) > 0);
+        // The builder wants the fullest first.
+        octants.sort_by_key(|(_, own)| std::cmp::Reverse(count_of(own)));
         let mut branches = Vec::new();
-        for octant in 0..8 {
-            let own: Vec<Bag> = bags.drain(..each).collect();
-            if own.iter().any(|bag| bag.len() > 0) {
-                branches.push((octant, self.branch(cube.octant(octant), own)?));
-            }
+        for (octant, own) in octants {
+            branches.push((octant, self.branch(cube.octant(octant), own)?));
         }
+        branches.sort_by_key(|(octant, _)| *octant);
         self.builder.join(cube, branches)
     }
 

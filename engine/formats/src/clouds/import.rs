@@ -51,7 +51,7 @@ impl Import<'_> {
     }
 
     pub fn cannot_write(&self, folder: &Path, error: &io::Error) -> Diagnostic {
-        let fix = "free 55 bytes there for each point, or set POLYCAVE_CACHE to a folder on a larger disk";
+        let fix = "free 60 bytes there for each point, or set POLYCAVE_CACHE to a folder on a larger disk";
         Origin::file(self.path).says(format!("cannot be imported into {}: {error}", folder.display()), fix)
     }
 
@@ -100,7 +100,7 @@ impl Import<'_> {
             self.reader.report(self.path, done);
         };
         let mut divider = Divider {
-            builder: OctreeBuilder { origin: summary.origin, sink: &sink },
+            builder: OctreeBuilder::new(summary.origin, &sink),
             spool,
             in_memory: self.in_memory,
             on_divided: &mut |count| advance(&divided, count),

@@ -3,6 +3,7 @@
 use std::fs::{File, Metadata};
 use std::io::{self, BufRead, BufReader};
 use std::path::Path;
+use std::time::Duration;
 
 use polycave_scene::cloud::Cloud;
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
@@ -13,7 +14,9 @@ use crate::paths::{self, write_atomically};
 use crate::reader::Reader;
 
 /// The hash of a file over this size is remembered, for as long as the file keeps its place, length and times.
-const SLOW_TO_HASH: u64 = 256 << 20;
+const SLOW_TO_HASH: u64 = 4 << 20;
+/// A file that is younger than this could change again within one tick of its clock.
+const SETTLED: Duration = Duration::from_secs(2);
 
 /// The share of an import that hashing its file is taken to be.
 pub(super) const SHARE_HASHED: f32 = 0.05;
@@ -34,6 +37,7 @@ fn contents_hash(reader: &Reader, path: &Path, shelf: &Shelf) -> io::Result<u128
     }
 
     puffin::profile_function!();
+    let is_settled = metadata.modified().is_ok_and(|time| time.elapsed().is_ok_and(|age| age > SETTLED));
     let mut file = BufReader::with_capacity(1 << 20, file);
     let mut hasher = Xxh3::new();
     let mut done = 0;
@@ -45,7 +49,7 @@ fn contents_hash(reader: &Reader, path: &Path, shelf: &Shelf) -> io::Result<u128
         reader.report(path, SHARE_HASHED * done as f32 / metadata.len() as f32);
     }
     let hash = hasher.digest128();
-    if metadata.len() > SLOW_TO_HASH {
+    if metadata.len() > SLOW_TO_HASH && is_settled {
         // Without the note, it is only hashed again.
         let _ = write_atomically(&note, |out| out.write_all(&hash.to_le_bytes()));
     }

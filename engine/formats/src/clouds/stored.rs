@@ -6,6 +6,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use parking_lot::Mutex;
 use polycave_scene::cloud::{Cloud, PointStore};
@@ -14,10 +15,11 @@ use xxhash_rust::xxh3::xxh3_128_with_seed;
 
 /// The table's length, and its checksum.
 const TRAILER_BYTES: usize = 8 + 16;
-/// A file up to this size has all its points checked as it is opened. Those of a larger one are checked as they are read.
-const CHECKED_AT_ONCE: u64 = 256 << 20;
-/// A file over this size is held open, so that it outlives being deleted. A site may have too many small tiles for that.
-const HELD_OPEN: u64 = 64 << 20;
+/// A file is held open, so that it outlives being deleted, unless this many are already. A site may have more tiles
+/// than a process may have files.
+const MOST_HELD_OPEN: usize = 200;
+
+static HELD_OPEN: AtomicUsize = AtomicUsize::new(0);
 
 /// All but the points.
 #[derive(Serialize, Deserialize)]
@@ -46,8 +48,9 @@ pub(super) fn write_table(file: &mut File, table: &Table, key: u128) -> io::Resu
     file.write_all(&checksum(&bytes, key))
 }
 
-/// None if the file is missing or damaged.
-pub(super) fn open(path: &Path, key: u128) -> Option<Table> {
+/// None if the file is missing or damaged. Its points are checked now if `can_check` so many bytes, and anyway as they
+/// are read.
+pub(super) fn open(path: &Path, key: u128, can_check: impl FnOnce(u64) -> bool) -> Option<Table> {
     puffin::profile_function!();
     let mut file = File::open(path).ok()?;
     let table_end = file.seek(SeekFrom::End(-(TRAILER_BYTES as i64))).ok()?;
@@ -64,9 +67,8 @@ pub(super) fn open(path: &Path, key: u128) -> Option<Table> {
     }
 
     let table: Table = postcard::from_bytes(&bytes).ok()?;
-    let held = (points_end > HELD_OPEN).then_some(file);
-    table.cloud.keep_in(Arc::new(CloudFile { path: Some(path.into()), held: held.map(Mutex::new) }));
-    let checked = if points_end <= CHECKED_AT_ONCE { table.cloud.cells().len() as u32 } else { 0 };
+    table.cloud.keep_in(Arc::new(CloudFile::named(path.into(), file)));
+    let checked = if can_check(points_end) { table.cloud.cells().len() as u32 } else { 0 };
     (0..checked).all(|cell| table.cloud.read(cell).is_ok()).then_some(table)
 }
 
@@ -79,12 +81,21 @@ pub(super) struct CloudFile {
 impl CloudFile {
     /// One that is in no cache, and goes when it is dropped.
     pub fn nameless(file: File) -> Self {
+        HELD_OPEN.fetch_add(1, Ordering::Relaxed);
         Self { path: None, held: Some(Mutex::new(file)) }
     }
 
-    /// One that has just been given its name.
-    pub fn named(path: PathBuf, file: File, size: u64) -> Self {
-        Self { path: Some(path), held: (size > HELD_OPEN).then(|| Mutex::new(file)) }
+    /// One in the cache.
+    pub fn named(path: PathBuf, file: File) -> Self {
+        let has_room = HELD_OPEN.load(Ordering::Relaxed) < MOST_HELD_OPEN;
+        HELD_OPEN.fetch_add(has_room.into(), Ordering::Relaxed);
+        Self { path: Some(path), held: has_room.then(|| Mutex::new(file)) }
+    }
+}
+
+impl Drop for CloudFile {
+    fn drop(&mut self) {
+        HELD_OPEN.fetch_sub(self.held.is_some().into(), Ordering::Relaxed);
     }
 }
 
@@ -98,7 +109,10 @@ impl PointStore for CloudFile {
         }
     }
 
+    /// Spoils its trailer, so that the next load imports it again. Its sound points can still be read.
     fn distrust(&self) {
-        let _ = self.path.as_ref().map(std::fs::remove_file);
+        if let Some(path) = &self.path {
+            let _ = File::options().append(true).open(path).and_then(|mut file| file.write_all(&[0; TRAILER_BYTES]));
+        }
     }
 }

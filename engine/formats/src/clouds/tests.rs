@@ -103,6 +103,35 @@ fn the_cache_is_used_until_it_is_damaged_or_the_scan_changes() {
 }
 
 #[test]
+fn a_cloud_in_use_outlives_damage_and_eviction() {
+    let site = Site::new(40_000);
+    let cloud = site.load();
+    let [file] = &site.cached()[..] else { panic!("one file") };
+    std::io::Write::write_all(&mut std::fs::File::options().write(true).open(file).unwrap(), &[0xaa; 16]).unwrap();
+    let unreadable = || (0..cloud.cells().len() as u32).filter(|&cell| cloud.read(cell).is_err()).count();
+    assert_eq!(unreadable(), 1);
+    assert!(
+        stored::open(file, u128::from_str_radix(&file.file_stem().unwrap().to_string_lossy(), 16).unwrap(), |_| false)
+            .is_none()
+    );
+    std::fs::remove_file(file).unwrap();
+    assert_eq!(unreadable(), 1);
+}
+
+#[test]
+fn what_a_killed_import_left_is_removed_and_a_running_ones_file_is_not() {
+    let site = Site::new(20_000);
+    let [running, killed] = [(); 2].map(|()| site.shelf.start_file().unwrap());
+    for file in [&running, &killed] {
+        std::fs::write(file, "points").unwrap();
+    }
+    let (file, left) = killed.keep().unwrap();
+    file.unlock().unwrap();
+    site.load();
+    assert!(running.path().exists() && !left.exists());
+}
+
+#[test]
 fn what_reading_warned_of_is_said_again_from_the_cache() {
     let site = Site::new(2);
     std::fs::write(site.scan(), "1 2 3\n4 5 6\n".repeat(50) + "nan 0 0\n7 8 9\n").unwrap();

@@ -47,6 +47,11 @@ pub(super) fn decode(reader: &Reader, bytes: &[u8], meaning: Meaning, origin: &O
 
 /// The pixels, laid over the colour that their transparency stands for.
 fn flattened(reader: &Reader, pixels: &[[u16; 4]], role: Role, origin: &Origin) -> Vec<[u16; 3]> {
+    let without_alpha = || pixels.iter().map(|&[red, green, blue, _]| [red, green, blue]).collect();
+    // Some programs write an alpha channel and leave it at zero.
+    if pixels.iter().all(|pixel| pixel[3] == 0) && pixels.iter().any(|pixel| pixel[..3] != [0; 3]) {
+        return without_alpha();
+    }
     let is_painted_in = |level: u16| {
         let mut painted = pixels.iter().filter(|pixel| pixel[3] > 0);
         painted.all(|pixel| pixel[..3].iter().all(|channel| channel.abs_diff(level) < WHITE / 50))
@@ -62,7 +67,7 @@ fn flattened(reader: &Reader, pixels: &[[u16; 4]], role: Role, origin: &Origin) 
             "the mask is partly transparent and has shades of its own, so its transparency is ignored",
             "flatten it onto white where all the light is to pass, or onto black where none is",
         ));
-        return pixels.iter().map(|&[red, green, blue, _]| [red, green, blue]).collect();
+        return without_alpha();
     };
     let over = |paint: u16, alpha: u16| {
         let sum = u32::from(paint) * u32::from(alpha) + u32::from(ground) * u32::from(WHITE - alpha);

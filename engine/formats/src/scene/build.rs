@@ -16,6 +16,7 @@ use super::marks::Marks;
 use super::models::{self, Asset};
 use super::names::Names;
 use super::placing::ObjectPlacing;
+use super::scans::PointsDoc;
 use super::{effects, lights, movement, origin, settings};
 use crate::diagnostic::{Origin, Result, quoted, suggestion};
 use crate::frames::choose_origins;
@@ -31,6 +32,7 @@ struct Body {
     look: Option<Look>,
     fallback: Option<Look>,
     convention: Convention,
+    points: Option<PointsDoc>,
 }
 
 impl Body {
@@ -223,6 +225,7 @@ impl<'a> Builder<'a> {
                     .find(object.material.as_ref(), &object.origin)?
                     .or(inherited.look.filter(|_| object.instance_of.is_some())),
                 fallback: self.looks.find(object.fallback_material.as_ref(), &object.origin)?.or(inherited.fallback),
+                points: object.points.clone().or(inherited.points),
                 convention: Convention {
                     units: object.units.or(inherited.convention.units),
                     up: object.up.or(inherited.convention.up),
@@ -321,7 +324,10 @@ impl<'a> Builder<'a> {
         }
         let (holder, copies) = self.world.instantiate(pivot.or(parent), holder, model, restyle);
         self.marks.apply(self.reader, &mut self.world, model, &copies, &object.origin);
-        if let Some(points) = &object.points {
+        if object.material.is_some() && model.nodes.iter().any(|entry| entry.node.scan.is_some()) {
+            self.reader.warn(object.origin.says("a scan has no material", "take that key out, or use `points`"));
+        }
+        if let Some(points) = &body.points {
             points.apply(self.reader, &mut self.world, holder, &object.origin);
         }
         if let Some(name) = &object.animation {

@@ -76,6 +76,7 @@ pub struct ViewLayout {
     pub(crate) warps: Vec<WarpPlan>,
     /// By canvas.
     pub(crate) finishing: Vec<Finishing>,
+    shared_point_angle: Option<f32>,
 }
 
 /// Where one of an output's eyes goes.
@@ -111,7 +112,7 @@ fn sides(output: &Output, has_layers: bool) -> (Vec<Side>, Option<Packing>) {
 impl ViewLayout {
     /// Lays a rig's outputs out on canvases. Active stereo on a canvas with one layer shows its first eye alone.
     pub fn new(rig: &Rig, canvases: Vec<Canvas>) -> Self {
-        let mut view_layout = Self::default();
+        let mut view_layout = Self { shared_point_angle: warp_plan::shared_point_angle(rig), ..Self::default() };
         for canvas in canvases {
             let (first, mut finishing) = (view_layout.jobs.len(), Finishing::default());
             for tile in canvas.tiles.iter().filter(|tile| tile.rect.pixels() > 0) {
@@ -165,17 +166,22 @@ impl ViewLayout {
                         rig.facets[facet].corners().into()
                     }
                 };
-                if region.screen.is_none() && !region.calibration.needs_pass() {
+                // Warps are drawn after the other views, so a region that is to hide one must be a warp too.
+                let is_under = |warp: &WarpPlan| {
+                    (warp.canvas, warp.target_slot) == (canvas, side.target_slot) && warp.rect().overlaps(rect)
+                };
+                if region.screen.is_none() && !region.calibration.needs_pass() && !self.warps.iter().any(is_under) {
                     jobs[0].views.push(ViewPlan::new(eye, side.target_slot, layout, corners(region.facet)));
                     continue;
                 }
                 let warp = WarpPlan::new(rig, region, layout, eye, canvas, side.target_slot);
+                let shared_angle = if warp_plan::is_projector(region) { self.shared_point_angle } else { None };
                 for (job, layout) in jobs.iter_mut().zip(&warp.sources) {
                     let view = ViewPlan::new(eye, side.target_slot, layout.clone(), corners(job.facet));
                     job.views.push(ViewPlan {
                         warp: Some(self.warps.len()),
                         pixels: warp.corner_pixels(),
-                        point_angle: warp.point_angle,
+                        point_angle: warp.point_angle.map(|own| own.max(shared_angle.unwrap_or(0.0))),
                         ..view
                     });
                 }

@@ -34,6 +34,46 @@ impl BlendPlan {
     }
 }
 
+/// How finely the internal facets of a region's curved screen are drawn.
+struct FaceSize {
+    /// In pixels.
+    side: u32,
+    point_angle: f32,
+}
+
+impl FaceSize {
+    fn new(rig: &Rig, region: &Region, screen: Curved, rect: PixelRect) -> Self {
+        let plain = Calibration { mesh: region.calibration.mesh.clone(), ..Calibration::default() };
+        let triangles = plain.triangles(Some(&rig.fitted(region, rect)), rect.extent());
+        // In its middle, a facet has half its width in pixels for each radian.
+        let matching = 2.0 * screen.density(&triangles, rect.extent());
+        let side = region.calibration.resolution.map_or(matching, |size| size.width.into());
+        let side = side.max(*FACE_SIDES.start()).min(*FACE_SIDES.end()) as u32;
+        // A point must be lost neither between the facets' pixels nor between the output's.
+        Self { side, point_angle: (2.0 / matching.clamp(*FACE_SIDES.start(), side.into())) as f32 }
+    }
+}
+
+/// Whether a region is one of the projectors that light a curved screen, and not just a picture of it.
+pub(super) fn is_projector(region: &Region) -> bool {
+    region.screen.is_some() && (region.calibration.blend || region.calibration.mesh.is_some())
+}
+
+/// The point angle of the coarsest of such projectors, which they all use so that their stars match. None if there are
+/// not two. Each is taken at the size that the rig gives its output, so that every machine of a cluster agrees.
+pub(super) fn shared_point_angle(rig: &Rig) -> Option<f32> {
+    let mut angles = Vec::new();
+    for output in &rig.outputs {
+        for region in output.regions.iter().filter(|region| is_projector(region)) {
+            let rect = region.area.within(output.size_or_default().rect());
+            if rect.pixels() > 0 {
+                angles.extend(region.screen.map(|screen| FaceSize::new(rig, region, screen, rect).point_angle));
+            }
+        }
+    }
+    (angles.len() > 1).then(|| angles.into_iter().fold(0.0, f32::max))
+}
+
 /// One eye's picture of a region, on its way from a source image to a target slot.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct WarpPlan {
@@ -65,14 +105,8 @@ impl WarpPlan {
             None if region.is_mapped() => vec![rig.source_layout(region, source_size.rect())],
             None => vec![layout.clone().squeezed_into(source_size.rect())],
             Some(screen) => {
-                let plain = Calibration { mesh: calibration.mesh.clone(), ..Calibration::default() };
-                let triangles = plain.triangles(Some(&rig.fitted(region, rect)), rect.extent());
-                // In its middle, a facet has half its width in pixels for each radian.
-                let matching = 2.0 * screen.density(&triangles, rect.extent());
-                let side = calibration.resolution.map_or(matching, |size| size.width.into());
-                let side = side.max(*FACE_SIDES.start()).min(*FACE_SIDES.end()) as u32;
-                // A point must be lost neither between the facets' pixels nor between the output's.
-                point_angle = Some((2.0 / matching.clamp(*FACE_SIDES.start(), side.into())) as f32);
+                let FaceSize { side, point_angle: angle } = FaceSize::new(rig, region, screen, rect);
+                point_angle = Some(angle);
                 source_size = Size { width: 3 * side, height: 2 * side };
                 let cell = |(facet, index)| {
                     Layout::new(facet, &Adjustment::default(), Area::cell(index, 3, 2).within(source_size.rect()))

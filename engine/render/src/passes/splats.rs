@@ -18,7 +18,7 @@ use super::scan_input::ScanInput;
 use crate::frame_input::FrameInput;
 use crate::layout::{FacetPlan, ViewLayout};
 use crate::pipelines::PipelineKey;
-use crate::resources::{Resources, SplatOrders, SplatRecords};
+use crate::resources::{Pace, Resources, SplatOrders, SplatRecords};
 use crate::shading::ViewConstants;
 
 /// As many as fit in the largest block of uniforms that every GPU takes.
@@ -44,7 +44,7 @@ struct CaptureBlock {
     set: DescriptorSet,
 }
 
-/// All that is kept only while there are splats.
+/// All that is made only once there are splats.
 struct Active {
     orders: SplatOrders,
     squares: Buffer,
@@ -115,10 +115,11 @@ impl SplatPass {
         }
         shown.truncate(MOST_CAPTURES);
         let Resources { device, pipelines, bindings, .. } = resources;
+        let is_new = shown.iter().any(|placed| !self.records.knows(&placed.splats));
         self.records.follow(&shown, device, pipelines, bindings, uploader)?;
         shown.retain(|placed| self.records.first_texel(&placed.splats).is_some());
         if shown.is_empty() {
-            self.active = None;
+            self.active.iter_mut().for_each(|active| active.orders.rest());
             return Ok(());
         }
 
@@ -137,7 +138,9 @@ impl SplatPass {
             budget: input.budget().splats,
             wedges: facets.iter().map(|facet| wedge(facet, input.frame)).collect(),
         };
-        active.orders.update(request, input.pace, &resources.pipelines)?;
+        // A frame that has to upload splats is late anyway. It waits for their order too, so that a reload does not blink.
+        let pace = if is_new { Pace::AtOnce } else { input.pace };
+        active.orders.update(request, pace, &resources.pipelines)?;
         let Some(order) = &active.orders.current else { return Ok(()) };
 
         active.slot = input.slot;

@@ -204,7 +204,9 @@ impl StepRecorder<'_, '_> {
                 self.meshes(draws, surface, constants, DepthStencil { write_depth: true, ..visible })
             }
             Action::Points => self.points(constants, DepthStencil { write_depth: true, ..visible }),
-            Action::Splats(shells) => {
+            Action::Splats { shells, side } => {
+                let cut = side.map_or(Vec4::W, |side| side.equation(style.origin));
+                let constants = ViewConstants { cut, ..constants };
                 let MeshDrawer { resources, tally, .. } = style.meshes;
                 let ViewRecorder { targets, facet, .. } = *self.view;
                 let drawing = SplatDrawing { resources, tally, targets, constants, tests: visible, facet };

@@ -156,7 +156,7 @@ fn declare_steps<'a>(
         let name = match step.action {
             Action::Opaque(_) => "opaque",
             Action::Points => "points",
-            Action::Splats(_) => "splats",
+            Action::Splats { .. } => "splats",
             Action::Probe(_) => "occlusion queries",
             Action::Shadow { .. } => "planar shadow",
             Action::Enter { .. } => "enter mirror or portal",
@@ -171,7 +171,7 @@ fn declare_steps<'a>(
         pass.color(&mut on.color, Load::Keep).depth(&mut on.depth, Load::Keep);
         match (&step.action, inputs.eye_dome) {
             (Action::Points, Some(pictures)) => _ = pass.read(pictures, Access::SampledByVertices),
-            (Action::Splats(_), _) if PipelineKey::splats(recorder.targets).targets != recorder.targets => {
+            (Action::Splats { .. }, _) if PipelineKey::splats(recorder.targets).targets != recorder.targets => {
                 _ = pass.encoded()
             }
             _ => {}

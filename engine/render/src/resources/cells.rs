@@ -141,7 +141,7 @@ impl Cells {
                 }
                 Err(error) => {
                     // The rest may each take as long to fail, if they are on a machine that has gone.
-                    if request.cloud.store().is_some_and(|store| store.is_remote()) {
+                    if is_links_fault(&request, &error) {
                         loader.want(std::iter::empty());
                     }
                     self.note_failure(&request, &error);
@@ -217,11 +217,15 @@ impl Cells {
     }
 
     fn note_failure(&mut self, request: &Request, error: &std::io::Error) {
-        let is_remote = request.cloud.store().is_some_and(|store| store.is_remote());
+        let is_remote = is_links_fault(request, error);
         self.failed.insert(request.key(), Instant::now() + if is_remote { RETRY_REMOTE } else { RETRY_LOCAL });
         if self.warned_of.insert(request.cloud.id()) {
             let fix = if is_remote { "check the link to the leader" } else { "load it again, which imports it afresh" };
             log::warn!("part of a point cloud cannot be read, so it is drawn coarsely: {error}\n  fix: {fix}");
         }
     }
+}
+
+fn is_links_fault(request: &Request, error: &std::io::Error) -> bool {
+    error.kind() != std::io::ErrorKind::InvalidData && request.cloud.store().is_some_and(|store| store.is_remote())
 }

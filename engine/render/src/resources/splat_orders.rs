@@ -96,29 +96,36 @@ impl SplatOrders {
         (buffers.map(Buffer::size).sum::<usize>() + self.lent_bytes) as u64
     }
 
+    /// Lets go of the captures, in a frame that shows none.
+    pub fn rest(&mut self) {
+        self.is_sorting &= self.results.get_mut().try_recv().is_err();
+        self.current = None;
+        self.retired.clear();
+        self.waited = Duration::ZERO;
+    }
+
     /// Takes in a finished order, and starts on the next. Only at its `pace` does it wait for that.
     pub fn update(&mut self, request: SortRequest, pace: Pace, pipelines: &Pipelines) -> Result<()> {
         puffin::profile_function!();
         self.frame += 1;
         self.waited = Duration::ZERO;
-        if let Ok(sorted) = self.results.get_mut().try_recv() {
-            self.adopt(sorted?, pipelines)?;
-        }
+        self.receive(pace, pipelines)?;
         if !self.is_sorting && self.current.as_ref().is_none_or(|order| *order.request != request) {
             let spare =
                 self.retired.pop_front_if(|retired| retired.free_from <= self.frame).map(|retired| retired.buffer);
             self.lent_bytes = spare.as_ref().map_or(0, Buffer::size);
             self.is_sorting = self.jobs.send(Job { request: Arc::new(request), spare }).is_ok();
         }
-        if self.is_sorting && pace == Pace::AtOnce {
-            let start = Instant::now();
-            let sorted = self.results.get_mut().recv();
-            self.waited = start.elapsed();
-            if let Ok(sorted) = sorted {
-                self.adopt(sorted?, pipelines)?;
-            }
-        }
-        Ok(())
+        self.receive(pace, pipelines)
+    }
+
+    fn receive(&mut self, pace: Pace, pipelines: &Pipelines) -> Result<()> {
+        let start = Instant::now();
+        let results = self.results.get_mut();
+        let sorted =
+            if self.is_sorting && pace == Pace::AtOnce { results.recv().ok() } else { results.try_recv().ok() };
+        self.waited += start.elapsed();
+        sorted.map_or(Ok(()), |sorted| self.adopt(sorted?, pipelines))
     }
 
     fn adopt(&mut self, Sorted { request, lists, buffer }: Sorted, pipelines: &Pipelines) -> Result<()> {

@@ -28,6 +28,11 @@ impl SplatRecords {
         self.held.iter().find(|held| held.splats.as_ptr() == Arc::as_ptr(splats))
     }
 
+    /// Whether it has been given some splats before.
+    pub fn knows(&self, splats: &Arc<Splats>) -> bool {
+        self.find(splats).is_some()
+    }
+
     /// Where some splats' records start.
     pub fn first_texel(&self, splats: &Arc<Splats>) -> Option<u32> {
         self.find(splats)?.first_texel
@@ -45,7 +50,7 @@ impl SplatRecords {
         if self.held.iter().all(|held| held.splats.strong_count() == 0) {
             *self = Self::default();
         }
-        if shown.iter().all(|placed| self.find(&placed.splats).is_some()) {
+        if shown.iter().all(|placed| self.knows(&placed.splats)) {
             return Ok(());
         }
         puffin::profile_function!();
@@ -55,7 +60,7 @@ impl SplatRecords {
         let mut parts = Vec::new();
         let mut texels = 0;
         for splats in shown.iter().map(|placed| placed.splats.clone()).chain(hidden) {
-            if self.find(&splats).is_some() {
+            if self.knows(&splats) {
                 continue;
             }
             let end = texels + splats.records().len() / TEXEL_BYTES;

@@ -6,7 +6,8 @@ use parry3d::partitioning::{Bvh, BvhBuildStrategy};
 
 use super::gaps::Gaps;
 use crate::calibration::WarpNode;
-use crate::curved::{Curve, Curved};
+use crate::curved::Curve;
+use crate::facet::Facet;
 use crate::footprint::{Footprint, Surface};
 
 /// A curved screen is taken as at least this many flat triangles.
@@ -15,11 +16,12 @@ const TRIANGLES: usize = 8192;
 pub(super) enum Claim {
     /// The inward normals of the planes through the head and a facet's sides.
     Flat(Vec<DVec3>),
-    Curved(Box<CurvedClaim>),
+    /// Any region in a group with a curved screen.
+    Mapped(Box<MappedClaim>),
 }
 
-pub(super) struct CurvedClaim {
-    screen: Curved,
+pub(super) struct MappedClaim {
+    footprint: Footprint,
     triangles: Vec<Triangle>,
     /// Over the triangles, as they lie on the unit sphere around the head.
     tree: Bvh,
@@ -33,10 +35,10 @@ struct Triangle {
 }
 
 impl Claim {
-    pub fn new(footprint: &Footprint, head: DVec3) -> Self {
+    pub fn new(footprint: &Footprint, head: DVec3, is_group_curved: bool) -> Self {
         match footprint.surface {
-            Surface::Flat(ref facet, _) => Self::Flat(facet.pyramid(head)),
-            Surface::Curved(screen) => Self::Curved(Box::new(CurvedClaim::new(footprint, screen, head))),
+            Surface::Flat(ref facet, _) if !is_group_curved => Self::Flat(facet.pyramid(head)),
+            _ => Self::Mapped(Box::new(MappedClaim::new(footprint, head))),
         }
     }
 
@@ -45,22 +47,22 @@ impl Claim {
         match self {
             // Must match shaders/glsl/warp.frag.
             Self::Flat(normals) => normals.iter().map(|normal| normal.dot(direction).max(0.0)).product(),
-            Self::Curved(claim) => claim.toward(direction, last_triangle),
+            Self::Mapped(claim) => claim.toward(direction, last_triangle),
         }
     }
 }
 
-impl CurvedClaim {
-    fn new(footprint: &Footprint, screen: Curved, head: DVec3) -> Self {
+impl MappedClaim {
+    fn new(footprint: &Footprint, head: DVec3) -> Self {
         let mesh = footprint.triangles();
         let gaps = footprint.has_mesh().then(|| Gaps::of(&mesh));
         let triangle = |nodes: [WarpNode; 3]| Triangle {
             nodes,
-            rays: nodes.map(|node| screen.point(node.source.as_dvec3()) - head),
+            rays: nodes.map(|node| footprint.point(node.source.as_dvec3()) - head),
         };
         let triangles: Vec<Triangle> = mesh.refined(TRIANGLES).0.into_iter().map(triangle).collect();
         let tree = Bvh::from_iter(BvhBuildStrategy::Binned, triangles.iter().map(Triangle::bounds).enumerate());
-        Self { screen, triangles, tree, gaps }
+        Self { footprint: footprint.clone(), triangles, tree, gaps }
     }
 
     fn toward(&self, direction: DVec3, last_triangle: &mut usize) -> f64 {
@@ -86,10 +88,13 @@ impl CurvedClaim {
     fn at(&self, node: WarpNode) -> f64 {
         let place = node.place.as_dvec2();
         let source = node.source.truncate().as_dvec2();
-        let on_screen = match self.screen.curve {
-            Curve::Fisheye { .. } => (1.0 - 4.0 * source.distance_squared(DVec2::splat(0.5))).max(0.0),
-            Curve::Cylinder { .. } | Curve::Equirectangular => within_square(source),
-            Curve::Measured => 1.0,
+        let on_screen = match &self.footprint.surface {
+            Surface::Flat(facet, _) => within_facet(facet, self.footprint.point(node.source.as_dvec3())),
+            Surface::Curved(screen) => match screen.curve {
+                Curve::Fisheye { .. } => (1.0 - 4.0 * source.distance_squared(DVec2::splat(0.5))).max(0.0),
+                Curve::Cylinder { .. } | Curve::Equirectangular => within_square(source),
+                Curve::Measured => 1.0,
+            },
         };
         within_square(place) * on_screen * self.gaps.as_ref().map_or(1.0, |gaps| gaps.fade(place))
     }
@@ -98,6 +103,16 @@ impl CurvedClaim {
 /// 1 in the middle of the unit square, and 0 from its sides outward.
 fn within_square(point: DVec2) -> f64 {
     (4.0 * point * (1.0 - point)).max(DVec2::ZERO).element_product()
+}
+
+/// The same for a point of a facet's plane.
+fn within_facet(facet: &Facet, point: DVec3) -> f64 {
+    let middle = facet.corners().iter().sum::<DVec3>() / facet.corners().len() as f64;
+    let share_of_height = |(from, to): (DVec3, DVec3)| {
+        let inward = (middle - from).reject_from(to - from);
+        ((point - from).dot(inward) / inward.length_squared()).max(0.0)
+    };
+    crate::sides(facet.corners()).map(share_of_height).product::<f64>().min(1.0)
 }
 
 impl Triangle {

@@ -93,7 +93,7 @@ struct Contest {
 impl Blender {
     /// Works out every member's claim.
     pub fn new(group: &BlendGroup) -> Self {
-        let claims = group.members.par_iter().map(|member| Claim::new(member, group.head)).collect();
+        let claims = group.members.par_iter().map(|member| Claim::new(member, group.head, group.is_curved())).collect();
         let mut blender = Self { head: group.head, claims, deepest_overlap: 1 };
         for (member, footprint) in group.members.iter().enumerate() {
             let contests = blender.contests(member, footprint, SURVEY);

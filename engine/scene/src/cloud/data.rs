@@ -13,7 +13,7 @@ use super::point::{PackedPoint, ScanPoint};
 use super::summary::{Channels, Summary, Tally};
 
 /// How many cells' points are kept for rays, which tend to go the same way in frame after frame.
-const CELLS_KEPT_FOR_RAYS: usize = 64;
+const CELLS_KEPT_FOR_RAYS: usize = 256;
 
 /// Where a cloud's points are: in memory, in a file, or on another machine.
 pub trait PointStore: Send + Sync {
@@ -114,7 +114,7 @@ impl Cloud {
             held.extend_from_slice(bytes);
             Ok((held.len() - bytes.len()) as u64)
         };
-        let root = OctreeBuilder { origin: summary.origin, sink: &sink }.branch(tally.cube(), &mut points).ok()?;
+        let root = OctreeBuilder::new(summary.origin, &sink).branch(tally.cube(), &mut points).ok()?;
         let cloud = Self::new(summary, root);
         cloud.keep_in(Arc::new(held.into_inner().ok()?));
         Some(cloud)

@@ -7,8 +7,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::cell::Cell;
 use super::cube::Cube;
-use super::point::{PackedPoint, RADII, ScanPoint};
-use super::spacing::closing_radius;
+use super::point::{PackedPoint, RADII, ScanPoint, Spacing};
+use super::spacing::{FEWEST, measure};
 use super::thinning::thinned;
 use crate::bounds::Aabb;
 use crate::local_origin::LocalOrigin;
@@ -17,6 +17,10 @@ use crate::local_origin::LocalOrigin;
 pub const LEAF_POINTS: usize = 8192;
 /// The most points that are given one radius.
 const GROUP_POINTS: usize = 512;
+/// A point that is on no surface has at most this many times the usual radius.
+const LARGEST_LOOSE: f32 = 3.0;
+/// In a cube that is longer than this, stored points have steps of over a quarter of a millimetre.
+const LONGEST_FINE: f64 = 4096.0;
 
 /// Where finished cells' points go. It returns the offset at which it has put some bytes.
 pub type Sink<'a> = &'a (dyn Fn(&[u8]) -> io::Result<u64> + Sync);
@@ -34,23 +38,32 @@ pub struct Branch {
 }
 
 /// Builds branches, on the current rayon pool.
-#[derive(Clone, Copy)]
 pub struct OctreeBuilder<'a> {
-    /// What the cloud is to be measured from.
-    pub origin: LocalOrigin,
-    /// Where its points go.
-    pub sink: Sink<'a>,
+    origin: LocalOrigin,
+    sink: Sink<'a>,
+    /// Where the first branch has most of its points.
+    usual_radius: Option<f32>,
 }
 
-impl OctreeBuilder<'_> {
-    /// The branch for one or more points in a cube. It takes as much memory again as they do.
-    pub fn branch(&self, cube: Cube, points: &mut [ScanPoint]) -> io::Result<Branch> {
-        sort_and_size(cube, points, &mut vec![ScanPoint::default(); points.len()]);
+impl<'a> OctreeBuilder<'a> {
+    /// For a cloud that is to be measured from `origin`.
+    pub fn new(origin: LocalOrigin, sink: Sink<'a>) -> Self {
+        Self { origin, sink, usual_radius: None }
+    }
+
+    /// The branch for one or more points in a cube. It takes as much memory again as they do. The first branch
+    /// should be the fullest, since it says what spacing is usual.
+    pub fn branch(&mut self, cube: Cube, points: &mut [ScanPoint]) -> io::Result<Branch> {
+        let spacing = sort_and_size(cube, points, &mut vec![ScanPoint::default(); points.len()]);
+        self.usual_radius = self.usual_radius.or(spacing.map(|spacing| spacing.radius));
+        if let Some(usual) = self.usual_radius {
+            points.par_iter_mut().for_each(|point| point.limit_if_loose(LARGEST_LOOSE * usual));
+        }
         self.of_sorted(cube, points)
     }
 
     fn of_sorted(&self, cube: Cube, points: &[ScanPoint]) -> io::Result<Branch> {
-        if points.len() <= LEAF_POINTS || cube.is_smallest() {
+        if !needs_dividing(cube, points, LEAF_POINTS) {
             return self.leaf(cube, &points[..points.len().min(LEAF_POINTS)]);
         }
         let start_of = |octant: usize| points.partition_point(|point| cube.octant_of(point.position) < octant);
@@ -123,22 +136,37 @@ impl Branch {
     }
 }
 
+/// Whether a cube has more than `most` points, or has been made far too large for most of them by a stray.
+fn needs_dividing(cube: Cube, points: &[ScanPoint], most: usize) -> bool {
+    let is_lopsided = || octant_counts(cube, points).into_iter().any(|count| count * 4 > points.len() * 3);
+    !cube.is_smallest()
+        && (points.len() > most || (cube.side > LONGEST_FINE && points.len() >= FEWEST && is_lopsided()))
+}
+
+fn octant_counts(cube: Cube, points: &[ScanPoint]) -> [usize; 8] {
+    let mut counts = [0; 8];
+    for point in points {
+        counts[cube.octant_of(point.position)] += 1;
+    }
+    counts
+}
+
 /// Puts points in the order of their octants, level by level, down to groups that are each given a radius.
-/// Returns one of those radii; none if the points are too few to have one.
-fn sort_and_size(cube: Cube, points: &mut [ScanPoint], spare: &mut [ScanPoint]) -> Option<f32> {
-    if points.len() <= GROUP_POINTS || cube.is_smallest() {
-        let radius = closing_radius(&points[..points.len().min(GROUP_POINTS)])?;
-        points.iter_mut().for_each(|point| point.set_radius(radius));
-        return Some(radius);
+/// Returns that of the fullest group of the fullest octant; none if the points are too few to have one.
+fn sort_and_size(cube: Cube, points: &mut [ScanPoint], spare: &mut [ScanPoint]) -> Option<Spacing> {
+    if !needs_dividing(cube, points, GROUP_POINTS) {
+        let spacing = measure(&points[..points.len().min(GROUP_POINTS)])?;
+        points.iter_mut().for_each(|point| point.set_spacing(spacing));
+        return Some(spacing);
     }
     let is_large = points.len() > LEAF_POINTS;
     let counts = sort_by_octant(cube, points, spare);
     let runs = split(points, counts).into_iter().zip(split(spare, counts));
     let mut octants: Vec<Octant> = runs
         .enumerate()
-        .map(|(index, (points, spare))| Octant { cube: cube.octant(index), points, spare, radius: None })
+        .map(|(index, (points, spare))| Octant { cube: cube.octant(index), points, spare, spacing: None })
         .collect();
-    let size = |octant: &mut Octant| octant.radius = sort_and_size(octant.cube, octant.points, octant.spare);
+    let size = |octant: &mut Octant| octant.spacing = sort_and_size(octant.cube, octant.points, octant.spare);
     if is_large {
         octants.par_iter_mut().for_each(size);
     } else {
@@ -146,27 +174,24 @@ fn sort_and_size(cube: Cube, points: &mut [ScanPoint], spare: &mut [ScanPoint]) 
     }
 
     // A few points are the edge of a neighbour's surface, or strays. Either way, that neighbour's radius suits them.
-    let measured = octants.iter().filter(|octant| octant.radius.is_some());
-    let radius = measured.max_by_key(|octant| octant.points.len())?.radius?;
-    for octant in octants.iter_mut().filter(|octant| octant.radius.is_none()) {
-        octant.points.iter_mut().for_each(|point| point.set_radius(radius));
+    let measured = octants.iter().filter(|octant| octant.spacing.is_some());
+    let spacing = measured.max_by_key(|octant| octant.points.len())?.spacing?;
+    for octant in octants.iter_mut().filter(|octant| octant.spacing.is_none()) {
+        octant.points.iter_mut().for_each(|point| point.set_spacing(spacing));
     }
-    Some(radius)
+    Some(spacing)
 }
 
 struct Octant<'a> {
     cube: Cube,
     points: &'a mut [ScanPoint],
     spare: &'a mut [ScanPoint],
-    radius: Option<f32>,
+    spacing: Option<Spacing>,
 }
 
 /// Returns how many points each octant has.
 fn sort_by_octant(cube: Cube, points: &mut [ScanPoint], spare: &mut [ScanPoint]) -> [usize; 8] {
-    let mut counts = [0; 8];
-    for point in points.iter() {
-        counts[cube.octant_of(point.position)] += 1;
-    }
+    let counts = octant_counts(cube, points);
     if counts.contains(&points.len()) {
         return counts;
     }

@@ -12,6 +12,14 @@ pub(super) const STEPS: u32 = 1 << 24;
 const LARGEST_RADIUS: f32 = 4.0;
 const CODES_PER_HALVING: f32 = 10.0;
 
+/// How large a point is to be drawn.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Spacing {
+    pub radius: f32,
+    /// False for what may be dust, rain or leaves, which have no surface to close.
+    pub is_surface: bool,
+}
+
 /// A point on its way into an octree.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -24,7 +32,8 @@ pub struct ScanPoint {
     pub class: u8,
     /// How strong its echo was.
     pub intensity: u16,
-    /// The bits of a `bf16`. Zero until it has been measured, and for a point that has no neighbours.
+    /// The bits of a `bf16`. Zero until it has been measured, and for a point that has no neighbours. It is
+    /// negative if the point is on no surface.
     radius: u16,
 }
 
@@ -34,12 +43,19 @@ impl ScanPoint {
         Self { position, color, class, intensity, radius: 0 }
     }
 
-    pub(super) fn set_radius(&mut self, radius: f32) {
-        self.radius = bf16::from_f32(radius).to_bits();
+    pub(super) fn set_spacing(&mut self, Spacing { radius, is_surface }: Spacing) {
+        self.radius = bf16::from_f32(if is_surface { radius } else { -radius }).to_bits();
     }
 
-    pub(super) fn radius(&self) -> f32 {
-        bf16::from_bits(self.radius).to_f32()
+    /// Holds its radius down, unless it is on a surface.
+    pub(super) fn limit_if_loose(&mut self, radius: f32) {
+        if bf16::from_bits(self.radius).to_f32() < -radius {
+            self.set_spacing(Spacing { radius, is_surface: false });
+        }
+    }
+
+    fn radius(&self) -> f32 {
+        bf16::from_bits(self.radius).to_f32().abs()
     }
 
     pub(super) fn packed(&self, cube: &Cube) -> PackedPoint {

@@ -82,6 +82,33 @@ fn surfaces_close_near_and_far_without_bloating_whatever_has_arrived() {
 }
 
 #[test]
+fn rows_and_repeats_close_and_dust_stays_small() {
+    let in_full = |points| drawn(&placed(cloud(points)), &Attention::all_around(Vec3A::Y, 0.0), u64::MAX, |_| true);
+    let rows =
+        (0..40_000).map(|index| point(DVec3::new(f64::from(index % 800) * 0.0025, 0.0, f64::from(index / 800) * 0.04)));
+    assert!(cover(&in_full(rows.collect()), 2.0).0 > 0.98);
+    let repeated = |once: ScanPoint| (0..10).map(move |copy| point(once.position + f64::from(copy) * 1e-5));
+    assert!(cover(&in_full(floor(2.0, 0.02, true).into_iter().flat_map(repeated).collect()), 2.0).0 > 0.98);
+
+    let mut random = fastrand::Rng::with_seed(5);
+    for (count, reach) in [(100, 300.0), (3000, 2.0)] {
+        let mut points = floor(2.0, 0.01, true);
+        points.extend((0..count).map(|_| point(DVec3::new(random.f64(), random.f64(), random.f64()) * reach)));
+        let large = in_full(points).iter().filter(|disc| disc.radius > 0.05).count();
+        assert_eq!(large, 0, "{count} within {reach} m");
+    }
+}
+
+#[test]
+fn a_stray_at_zero_does_not_round_a_small_scan() {
+    let mut points: Vec<ScanPoint> = floor(0.2, 0.01, true).iter().map(|near| point(near.position + SITE)).collect();
+    points.push(point(DVec3::ZERO));
+    let cloud = cloud(points);
+    let start = (SITE + DVec3::new(0.1, 0.5, 0.1) - cloud.summary().origin.0).as_vec3a();
+    assert!((cloud.cast(start, Vec3A::NEG_Y, f32::MAX, 1.0).unwrap().distance - 0.5).abs() < 1e-3);
+}
+
+#[test]
 fn every_point_is_drawn_once_in_full_detail_and_the_budget_holds() {
     let clouds = placed(cloud(floor(4.0, 0.01, false)));
     let attention = Attention::all_around(Vec3A::Y, 0.0);

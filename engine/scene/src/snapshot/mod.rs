@@ -175,6 +175,8 @@ pub struct Snapshot {
     pub(crate) receivers: Vec<PlacedShape>,
     pub(crate) apertures: Vec<Aperture>,
     pub(crate) overlays: Vec<u32>,
+    /// Found only while there are splats.
+    pub(crate) sheet: Option<scans::Sheet>,
 }
 
 impl Snapshot {
@@ -187,6 +189,7 @@ impl Snapshot {
         if !(world.changes.are_listed && self.moment.is_some() && self.aids == aids && self.follow(world, moment)) {
             *self = build::snapshot(world, moment, aids);
         }
+        self.sheet = if self.has_splats() { self.largest_sheet() } else { None };
         self.lights.dim(moment.time);
         self.moment = Some(moment);
         self.environment.clone_from(&world.environment);

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::{Pick, Snapshot};
 use crate::attention::{Attention, Field};
-use crate::bounds::Aabb;
+use crate::bounds::{Aabb, Plane};
 use crate::cloud::PlacedCloud;
 use crate::node_id::NodeId;
 use crate::scan::Scan;
@@ -14,6 +14,16 @@ use crate::world::Traits;
 
 /// Clouds are refined for what is seen through this many of the nearest portals.
 const MOST_PORTAL_HEADS: usize = 4;
+
+/// A see-through thing with a smaller radius than this is sorted among splats well enough by its middle.
+const SMALLEST_SHEET: f32 = 1.0;
+
+/// A large, flat, see-through item, such as water or a glass wall.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sheet {
+    pub item: u32,
+    pub plane: Plane,
+}
 
 /// A scan that is not hidden.
 #[derive(Clone, Debug)]
@@ -69,6 +79,23 @@ impl Snapshot {
             attention.field = field;
         }
         attention
+    }
+
+    /// The largest sheet. An item counts as one if its mesh is thin along one of its own axes.
+    pub(super) fn largest_sheet(&self) -> Option<Sheet> {
+        let radius = |item: u32| self.bounds[item as usize].radius();
+        let is_large = |item: u32| !self.bounds[item as usize].is_empty() && radius(item) >= SMALLEST_SHEET;
+        let sheet = |item: u32| {
+            let own = self.mesh_of(item).bounds();
+            let transform = self.item_transform(item);
+            let matrix = transform.matrix3;
+            let half = own.half() * Vec3A::new(matrix.x_axis.length(), matrix.y_axis.length(), matrix.z_axis.length());
+            let plane = Plane { normal: Vec3A::AXES[half.min_position()], point: own.center() };
+            (half.min_element() < 0.03 * half.max_element())
+                .then(|| Sheet { item, plane: plane.transformed(&transform) })
+        };
+        let large = (0..self.items.len() as u32).filter(|&item| self.items[item as usize].blended && is_large(item));
+        large.filter_map(sheet).max_by(|a, b| radius(a.item).total_cmp(&radius(b.item)))
     }
 
     /// The box around the scans of a node and all under it; with no node, around every scan.

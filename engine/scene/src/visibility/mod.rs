@@ -15,6 +15,7 @@ mod shadow_maps;
 mod sight;
 mod sub_view;
 mod tolerance;
+mod transparency;
 mod tree;
 mod umbra;
 
@@ -23,6 +24,7 @@ use std::ops::Range;
 use glam::{Mat4, Vec3A, Vec4};
 use serde::{Deserialize, Serialize};
 
+use crate::bounds::Plane;
 use crate::mesh::Detail;
 use crate::snapshot::{Instance, RoomSet, Snapshot};
 use crate::splats::Shell;
@@ -207,8 +209,8 @@ pub enum Action {
     SolidPixels(Range<u32>),
     /// Draws see-through surfaces, farthest first.
     Transparent(Range<u32>),
-    /// Draws the splats in some shells, farthest first.
-    Splats(Range<Shell>),
+    /// Draws the splats in some shells, farthest first: all of them, or those in front of a plane.
+    Splats { shells: Range<Shell>, side: Option<Plane> },
     /// Draws over everything.
     Overlay(Range<u32>),
 }

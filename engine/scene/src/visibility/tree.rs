@@ -15,7 +15,6 @@ use super::{Action, Context, DrawList, OcclusionPredicate, Probe, Target, View};
 use crate::bounds::Aabb;
 use crate::bvh::Volume;
 use crate::snapshot::Role;
-use crate::splats::Shell;
 use crate::world::RoomId;
 
 /// The deepest that sub-views nest, whatever a scene asks for. The stencil could count to 254.
@@ -134,7 +133,7 @@ impl DrawList {
         }
         let used = self.draw_apertures(context, scratch, &sub_view, target, budget);
         self.step(target, Action::Sky);
-        self.draw_transparent(context, scratch, &sub_view, target);
+        self.draw_transparent(context, &mut scratch.transparent, &sub_view, target);
         let first = self.draws.len() as u32;
         if sub_view.level == 0 {
             for &item in &context.snapshot.overlays {
@@ -357,45 +356,6 @@ impl DrawList {
         }
         self.scratch.push(inner);
         used
-    }
-
-    fn draw_transparent(&mut self, context: &Context, scratch: &mut Scratch, sub_view: &SubView, target: Target) {
-        let snapshot = context.snapshot;
-        let distance = |item: u32| snapshot.bounds[item as usize].center().distance_squared(sub_view.eye);
-        scratch.transparent.sort_unstable_by(|&a, &b| distance(b).total_cmp(&distance(a)).then(a.cmp(&b)));
-        let first = self.draws.len() as u32;
-        for &item in &scratch.transparent {
-            let batch = &snapshot.batches()[snapshot.items[item as usize].batch as usize];
-            if batch.material.may_have_solid_pixels() && !batch.mesh.is_in_order() {
-                self.draw_item(context, item, 0);
-            }
-        }
-        let mut start = self.draws.len() as u32;
-        self.step(target, Action::SolidPixels(first..start));
-        // Splats are in order for the head alone, so no mirror or portal shows them.
-        let has_splats = sub_view.level == 0 && snapshot.has_splats();
-        let mut splats_drawn_to = Shell::BEYOND;
-        for &item in &scratch.transparent {
-            let shell = Shell::at(distance(item).sqrt());
-            if has_splats && shell < splats_drawn_to {
-                self.step(target, Action::Transparent(start..self.draws.len() as u32));
-                self.step(target, Action::Splats(shell..splats_drawn_to));
-                start = self.draws.len() as u32;
-                splats_drawn_to = shell;
-            }
-            match snapshot.items[item as usize].role {
-                Role::Receiver(receiver) if context.techniques.shadows => {
-                    self.step(target, Action::Transparent(start..self.draws.len() as u32));
-                    self.draw_receiver(context, target, item, receiver);
-                    start = self.draws.len() as u32;
-                }
-                _ => self.draw_blended(context, sub_view, item),
-            }
-        }
-        self.step(target, Action::Transparent(start..self.draws.len() as u32));
-        if has_splats {
-            self.step(target, Action::Splats(Shell::INNERMOST..splats_drawn_to));
-        }
     }
 }
 

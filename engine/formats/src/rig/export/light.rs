@@ -17,7 +17,7 @@ pub(super) struct LightMaps {
 }
 
 impl LightMaps {
-    /// With a texel for each pixel of a region. Must match shaders/glsl/warp.frag.
+    /// Each is stretched over a region. Must match shaders/glsl/warp.frag.
     pub fn new(calibration: &Calibration, footprint: &Footprint, blend: Option<&[BlendTexel]>, size: Size) -> Self {
         let lattice = Lattice::Centers(size);
         let mut alpha = Map { size, texels: Vec::new() };

@@ -8,7 +8,7 @@ mod warp;
 use std::io::{Cursor, Write};
 use std::path::Path;
 
-use polycave_rig::{BlendGroup, BlendTexel, Blender, Footprint, Membership, Output, Region, Rig, Size};
+use polycave_rig::{BlendGroup, BlendTexel, Blender, Footprint, Membership, Output, Region, Rig, Size, Stereo};
 use zip::ZipWriter;
 use zip::result::ZipResult;
 use zip::write::SimpleFileOptions;
@@ -19,6 +19,9 @@ use crate::reader::Reader;
 use descriptor::{BufferEntry, MapEntry, RegionEntry};
 use light::{LightMaps, Map};
 pub use profile::MpcdiProfile;
+
+/// The most texels along a side of a map, which takes 66 bytes a texel to make.
+const MAP_SIDE: u32 = 4096;
 
 struct Export<'a> {
     reader: &'a Reader,
@@ -41,6 +44,15 @@ pub(crate) fn write(reader: &Reader, rig: &Rig, profile: MpcdiProfile, path: &Pa
     write_atomically(path, |out| out.write_all(&archive(&export.files)?))
 }
 
+fn size_of_one_eye(output: &Output) -> Size {
+    let size = output.size_or_default();
+    match output.stereo {
+        Stereo::SideBySide => Size { width: size.width / 2, ..size },
+        Stereo::TopBottom => Size { height: size.height / 2, ..size },
+        _ => size,
+    }
+}
+
 fn archive(files: &[(String, Vec<u8>)]) -> ZipResult<Vec<u8>> {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in files {
@@ -52,11 +64,29 @@ fn archive(files: &[(String, Vec<u8>)]) -> ZipResult<Vec<u8>> {
 
 impl Export<'_> {
     fn buffer(&mut self, output: &Output) -> Result<BufferEntry> {
-        let size = output.size_or_default();
+        let size = size_of_one_eye(output);
         if output.size.is_none() {
             self.reader.warn(self.file.says(
                 format!("output {} has no `size`, so it is written for {size} pixels", quoted(&output.name)),
                 "give its projector's resolution in the rig file",
+            ));
+        }
+        if size != output.size_or_default() {
+            self.reader.warn(self.file.says(
+                format!(
+                    "MPCDI has no place for stereo, so output {} is written as one eye's {size} pixels",
+                    quoted(&output.name)
+                ),
+                "have the other program use it for each eye",
+            ));
+        }
+        if output.regions.len() > 1 {
+            self.reader.warn(self.file.says(
+                format!(
+                    "output {} has several regions, and a reader may take each for a projector",
+                    quoted(&output.name)
+                ),
+                "in the other program, show all of that buffer's regions on one display",
             ));
         }
         let regions = output.regions.iter().map(|region| self.region(output, region)).collect::<Result<_>>()?;
@@ -64,7 +94,7 @@ impl Export<'_> {
     }
 
     fn region(&mut self, output: &Output, region: &Region) -> Result<RegionEntry> {
-        let rect = region.area.within(output.size_or_default().rect());
+        let rect = region.area.within(size_of_one_eye(output).rect());
         let refusal = |problem: &str, fix: &str| {
             let shown = quoted(self.rig.name_shown_by(region));
             self.file.says(format!("the picture of {shown} on output {} {problem}", quoted(&output.name)), fix)
@@ -90,8 +120,9 @@ impl Export<'_> {
         let warp_file = self.names.take(&output.name, "pfm");
         let id = warp_file.trim_end_matches(".pfm").to_owned();
         self.files.push((warp_file.clone(), grid.pfm(frustum.as_ref())));
-        let blend = self.rig.blend_membership(region).map(|membership| self.blend(membership, &footprint, size));
-        let LightMaps { alpha, beta } = LightMaps::new(&region.calibration, &footprint, blend.as_deref(), size);
+        let map_size = Size { width: size.width.min(MAP_SIDE), height: size.height.min(MAP_SIDE) };
+        let blend = self.rig.blend_membership(region).map(|membership| self.blend(membership, &footprint, map_size));
+        let LightMaps { alpha, beta } = LightMaps::new(&region.calibration, &footprint, blend.as_deref(), map_size);
         Ok(RegionEntry {
             alpha: self.add_map(&format!("{id:.50}-alpha"), &alpha)?,
             beta: self.add_map(&format!("{id:.50}-beta"), &beta)?,

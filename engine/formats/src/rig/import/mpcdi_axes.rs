@@ -36,6 +36,17 @@ pub(super) fn guess(reader: &Reader, profile: &str, regions: &[Node]) -> Result<
     if !has_frames {
         return Ok(if profile == "a3" { PREFERRED } else { DMat3::IDENTITY });
     }
+    let doubt = |region: &Node| {
+        reader.warn(region.says(
+            "this is taken for a ceiling where Y is up, but could be a wall where Z is up",
+            "if Z is up, import the file in a rig file with `mpcdi.axes = [\"x\", \"z\", \"-y\"]`",
+        ));
+    };
+    if let Some(first) = with_z_up.first()
+        && with_z_up.len() == with_y_up
+    {
+        doubt(first);
+    }
     if with_z_up.len() <= with_y_up {
         return Ok(DMat3::IDENTITY);
     }
@@ -44,10 +55,7 @@ pub(super) fn guess(reader: &Reader, profile: &str, regions: &[Node]) -> Result<
         && profile == "3d"
         && !is_turned(only)?
     {
-        reader.warn(only.says(
-            "this is taken for a ceiling where Y is up, but could be a wall where Z is up",
-            "if Z is up, import the file in a rig file with `mpcdi.axes = [\"x\", \"z\", \"-y\"]`",
-        ));
+        doubt(only);
         return Ok(DMat3::IDENTITY);
     }
     Ok(Z_UP)

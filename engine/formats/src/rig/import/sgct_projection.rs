@@ -118,6 +118,9 @@ impl Projection<'_, '_> {
 
     /// A screen around the origin, turned `yaw` degrees to the right. `radius` is in the file's units.
     fn curved(&mut self, curve: Curve, radius: f64, yaw: f64) -> Result<Picture> {
+        if radius <= 0.0 {
+            return Err(self.node.says("the screen has no size", "give its radius or diameter as a number above 0"));
+        }
         self.warn_of_stray_user(radius);
         if self.node.point("offset")?.is_some_and(|offset| offset != DVec3::ZERO) {
             self.import.warn_of(self.node, &["offset"]);
