@@ -3,6 +3,7 @@
 mod animation;
 mod backgrounds;
 mod calibration;
+mod camera;
 mod cluster;
 mod command;
 mod console;

@@ -7,6 +7,11 @@ use crate::inputs::Inputs;
 use crate::reader::Reader;
 use crate::{obj, paths, rig, scene, toml_file};
 
+/// Writes a rig as TOML, with its meshes and masks beside it. Returns the files written.
+pub fn write_rig(rig: &polycave_rig::Rig, output: &Path) -> Result<Vec<PathBuf>> {
+    rig::write(rig, output)
+}
+
 /// Converts one rig, one merged scene or one model, by the ending of `output`. Returns the files written.
 pub fn convert(reader: &Reader, inputs: &Inputs, output: &Path) -> Result<Vec<PathBuf>> {
     let (caves, mut others) = inputs.sorted();

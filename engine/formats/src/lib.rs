@@ -36,7 +36,7 @@ pub mod toml_file;
 pub mod tracking;
 mod values;
 
-pub use convert::convert;
+pub use convert::{convert, write_rig};
 pub use diagnostic::{Diagnostic, Origin, Result, suggestion};
 pub use inputs::{Inputs, Loaded};
 pub use paths::{FileNames, write_atomically};

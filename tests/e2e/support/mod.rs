@@ -215,14 +215,14 @@ impl Sandbox {
 
     /// Starts the command, with arguments that have spaces between them.
     pub fn start(&self, arguments: &str) -> Running {
+        self.start_with(arguments.split_whitespace())
+    }
+
+    pub fn start_with<'a>(&self, arguments: impl Iterator<Item = &'a str>) -> Running {
         let files = ["out", "messages"]
             .map(|kind| tempfile::Builder::new().prefix(kind).tempfile_in(self.path("")).unwrap().keep().unwrap());
         let mut command = Command::new(env!("CARGO_BIN_EXE_polycave"));
-        command
-            .args(arguments.split_whitespace())
-            .current_dir(self.path(""))
-            .env_remove("DISPLAY")
-            .env_remove("WAYLAND_DISPLAY");
+        command.args(arguments).current_dir(self.path("")).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
         command
             .env("POLYCAVE_VALIDATE", "1")
             .env("POLYCAVE_CACHE", self.path("cache"))

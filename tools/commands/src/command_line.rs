@@ -11,6 +11,8 @@ use polycave_runtime::application::AppFactory;
 
 use crate::options::CommonOptions;
 use crate::verbs::bench::{BenchOptions, bench};
+#[cfg(feature = "calibrator")]
+use crate::verbs::calibrate::{CalibrateCommand, calibrate};
 use crate::verbs::check::{CheckOptions, check};
 #[cfg(feature = "cluster")]
 use crate::verbs::cluster::{self, ClusterCommand};
@@ -48,6 +50,9 @@ enum Command {
     #[cfg(feature = "cluster")]
     #[command(subcommand)]
     Cluster(ClusterCommand),
+    #[cfg(feature = "calibrator")]
+    #[command(subcommand)]
+    Calibrate(CalibrateCommand),
     Init(InitOptions),
     Convert(ConvertOptions),
     /// List GPUs, monitors and what each supports
@@ -110,6 +115,8 @@ fn execute(command: Command) -> Result<String, Box<dyn std::error::Error>> {
             edit(options)?;
             String::new()
         }
+        #[cfg(feature = "calibrator")]
+        Command::Calibrate(command) => calibrate(command)?,
         #[cfg(feature = "packaging")]
         Command::Generate { what } => generate(what, Command::command())?,
         #[cfg(feature = "cluster")]

@@ -4,10 +4,13 @@
 //! The window has a thread of its own and is painted by the CPU, rather than being one of the loop's displays. So it
 //! never costs the show a frame, and it goes on working while a GPU is lost, which is when an operator most needs it.
 //!
+//! [`click_marks`] is a page of its own, for calibrating by camera. It needs no show.
+//!
 //! An internal layer of `polycave`, with no stable interface.
 #![forbid(unsafe_code)]
 
 mod canvas;
+mod marks;
 mod messages;
 mod painter;
 mod panels;
@@ -15,6 +18,8 @@ mod plugin;
 mod region_settings;
 mod rig_draft;
 mod status;
+mod surface;
 mod window;
 
+pub use marks::{MarkSheet, SheetPoint, click_marks};
 pub use plugin::Console;

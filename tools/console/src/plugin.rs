@@ -6,10 +6,8 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use polycave_rig::Size;
 use polycave_runtime::Result;
 use polycave_runtime::desktop::EventLoopHandle;
-use polycave_runtime::desktop::placement::{ColorDepth, WindowPlan, WindowStyle};
 use polycave_runtime::frame_loop::{FrameLoop, Plugin};
 use polycave_runtime::settings::Role;
 use polycave_runtime::state::FrameState;
@@ -18,9 +16,9 @@ use crate::messages::{ConsoleEvent, ConsoleRequest, VersionedRig};
 use crate::panels::ConsoleState;
 use crate::rig_draft::RigDraft;
 use crate::status::Status;
+use crate::surface::window_plan;
 use crate::window::ConsoleWindow;
 
-const WINDOW_SIZE: Size = Size { width: 1180, height: 700 };
 const STATUS_INTERVAL: Duration = Duration::from_millis(500);
 /// How many frames' times the console plots.
 const PLOTTED_FRAMES: usize = 120;
@@ -45,14 +43,7 @@ impl Console {
     pub fn open(desktop: &EventLoopHandle, state: &FrameState, source: PathBuf, role: Role) -> Result<Self> {
         let (events, event_receiver) = channel();
         let (request_sender, requests) = channel();
-        let plan = WindowPlan {
-            title: "polycave console".into(),
-            outputs: Vec::new(),
-            monitor: None,
-            style: WindowStyle::Ordinary(WINDOW_SIZE),
-            depth: ColorDepth::EightBits,
-        };
-        let window = desktop.open_window(&plan, events.clone())?;
+        let window = desktop.open_window(&window_plan("polycave console"), events.clone())?;
 
         let loads = state.rigs.loads();
         let draft = RigDraft::new(state.rigs.loaded().clone(), source);

@@ -1,6 +1,6 @@
 //! The rig: as it was read, as it has been adjusted since, and as it is drawn.
 
-use polycave_rig::{Eye, Near, Preset, Region, Rig, Stereo};
+use polycave_rig::{Eye, LightPattern, Near, Preset, Region, Rig, Stereo, StructuredLight};
 use serde::{Deserialize, Serialize};
 
 /// Switches that change what the outputs show, without changing the rig.
@@ -14,6 +14,8 @@ pub struct OutputOverrides {
     pub swap_eyes: bool,
     /// Shows a plain rectangular view in place of each facet.
     pub rectangular: bool,
+    /// Shows a pattern for a camera in place of everything else, with no calibration.
+    pub structured_light: Option<StructuredLight>,
 }
 
 /// The three forms of one rig.
@@ -96,7 +98,7 @@ impl Rigs {
     }
 
     fn derive_shown(&mut self) {
-        let OutputOverrides { only_eye, anaglyph, swap_eyes, rectangular } = self.overrides;
+        let OutputOverrides { only_eye, anaglyph, swap_eyes, rectangular, structured_light } = self.overrides;
         let mut shown = self.adjusted.clone();
         for output in &mut shown.outputs {
             output.swap_eyes = only_eye.is_none() && output.swap_eyes != swap_eyes;
@@ -117,6 +119,13 @@ impl Rigs {
             shown.facets.fill(window.facets[0].clone());
             shown.elastic = true;
             shown.near = Near::Distance(0.05);
+        }
+        if let Some(light) = structured_light {
+            for (index, output) in shown.outputs.iter_mut().enumerate() {
+                let pattern = if index == light.output { light.pattern } else { LightPattern::BLACK };
+                output.regions = vec![pattern.region()];
+                output.stereo = Stereo::Off;
+            }
         }
         self.shown = shown;
         self.revision += 1;

@@ -50,7 +50,7 @@ fn open_editor(scene: &Path, options: &RunOptions) -> Result<()> {
                 return polycave_editor::edit(draft, &settings, machine, &desktop, None);
             }
             let (sender, updates) = std::sync::mpsc::channel();
-            projectors.editor = Some(Box::new(EditorFollower::new(updates)));
+            projectors.controller = Some(Box::new(EditorFollower::new(updates)));
             let projectors_machine = machine.with_own_workers()?;
             std::thread::scope(|scope| {
                 scope.spawn(|| {

@@ -1,6 +1,8 @@
 //! One module for each of the command's verbs.
 
 pub(crate) mod bench;
+#[cfg(feature = "calibrator")]
+pub(crate) mod calibrate;
 pub(crate) mod check;
 #[cfg(feature = "cluster")]
 pub(crate) mod cluster;

@@ -31,8 +31,8 @@ pub(crate) struct LiveRun<'a> {
     state: FrameState,
     setup: Setup<'a>,
     swap_signal: SwapSignal,
-    /// Feeds it the editor's world.
-    pub editor: Option<Box<dyn Plugin + Send>>,
+    /// Decides what is shown, in place of the files: the editor, or the calibrator.
+    pub controller: Option<Box<dyn Plugin + Send>>,
 }
 
 /// What the loop's parts are made from.
@@ -70,7 +70,7 @@ impl<'a> LiveRun<'a> {
         let Load { content, stamps } = load(&content_settings, simulation);
         let state = FrameState::new(content?, &options.common.view_settings());
         let setup = Setup { options, content_settings, simulation, stamps, bindings };
-        Ok(Self { state, setup, swap_signal, editor: None })
+        Ok(Self { state, setup, swap_signal, controller: None })
     }
 
     /// Where each output goes that this process presents.
@@ -98,10 +98,10 @@ impl<'a> LiveRun<'a> {
 
     /// Opens the outputs, and draws frames until it is time to stop.
     pub fn run(self, machine: &Machine, desktop: Option<EventLoopHandle>) -> Result<Summary> {
-        let Self { mut state, setup, swap_signal, editor } = self;
+        let Self { mut state, setup, swap_signal, controller } = self;
         machine.install(|| {
             let stop = Stop::on_signals();
-            let world_source = if setup.options.cluster.role().is_node() || editor.is_some() {
+            let world_source = if setup.options.cluster.role().is_node() || controller.is_some() {
                 WorldSource::Elsewhere
             } else {
                 WorldSource::Files(setup.options.common.app_factory())
@@ -115,8 +115,8 @@ impl<'a> LiveRun<'a> {
             let clock = SystemClock::start();
             let mut display = setup.open_display(&state, machine, desktop.clone(), &clock)?;
             let mut plugins = setup.plugins(world_source);
-            if let Some(editor) = editor {
-                plugins.push(editor);
+            if let Some(controller) = controller {
+                plugins.push(controller);
             }
             plugins.extend(setup.open_console(&state, desktop.as_ref())?);
             let frame_lock = setup.join_cluster(&state, display.as_mut(), &stop)?;

@@ -31,12 +31,17 @@ pub(crate) fn show(options: &RunOptions, simulation: Option<Simulation>) -> Resu
     options.check()?;
     let profiler = Profiler::start(options.common.machine.profile.as_ref())?;
     let show = LiveRun::load(options, options.content_settings(), simulation)?;
-    let connection = if show.needs_desktop()? { Some(Connection::open()?) } else { None };
-    let presentation = show.presentation(connection.as_ref())?;
-    let summary = Machine::with(&options.common.machine_settings(), presentation, |machine| match connection {
-        Some(connection) => connection.serve(|desktop| show.run(machine, Some(desktop))),
-        None => show.run(machine, None),
-    })?;
+    let summary = open_and_run(options, show)?;
     profiler.finish()?;
     Ok(summary)
+}
+
+/// Opens the window system and the GPUs that a loaded show needs, and runs it.
+pub(crate) fn open_and_run(options: &RunOptions, show: LiveRun) -> Result<Summary> {
+    let connection = if show.needs_desktop()? { Some(Connection::open()?) } else { None };
+    let presentation = show.presentation(connection.as_ref())?;
+    Machine::with(&options.common.machine_settings(), presentation, |machine| match connection {
+        Some(connection) => connection.serve(|desktop| show.run(machine, Some(desktop))),
+        None => show.run(machine, None),
+    })
 }

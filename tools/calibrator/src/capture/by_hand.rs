@@ -1,0 +1,63 @@
+//! For a camera that a person works: the patterns wait for them, and the camera's files are given their names later.
+
+use std::path::{Path, PathBuf};
+
+use polycave_formats::{Origin, Result};
+use polycave_rig::StructuredLight;
+
+use super::session::{Projectors, check_unused, save, schedule};
+use crate::patterns::Shot;
+use crate::photo;
+use crate::projector::Room;
+
+fn whole_schedule(room: &Room) -> Vec<(usize, Shot)> {
+    schedule(&Vec::from_iter(0..room.outputs.len()))
+}
+
+/// Shows each pattern in turn. `ask` is given what the person is to do, and returns when they have done it.
+pub fn show_by_hand(room: &Room, projectors: &mut dyn Projectors, ask: &dyn Fn(&str) -> Result<()>) -> Result<()> {
+    for (output, own) in room.outputs.iter().enumerate() {
+        projectors.show(StructuredLight { output, pattern: Shot::White.pattern() })?;
+        ask(&format!("Check by the histogram that the white of {:?} is bright and not clipped.", own.name))?;
+    }
+    ask("Delete any test photographs, and change nothing on the camera from now on.")?;
+    let all = whole_schedule(room);
+    for (&(output, shot), number) in all.iter().zip(1_usize..) {
+        projectors.show(StructuredLight { output, pattern: shot.pattern() })?;
+        ask(&format!("Take photograph {number} of {}: {:?}, {}.", all.len(), room.outputs[output].name, shot.name()))?;
+    }
+    Ok(())
+}
+
+/// Copies the photographs that were taken of [`show_by_hand`] from a camera's folder, and names each by its pattern.
+/// Their old names must sort in the order in which they were taken.
+pub fn sort(room: &Room, from: &Path, folder: &Path) -> Result<()> {
+    check_unused(room, folder)?;
+    let files = photographs_in(from)?;
+    let all = whole_schedule(room);
+    if files.len() != all.len() {
+        return Err(Origin::file(from).says(
+            format!("there are {} photographs here, and there should be {}", files.len(), all.len()),
+            "keep one JPEG or PNG of each pattern, and no others",
+        ));
+    }
+    for (file, (output, shot)) in files.iter().zip(all) {
+        save(&photo::read_bytes(file)?, file, &folder.join(&room.outputs[output].folder), shot)?;
+    }
+    Ok(())
+}
+
+fn photographs_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let unreadable = |error| Origin::file(folder).says(format!("cannot be read: {error}"), "name the camera's folder");
+    let mut files = Vec::new();
+    for entry in std::fs::read_dir(folder).map_err(unreadable)? {
+        let file = entry.map_err(unreadable)?.path();
+        let is_hidden = file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+        if !is_hidden && file.extension().is_some_and(|ending| photo::ENDINGS.iter().any(|known| ending == *known)) {
+            files.push(file);
+        }
+    }
+    // Shorter names first, so that 9 comes before 10.
+    files.sort_by_key(|file| (file.as_os_str().len(), file.clone()));
+    Ok(files)
+}

@@ -1,0 +1,66 @@
+//! Checks that each photograph shows the pattern that its name says.
+
+use polycave_rig::LightPattern;
+
+use super::code::Reading;
+use super::samples::Samples;
+use crate::fault::{Fault, FaultKind};
+use crate::patterns::{AXES, GREYS, Shot};
+use crate::photo::{CLIPPED, light};
+use crate::statistics::share_of;
+
+/// Fewer readings than this are stray light, and not a projector's picture.
+const FEWEST_READINGS: usize = 500;
+/// A test fails if more than this share of the readings fail it. With a wrong photograph, about half do.
+const MOST_FAILURES: f64 = 0.25;
+/// How far fringes may be from a cosine wave, as a share of their height.
+const MOST_MISFIT: f64 = 0.15;
+
+/// The first sign that an output's photographs are not in order.
+pub(super) fn check(samples: &Samples, readings: &[Reading]) -> Option<Fault> {
+    if readings.len() < FEWEST_READINGS {
+        return None;
+    }
+    let fails = |is_wrong: &dyn Fn(&Reading) -> bool| share_of(readings.iter().map(is_wrong)) > MOST_FAILURES;
+    let fault = |shot: Shot, problem: String| {
+        let fix = "give each photograph the name of its pattern, or take them again with a longer --settle";
+        Some(FaultKind::ShuffledPhotograph.in_file(samples.file(shot), problem, fix))
+    };
+
+    let rising = [Shot::Black, Shot::Grey(GREYS[0]), Shot::Grey(GREYS[1]), Shot::White];
+    for &[darker, brighter] in rising.array_windows() {
+        let [dark, bright] = [darker, brighter].map(|shot| samples.codes(shot));
+        let is_wrong =
+            |reading: &Reading| dark[reading.sample] >= bright[reading.sample] && bright[reading.sample] < CLIPPED;
+        if fails(&is_wrong) {
+            return fault(darker, format!("it is not darker than {}", brighter.name()));
+        }
+    }
+
+    let [white, black] = [Shot::White, Shot::Black].map(|shot| samples.codes(shot));
+    for axis in AXES {
+        for bit in (0..LightPattern::STRIPE_BITS).rev() {
+            let [plain, inverse] = [false, true].map(|is_inverse| Shot::Stripes { axis, bit, is_inverse });
+            let pair = [plain, inverse].map(|shot| samples.codes(shot));
+            // A pattern and its inverse add up to white and black.
+            let is_wrong = |&Reading { sample, .. }: &Reading| {
+                let [white, black] = [white[sample], black[sample]].map(light);
+                (light(pair[0][sample]) + light(pair[1][sample]) - white - black).abs() > 0.5 * (white - black)
+            };
+            if fails(&is_wrong) {
+                return fault(plain, format!("it is not the opposite of {}", inverse.name()));
+            }
+        }
+        let first = Shot::Fringes { axis, step: 0 };
+        let last = Shot::Fringes { axis, step: LightPattern::FRINGE_STEPS - 1 };
+        let along = |reading: &Reading| reading.axes[axis as usize];
+        if fails(&|reading| along(reading).misfit > MOST_MISFIT * along(reading).modulation) {
+            return fault(first, format!("the fringes from here to {} do not move in even steps", last.name()));
+        }
+        if fails(&|reading| !along(reading).is_agreed) {
+            let widest = Shot::Stripes { axis, bit: LightPattern::STRIPE_BITS - 1, is_inverse: false };
+            return fault(widest, format!("the stripes and fringes from here to {} disagree", last.name()));
+        }
+    }
+    None
+}

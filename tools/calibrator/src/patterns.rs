@@ -1,0 +1,108 @@
+//! The sequence of patterns that each output shows, and the names of their files.
+
+use std::path::{Path, PathBuf};
+
+use glam::DVec2;
+use image::{GrayImage, Luma};
+use polycave_formats::Result;
+use polycave_rig::{Axis, LightPattern, Size};
+use polycave_scene::{linear_from_srgb, srgb_from_linear};
+use rayon::prelude::*;
+
+use crate::photo::write_png;
+use crate::projector::{Room, RoomOutput};
+
+pub(crate) const AXES: [Axis; 2] = [Axis::Columns, Axis::Rows];
+/// The code values of the greys that measure a projector's gamma.
+pub(crate) const GREYS: [u8; 2] = [128, 192];
+
+/// One photograph of an output's sequence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shot {
+    FirstBlocks,
+    White,
+    Black,
+    Grey(u8),
+    Stripes { axis: Axis, bit: u8, is_inverse: bool },
+    Fringes { axis: Axis, step: u8 },
+    LastBlocks,
+}
+
+impl Shot {
+    /// All, in the order in which they are taken.
+    pub fn sequence() -> Vec<Self> {
+        let mut shots = vec![Self::FirstBlocks, Self::White, Self::Black];
+        shots.extend(GREYS.map(Self::Grey));
+        for axis in AXES {
+            for bit in (0..LightPattern::STRIPE_BITS).rev() {
+                shots.extend([false, true].map(|is_inverse| Self::Stripes { axis, bit, is_inverse }));
+            }
+            shots.extend((0..LightPattern::FRINGE_STEPS).map(|step| Self::Fringes { axis, step }));
+        }
+        shots.push(Self::LastBlocks);
+        shots
+    }
+
+    /// Its place in the sequence.
+    pub fn index(self) -> usize {
+        Self::sequence().iter().take_while(|&&shot| shot != self).count()
+    }
+
+    /// The name of its file, with no ending.
+    pub fn name(self) -> String {
+        let along = |axis| if axis == Axis::Columns { "columns" } else { "rows" };
+        let what = match self {
+            Self::FirstBlocks => "blocks".into(),
+            Self::White => "white".into(),
+            Self::Black => "black".into(),
+            Self::Grey(code) => format!("grey-{code}"),
+            Self::Stripes { axis, bit, is_inverse: false } => format!("{}-bit-{bit}", along(axis)),
+            Self::Stripes { axis, bit, is_inverse: true } => format!("{}-bit-{bit}-inverse", along(axis)),
+            Self::Fringes { axis, step } => format!("{}-fringes-{step}", along(axis)),
+            Self::LastBlocks => "blocks-again".into(),
+        };
+        format!("{:02}-{what}", self.index())
+    }
+
+    pub fn pattern(self) -> LightPattern {
+        match self {
+            Self::FirstBlocks | Self::LastBlocks => LightPattern::Blocks,
+            Self::White => LightPattern::WHITE,
+            Self::Black => LightPattern::BLACK,
+            Self::Grey(code) => {
+                LightPattern::Even((linear_from_srgb(f32::from(code) / 255.0) * 65535.0).round() as u16)
+            }
+            Self::Stripes { axis, bit, is_inverse } => LightPattern::Stripes { axis, bit, is_inverse },
+            Self::Fringes { axis, step } => LightPattern::Fringes { axis, step },
+        }
+    }
+}
+
+/// Writes every output's patterns as `OUTPUT/NAME.png` in a folder. Returns the outputs' folders.
+pub fn write_patterns(room: &Room, folder: &Path) -> Result<Vec<PathBuf>> {
+    let write_output = |output: &RoomOutput| {
+        let own = folder.join(&output.folder);
+        Shot::sequence().into_par_iter().try_for_each(|shot| {
+            write_png(&own.join(shot.name()).with_extension("png"), &picture(shot.pattern(), output.size).into())
+        })?;
+        Ok(own)
+    };
+    room.outputs.iter().map(write_output).collect()
+}
+
+fn picture(pattern: LightPattern, size: Size) -> GrayImage {
+    let code_at = |x: u32, y: u32| {
+        let light = pattern.light_at((DVec2::new(x.into(), y.into()) + 0.5) / size.rect().extent());
+        Luma([(srgb_from_linear(light as f32) * 255.0).round() as u8])
+    };
+    if pattern == LightPattern::Blocks {
+        return GrayImage::from_fn(size.width, size.height, code_at);
+    }
+    // Every other pattern changes along one axis at most.
+    if let LightPattern::Stripes { axis: Axis::Rows, .. } | LightPattern::Fringes { axis: Axis::Rows, .. } = pattern {
+        let column: Vec<_> = (0..size.height).map(|y| code_at(0, y)).collect();
+        return GrayImage::from_fn(size.width, size.height, |_, y| column[y as usize]);
+    }
+    let row: Vec<_> = (0..size.width).map(|x| code_at(x, 0)).collect();
+    GrayImage::from_fn(size.width, size.height, |x, _| row[x as usize])
+}
