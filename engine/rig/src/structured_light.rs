@@ -1,7 +1,7 @@
 //! The patterns that a camera photographs to line projectors up.
 //!
 //! Users keep photographs of them, so they are a stored format, and must never change. They are laid out in fractions
-//! of an output, so they do not depend on its size.
+//! of a projector's picture, so they do not depend on its size.
 
 use std::f64::consts::TAU;
 
@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::calibration::{Calibration, Mask, Shared};
 use crate::output::Region;
-use crate::pixels::Size;
+use crate::pixels::{Area, Size};
 
 /// The squares along each side of [`LightPattern::Blocks`].
 const BLOCKS: f64 = 32.0;
@@ -24,7 +24,7 @@ pub enum Axis {
     Rows,
 }
 
-/// One grey picture that covers a whole output.
+/// One grey pattern that covers a projector's whole picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[allow(missing_docs, reason = "each variant says what its fields are")]
 pub enum LightPattern {
@@ -38,11 +38,13 @@ pub enum LightPattern {
     Fringes { axis: Axis, step: u8 },
 }
 
-/// A pattern on one output, while all others are black.
+/// A pattern in the area of one region, while all else is black.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct StructuredLight {
     /// An index into the rig's outputs.
     pub output: usize,
+    /// An index into that output's regions.
+    pub region: usize,
     /// What it shows.
     pub pattern: LightPattern,
 }
@@ -54,14 +56,14 @@ impl LightPattern {
     pub const WHITE: Self = Self::Even(u16::MAX);
     /// The bits of a stripe's number.
     pub const STRIPE_BITS: u8 = 6;
-    /// The stripes across an output.
+    /// The stripes across the picture.
     pub const STRIPES: f64 = (1 << Self::STRIPE_BITS) as f64;
-    /// The periods of the fringes across an output. Each spans two stripes.
+    /// The periods of the fringes across the picture. Each spans two stripes.
     pub const PERIODS: f64 = Self::STRIPES / 2.0;
     /// The steps in which the fringes move through one period.
     pub const FRINGE_STEPS: u8 = 6;
 
-    /// The linear light, from 0 to 1, at a place given in fractions of the output from its top left corner.
+    /// The linear light, from 0 to 1, at a place given in fractions of the picture from its top left corner.
     pub fn light_at(self, place: DVec2) -> f64 {
         match self {
             Self::Blocks => {
@@ -82,16 +84,16 @@ impl LightPattern {
         }
     }
 
-    /// A region that fills an output with this pattern, whatever the world is and wherever the head is. Its picture is
+    /// A region that fills an area with this pattern, whatever the world is and wherever the head is. Its picture is
     /// masked out, and its black is lifted to the pattern.
-    pub fn region(self) -> Region {
+    pub fn region(self, area: Area) -> Region {
         let calibration = Calibration {
             resolution: Some(Size { width: 16, height: 16 }),
             masks: vec![Self::BLACK.mask()],
             lift_mask: Some(self.mask()),
             ..Calibration::default()
         };
-        Region { calibration, ..Region::whole(0) }
+        Region { area, calibration, ..Region::whole(0) }
     }
 
     fn mask(self) -> Mask {

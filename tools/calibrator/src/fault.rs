@@ -24,14 +24,16 @@ pub enum FaultKind {
     UnseenCorner,
     /// A mark disagrees with the others.
     MarkOutOfPlace,
+    /// Most marks are not on a screen, so nothing confirms that the screens are where the rig says.
+    MarksOffScreens,
     /// A projector's error is above the tolerance.
     LargeError,
 }
 
 impl FaultKind {
-    /// Whether the rig is written in spite of it. What it costs is counted in the projector's error.
+    /// Whether the rig is written in spite of it.
     pub fn is_warning(self) -> bool {
-        self == Self::UnseenCorner
+        matches!(self, Self::UnseenCorner | Self::MarksOffScreens)
     }
 
     fn name(self) -> &'static str {
@@ -44,6 +46,7 @@ impl FaultKind {
             Self::WrongScreen => "wrong screen",
             Self::UnseenCorner => "unseen corner",
             Self::MarkOutOfPlace => "mark out of place",
+            Self::MarksOffScreens => "marks off the screens",
             Self::LargeError => "large error",
         }
     }

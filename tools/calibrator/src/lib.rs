@@ -2,7 +2,7 @@
 //!
 //! | step | module |
 //! | --- | --- |
-//! | the patterns are shown and photographed | `patterns`, `capture` |
+//! | the patterns are shown and photographed | `shot`, `patterns`, `capture` |
 //! | the photographs say which projector pixel each camera pixel sees | `decode` |
 //! | cameras and projectors are fitted to that, to the marks and to the rig's screens | `fit` |
 //! | each projector gets a warp mesh | `warp` |
@@ -26,6 +26,7 @@ mod projector;
 mod raster;
 mod report;
 mod screen;
+mod shot;
 mod solve;
 mod statistics;
 mod warp;

@@ -10,10 +10,10 @@ use polycave_rig::{Curve, Curved};
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
-use crate::patterns::Shot;
 use crate::photo::{self, Photo};
 use crate::projector::Room;
 use crate::screen::Shape;
+use crate::shot::Shot;
 
 /// The fewest marks that place a camera.
 pub const FEWEST: usize = 4;
@@ -121,12 +121,11 @@ pub fn is_same_point(a: DVec3, b: DVec3) -> bool {
 
 /// The photographs of white in a folder. There is at least one.
 pub(crate) fn white_photographs(room: &Room, folder: &Path) -> Result<Vec<PathBuf>> {
-    let name = Shot::White.name();
-    let files: Vec<_> =
-        room.outputs.iter().filter_map(|output| photo::find(&folder.join(&output.folder), &name)).collect();
+    let files: Vec<_> = room.projectors.iter().filter_map(|projector| projector.find(folder, Shot::White)).collect();
     if files.is_empty() {
+        let example = room.projectors[0].stem(Path::new(""), Shot::White);
         return Err(Origin::file(folder).says(
-            format!("there are no photographs of this rig here, such as {}/{name}.jpg", room.outputs[0].folder),
+            format!("there are no photographs of this rig here, such as {}.jpg", example.display()),
             "name the folder that `polycave calibrate capture` has filled",
         ));
     }

@@ -1,7 +1,7 @@
 //! Photographs, as grey pixels. They are taken as the sensor recorded them: a tag that says to turn one is ignored.
 
 use std::io::{Cursor, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::LazyLock;
 
 use glam::{DVec2, UVec2};
@@ -94,6 +94,11 @@ pub(crate) fn read_bytes(file: &Path) -> Result<Vec<u8>> {
 }
 
 fn decode_jpeg(bytes: &[u8]) -> std::result::Result<Photo, String> {
+    // The decoder would make up the rest. Only the end is searched, since a thumbnail at the start has this marker too.
+    const END_MARKER: [u8; 2] = [0xff, 0xd9];
+    if !bytes[bytes.len() / 4..].array_windows().rev().any(|pair| *pair == END_MARKER) {
+        return Err("it is cut short".into());
+    }
     let options = DecoderOptions::default()
         .jpeg_set_out_colorspace(ColorSpace::Luma)
         .set_max_width(LONGEST_SIDE as usize)
@@ -115,11 +120,6 @@ fn decode_png(bytes: &[u8]) -> std::result::Result<Photo, String> {
     reader.limits(limits);
     let grey = reader.decode().map_err(|error| error.to_string())?.into_luma8();
     Ok(Photo { size: grey.dimensions().into(), codes: grey.into_raw() })
-}
-
-/// The photograph with a name in a folder, whatever its ending.
-pub(crate) fn find(folder: &Path, name: &str) -> Option<PathBuf> {
-    ENDINGS.iter().map(|ending| folder.join(name).with_extension(ending)).find(|file| file.exists())
 }
 
 /// Reads a photograph that must be as large as the others from its camera position.

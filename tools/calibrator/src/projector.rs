@@ -1,12 +1,14 @@
-//! A rig as the calibrator sees it: outputs, and the projectors behind them.
+//! A rig as the calibrator sees it: the projectors behind its outputs.
 
 use std::path::{Path, PathBuf};
 
 use glam::DVec2;
 use polycave_formats::{FileNames, Origin, Result};
-use polycave_rig::{Curve, Eye, Output, PixelRect, Rig, Size, Stereo};
+use polycave_rig::{Curve, Eye, Output, PixelRect, Rig, Size, Stereo, StructuredLight};
 
+use crate::photo::ENDINGS;
 use crate::screen::Screen;
+use crate::shot::Shot;
 
 /// The most projectors that are solved together.
 const MOST_PROJECTORS: usize = 64;
@@ -18,21 +20,18 @@ pub struct Room {
     pub(crate) rig: Rig,
     /// What the rig was read from.
     pub(crate) source: PathBuf,
-    pub(crate) outputs: Vec<RoomOutput>,
     pub(crate) projectors: Vec<Projector>,
-}
-
-pub(crate) struct RoomOutput {
-    pub name: String,
-    /// The name of the folder of its patterns or photographs.
-    pub folder: String,
-    pub size: Size,
 }
 
 /// One lens. It shows all the regions of an output that have the same area.
 pub(crate) struct Projector {
     pub name: String,
     pub output: usize,
+    pub output_size: Size,
+    /// The name of its output's folder of patterns or photographs.
+    pub folder: String,
+    /// What the names of its files there start with. It is empty unless the output has other projectors.
+    prefix: String,
     /// Its pixels in the output.
     pub rect: PixelRect,
     /// Indices into the output's regions.
@@ -47,6 +46,27 @@ impl Projector {
     pub fn extent(&self) -> DVec2 {
         self.rect.extent()
     }
+
+    /// What the rig is to show for one of its photographs.
+    pub fn light(&self, shot: Shot) -> StructuredLight {
+        StructuredLight { output: self.output, region: self.regions[0], pattern: shot.pattern() }
+    }
+
+    /// The path of one of its photographs among those of a camera position, with no ending.
+    pub fn stem(&self, photos: &Path, shot: Shot) -> PathBuf {
+        photos.join(&self.folder).join(format!("{}{}", self.prefix, shot.name()))
+    }
+
+    /// That photograph, whatever its ending.
+    pub fn find(&self, photos: &Path, shot: Shot) -> Option<PathBuf> {
+        let stem = self.stem(photos, shot);
+        ENDINGS.iter().map(|ending| stem.with_extension(ending)).find(|file| file.exists())
+    }
+
+    /// All of its photographs that a camera position has.
+    pub fn find_all(&self, photos: &Path) -> Vec<PathBuf> {
+        Shot::sequence().into_iter().filter_map(|shot| self.find(photos, shot)).collect()
+    }
 }
 
 impl Room {
@@ -59,7 +79,6 @@ impl Room {
             );
         }
         let mut folders = FileNames::default();
-        let mut outputs = Vec::new();
         let mut projectors = Vec::new();
         for (index, output) in rig.outputs.iter().enumerate() {
             check_output(output, &file)?;
@@ -67,8 +86,7 @@ impl Room {
             let mut folder = folders.take(&output.name, "");
             // That is the dot before the empty ending.
             folder.pop();
-            outputs.push(RoomOutput { name: output.name.clone(), folder, size });
-            projectors.extend(projectors_of(&rig, index, size));
+            projectors.extend(projectors_of(&rig, index, size, &folder));
         }
         if projectors.len() > MOST_PROJECTORS {
             let problem = format!("the rig has {} projectors", projectors.len());
@@ -79,7 +97,7 @@ impl Room {
             let problem = format!("the picture of {:?} is too small for the patterns", small.name);
             return Err(file.says(problem, format!("give it at least {SHORTEST_SIDE} pixels a side")));
         }
-        Ok(Self { rig, source: source.into(), outputs, projectors })
+        Ok(Self { rig, source: source.into(), projectors })
     }
 
     /// The rig, as it was read.
@@ -116,7 +134,7 @@ fn check_output(output: &Output, file: &Origin) -> Result<()> {
     Ok(())
 }
 
-fn projectors_of(rig: &Rig, output: usize, size: Size) -> Vec<Projector> {
+fn projectors_of(rig: &Rig, output: usize, size: Size, folder: &str) -> Vec<Projector> {
     let Output { name, regions, .. } = &rig.outputs[output];
     let mut projectors: Vec<Projector> = Vec::new();
     for (index, region) in regions.iter().enumerate() {
@@ -127,8 +145,23 @@ fn projectors_of(rig: &Rig, output: usize, size: Size) -> Vec<Projector> {
             projector.screens.push(screen);
             continue;
         }
-        let name = if rect == size.rect() { name.clone() } else { format!("{name} #{}", projectors.len() + 1) };
-        projectors.push(Projector { name, output, rect, regions: vec![index], screens: vec![screen], eye: region.eye });
+        projectors.push(Projector {
+            name: name.clone(),
+            output,
+            output_size: size,
+            folder: folder.into(),
+            prefix: String::new(),
+            rect,
+            regions: vec![index],
+            screens: vec![screen],
+            eye: region.eye,
+        });
+    }
+    if projectors.len() > 1 {
+        for (projector, number) in projectors.iter_mut().zip(1_usize..) {
+            projector.name = format!("{name} part {number}");
+            projector.prefix = format!("part-{number}-");
+        }
     }
     projectors
 }

@@ -103,13 +103,26 @@ impl Screen {
         (distance > 0.0 && self.margin(point).is_some()).then_some(point)
     }
 
+    /// Whether a point would be on it, if it had no edges.
+    pub fn is_level_with(&self, point: DVec3) -> bool {
+        let distance = match &self.shape {
+            Shape::Flat { facet, .. } => facet.distance(point),
+            Shape::Curved { screen, unit_from_rig } => {
+                (radial_part(screen, unit_from_rig.transform_point3(point)).length() - 1.0) * screen.radius
+            }
+        };
+        distance.abs() < SAME_SURFACE
+    }
+
     /// For a point on the screen, a positive weight that falls toward a flat screen's edges. Others have none.
     pub fn margin(&self, point: DVec3) -> Option<f64> {
+        if !self.is_level_with(point) {
+            return None;
+        }
         match &self.shape {
             Shape::Flat { facet, .. } => {
                 let nearest = sides(facet.corners()).map(|side| inset(facet, side, point)).fold(f64::MAX, f64::min);
-                let is_on = facet.distance(point).abs() < SAME_SURFACE && nearest > -ON_EDGE;
-                is_on.then_some(nearest + 2.0 * ON_EDGE)
+                (nearest > -ON_EDGE).then_some(nearest + 2.0 * ON_EDGE)
             }
             Shape::Curved { screen, unit_from_rig } => {
                 let unit = unit_from_rig.transform_point3(point);
@@ -120,8 +133,7 @@ impl Screen {
                     }
                     _ => true,
                 };
-                let off_surface = (radial_part(screen, unit).length() - 1.0).abs() * screen.radius;
-                (is_within && off_surface < SAME_SURFACE).then_some(1.0)
+                is_within.then_some(1.0)
             }
         }
     }

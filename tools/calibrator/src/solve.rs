@@ -57,11 +57,11 @@ pub fn solve(room: &Room, settings: &SolveSettings, progress: &dyn Fn(&str, f32)
     let is_refused =
         |report: &Report| !settings.is_forced && report.faults.iter().any(|fault| !fault.kind.is_warning());
 
-    let step = DECODED / (views.len() * room.outputs.len()) as f32;
+    let step = DECODED / (views.len() * room.projectors.len()) as f32;
     let mut done = 0.0;
     for view in &mut views {
-        view.decode(room, &mut report.faults, |output| {
-            progress(&format!("decoding {output}"), done);
+        view.decode(room, &mut report.faults, |projector| {
+            progress(&format!("decoding {projector}"), done);
             done += step;
         });
     }

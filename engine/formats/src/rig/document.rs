@@ -237,7 +237,10 @@ impl OutputDoc {
                 .collect::<diagnostic::Result<_>>()?,
             ..Self::default()
         };
-        if let Some(only) = document.region.pop_if(|only| only.area.is_none() && output.regions.len() == 1) {
+        // Only a lone region may leave its area out: several would be put side by side.
+        if let Some(only) =
+            document.region.pop_if(|_| matches!(&output.regions[..], [only] if only.area == Area::WHOLE))
+        {
             document = document.with_picture(only.picture(&PictureDoc::default()));
             document.facets.extend(only.facet);
         }
@@ -248,8 +251,7 @@ impl OutputDoc {
 impl RegionDoc {
     fn of(region: &Region, rig: &Rig, sidecars: &mut Sidecars) -> diagnostic::Result<Self> {
         let fractions = |Area { min, max }| List([min.x, min.y, max.x - min.x, max.y - min.y].map(Share));
-        let (facet, area) =
-            (Some(NameOrIndex::Name(name_of(region, rig).into())), unless(Area::WHOLE, region.area).map(fractions));
+        let (facet, area) = (Some(NameOrIndex::Name(name_of(region, rig).into())), Some(fractions(region.area)));
         Ok(Self { facet, area, ..Self::default() }.with_picture(PictureDoc::of(region, sidecars)?))
     }
 }

@@ -1,6 +1,6 @@
 //! The rig: as it was read, as it has been adjusted since, and as it is drawn.
 
-use polycave_rig::{Eye, LightPattern, Near, Preset, Region, Rig, Stereo, StructuredLight};
+use polycave_rig::{Area, Eye, LightPattern, Near, Preset, Region, Rig, Stereo, StructuredLight};
 use serde::{Deserialize, Serialize};
 
 /// Switches that change what the outputs show, without changing the rig.
@@ -122,8 +122,11 @@ impl Rigs {
         }
         if let Some(light) = structured_light {
             for (index, output) in shown.outputs.iter_mut().enumerate() {
-                let pattern = if index == light.output { light.pattern } else { LightPattern::BLACK };
-                output.regions = vec![pattern.region()];
+                let lit = output.regions.get(light.region).filter(|_| index == light.output);
+                output.regions = match lit {
+                    Some(region) => vec![light.pattern.region(region.area)],
+                    None => vec![LightPattern::BLACK.region(Area::WHOLE)],
+                };
                 output.stereo = Stereo::Off;
             }
         }

@@ -3,28 +3,23 @@
 use std::path::{Path, PathBuf};
 
 use polycave_formats::{Origin, Result};
-use polycave_rig::StructuredLight;
 
 use super::session::{Projectors, check_unused, save, schedule};
-use crate::patterns::Shot;
 use crate::photo;
 use crate::projector::Room;
-
-fn whole_schedule(room: &Room) -> Vec<(usize, Shot)> {
-    schedule(&Vec::from_iter(0..room.outputs.len()))
-}
+use crate::shot::Shot;
 
 /// Shows each pattern in turn. `ask` is given what the person is to do, and returns when they have done it.
 pub fn show_by_hand(room: &Room, projectors: &mut dyn Projectors, ask: &dyn Fn(&str) -> Result<()>) -> Result<()> {
-    for (output, own) in room.outputs.iter().enumerate() {
-        projectors.show(StructuredLight { output, pattern: Shot::White.pattern() })?;
-        ask(&format!("Check by the histogram that the white of {:?} is bright and not clipped.", own.name))?;
+    for projector in &room.projectors {
+        projectors.show(projector.light(Shot::White))?;
+        ask(&format!("Check by the histogram that the white of {:?} is bright and not clipped.", projector.name))?;
     }
     ask("Delete any test photographs, and change nothing on the camera from now on.")?;
-    let all = whole_schedule(room);
-    for (&(output, shot), number) in all.iter().zip(1_usize..) {
-        projectors.show(StructuredLight { output, pattern: shot.pattern() })?;
-        ask(&format!("Take photograph {number} of {}: {:?}, {}.", all.len(), room.outputs[output].name, shot.name()))?;
+    let all = schedule(&room.projectors);
+    for (&(projector, shot), number) in all.iter().zip(1_usize..) {
+        projectors.show(projector.light(shot))?;
+        ask(&format!("Take photograph {number} of {}: {:?}, {}.", all.len(), projector.name, shot.name()))?;
     }
     Ok(())
 }
@@ -34,15 +29,15 @@ pub fn show_by_hand(room: &Room, projectors: &mut dyn Projectors, ask: &dyn Fn(&
 pub fn sort(room: &Room, from: &Path, folder: &Path) -> Result<()> {
     check_unused(room, folder)?;
     let files = photographs_in(from)?;
-    let all = whole_schedule(room);
+    let all = schedule(&room.projectors);
     if files.len() != all.len() {
         return Err(Origin::file(from).says(
             format!("there are {} photographs here, and there should be {}", files.len(), all.len()),
             "keep one JPEG or PNG of each pattern, and no others",
         ));
     }
-    for (file, (output, shot)) in files.iter().zip(all) {
-        save(&photo::read_bytes(file)?, file, &folder.join(&room.outputs[output].folder), shot)?;
+    for (file, (projector, shot)) in files.iter().zip(all) {
+        save(&photo::read_bytes(file)?, file, &projector.stem(folder, shot))?;
     }
     Ok(())
 }

@@ -7,23 +7,23 @@ use polycave_formats::{Diagnostic, Origin, Result};
 use super::exposure;
 use super::session::Session;
 use crate::movement::Thumbnail;
-use crate::patterns::Shot;
-use crate::photo::{self, Photo, light};
-use crate::projector::Room;
+use crate::photo::{Photo, light};
+use crate::projector::{Projector, Room};
+use crate::shot::Shot;
 
-/// An output's brightness has changed if it differs by more than this share.
+/// A projector's brightness has changed if it differs by more than this share.
 const SAME_BRIGHTNESS: f64 = 0.02;
 
-/// How an output looks now, beside its old photograph.
-struct Comparison {
-    output: usize,
+/// How a projector looks now, beside its old photograph.
+struct Comparison<'a> {
+    projector: &'a Projector,
     /// There is none unless it has moved.
     distance: Option<String>,
     /// Its light, over what that was.
     brightness: f64,
 }
 
-/// Finds the outputs that have moved, and photographs them again. Returns their names.
+/// Finds the projectors that have moved, and photographs them again. Returns their names.
 ///
 /// The camera stands where the first of `folders` was taken from. Photographs that are out of date, there and in the
 /// other folders, are moved to a folder `replaced-N` beside them.
@@ -31,10 +31,10 @@ pub fn mend(room: &Room, folders: &[PathBuf], session: &mut Session) -> Result<V
     let Some((here, elsewhere)) = folders.split_first() else { return Ok(Vec::new()) };
     let comparisons = compare(room, here, session)?;
     let mut moved = Vec::new();
-    for Comparison { output, distance, .. } in &comparisons {
+    for Comparison { projector, distance, .. } in &comparisons {
         if let Some(distance) = distance {
-            log::info!("the picture of {:?} has moved {distance}", room.outputs[*output].name);
-            moved.push(*output);
+            log::info!("the picture of {:?} has moved {distance}", projector.name);
+            moved.push(*projector);
         }
     }
     if moved.len() == comparisons.len() {
@@ -52,34 +52,32 @@ pub fn mend(room: &Room, folders: &[PathBuf], session: &mut Session) -> Result<V
     let is_all_stale = comparisons.iter().any(|comparison| comparison.distance.is_none() && has_changed(comparison));
     let mut stale = moved.clone();
     if is_all_stale {
-        log::info!("the brightness has changed, so all outputs are photographed again");
+        log::info!("the brightness has changed, so all projectors are photographed again");
         exposure::check(room, session)?;
-        stale = comparisons.iter().map(|comparison| comparison.output).collect();
+        stale = comparisons.iter().map(|comparison| comparison.projector).collect();
     }
 
     let fresh = tempfile::tempdir_in(here).map_err(|error| unwritable(here, error))?;
-    session.photograph(room, &stale, fresh.path())?;
+    session.photograph(&stale, fresh.path())?;
     for folder in elsewhere {
-        set_aside(room, &moved, folder)?;
+        set_aside(&moved, folder)?;
     }
-    set_aside(room, &stale, here)?;
-    for name in stale.iter().map(|&output| &room.outputs[output].folder) {
-        std::fs::rename(fresh.path().join(name), here.join(name)).map_err(|error| unwritable(here, error))?;
-    }
-    Ok(moved.into_iter().map(|output| room.outputs[output].name.clone()).collect())
+    set_aside(&stale, here)?;
+    move_photographs(&stale, fresh.path(), here)?;
+    Ok(moved.into_iter().map(|projector| projector.name.clone()).collect())
 }
 
-/// Compares each output that has photographs in a folder, and that they show.
-fn compare(room: &Room, folder: &Path, session: &mut Session) -> Result<Vec<Comparison>> {
+/// Compares each projector that has photographs in a folder.
+fn compare<'a>(room: &'a Room, folder: &Path, session: &mut Session) -> Result<Vec<Comparison<'a>>> {
     let mut comparisons = Vec::new();
-    for (output, own) in room.outputs.iter().enumerate() {
-        (session.progress)("looking for what has moved", output as f32 / room.outputs.len() as f32);
-        let Some(file) = photo::find(&folder.join(&own.folder), &Shot::FirstBlocks.name()) else { continue };
+    for (index, projector) in room.projectors.iter().enumerate() {
+        (session.progress)("looking for what has moved", index as f32 / room.projectors.len() as f32);
+        let Some(file) = projector.find(folder, Shot::FirstBlocks) else { continue };
         let before = Photo::read(&file)?;
-        let now = session.look(output, Shot::FirstBlocks)?;
+        let now = session.look(projector, Shot::FirstBlocks)?;
         let movement = Thumbnail::of(&before).movement_to(&Thumbnail::of(&now));
         let brightness = total_light(&now) / total_light(&before);
-        comparisons.push(Comparison { output, distance: movement.distance(), brightness });
+        comparisons.push(Comparison { projector, distance: movement.distance(), brightness });
     }
     if comparisons.is_empty() {
         return Err(Origin::file(folder).says(
@@ -94,12 +92,19 @@ fn total_light(photo: &Photo) -> f64 {
     photo.some_pixels().map(|pixel| light(photo.codes[pixel])).sum()
 }
 
-fn set_aside(room: &Room, outputs: &[usize], folder: &Path) -> Result<()> {
+fn set_aside(projectors: &[&Projector], folder: &Path) -> Result<()> {
     let mut unused = (1_u32..).map(|number| folder.join(format!("replaced-{number}"))).filter(|aside| !aside.exists());
-    let aside = unused.next().unwrap_or_default();
-    for name in outputs.iter().map(|&output| &room.outputs[output].folder).filter(|name| folder.join(name).exists()) {
-        std::fs::create_dir_all(&aside).map_err(|error| unwritable(folder, error))?;
-        std::fs::rename(folder.join(name), aside.join(name)).map_err(|error| unwritable(folder, error))?;
+    move_photographs(projectors, folder, &unused.next().unwrap_or_default())
+}
+
+fn move_photographs(projectors: &[&Projector], from: &Path, to: &Path) -> Result<()> {
+    for projector in projectors {
+        let own = to.join(&projector.folder);
+        for file in projector.find_all(from) {
+            std::fs::create_dir_all(&own).map_err(|error| unwritable(&own, error))?;
+            let moved = own.join(file.file_name().unwrap_or_default());
+            std::fs::rename(&file, &moved).map_err(|error| unwritable(&moved, error))?;
+        }
     }
     Ok(())
 }

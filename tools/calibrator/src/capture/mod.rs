@@ -19,11 +19,11 @@ pub use session::{Camera, Projectors, Session, check_unused};
 
 use crate::projector::Room;
 
-/// Checks the exposure, and then photographs each output that the camera sees into a folder of its own in `folder`.
+/// Checks the exposure, and then photographs each projector that the camera sees.
 pub fn capture(room: &Room, folder: &Path, session: &mut Session) -> Result<()> {
     check_unused(room, folder)?;
     let seen = exposure::check(room, session)?;
-    session.photograph(room, &seen, folder)
+    session.photograph(&seen, folder)
 }
 
 /// Opens a Video4Linux camera, such as `/dev/video0`.

@@ -5,13 +5,13 @@ use std::path::Path;
 use polycave_formats::{Origin, Result, write_atomically};
 use polycave_rig::StructuredLight;
 
-use crate::patterns::Shot;
 use crate::photo::Photo;
-use crate::projector::Room;
+use crate::projector::{Projector, Room};
+use crate::shot::Shot;
 
 /// A rig's outputs.
 pub trait Projectors {
-    /// Returns once the pattern is on the screen, and the other outputs are black.
+    /// Returns once the pattern is on the screen, and all else is black.
     fn show(&mut self, light: StructuredLight) -> Result<()>;
 }
 
@@ -40,42 +40,41 @@ pub struct Session<'a> {
 }
 
 impl Session<'_> {
-    fn take(&mut self, output: usize, shot: Shot) -> Result<Vec<u8>> {
-        self.projectors.show(StructuredLight { output, pattern: shot.pattern() })?;
+    fn take(&mut self, projector: &Projector, shot: Shot) -> Result<Vec<u8>> {
+        self.projectors.show(projector.light(shot))?;
         self.camera.take()
     }
 
     /// Takes a photograph that is not kept.
-    pub(super) fn look(&mut self, output: usize, shot: Shot) -> Result<Photo> {
-        Photo::decode(&self.take(output, shot)?, self.camera.name())
+    pub(super) fn look(&mut self, projector: &Projector, shot: Shot) -> Result<Photo> {
+        Photo::decode(&self.take(projector, shot)?, self.camera.name())
     }
 
-    /// Photographs every pattern of some outputs.
-    pub(super) fn photograph(&mut self, room: &Room, outputs: &[usize], folder: &Path) -> Result<()> {
-        let all = schedule(outputs);
-        for (index, &(output, shot)) in all.iter().enumerate() {
-            let own = &room.outputs[output];
-            (self.progress)(&format!("photographing {}", own.name), index as f32 / all.len() as f32);
-            let bytes = self.take(output, shot)?;
-            save(&bytes, self.camera.name(), &folder.join(&own.folder), shot)?;
+    /// Photographs every pattern of some projectors.
+    pub(super) fn photograph(&mut self, projectors: &[&Projector], folder: &Path) -> Result<()> {
+        let all = schedule(projectors.iter().copied());
+        for (index, &(projector, shot)) in all.iter().enumerate() {
+            (self.progress)(&format!("photographing {}", projector.name), index as f32 / all.len() as f32);
+            let bytes = self.take(projector, shot)?;
+            save(&bytes, self.camera.name(), &projector.stem(folder, shot))?;
         }
         Ok(())
     }
 }
 
-/// Each photograph of some outputs, in order. The first output's last is put off to the very end, so that it shows
+/// Each photograph of some projectors, in order. The first one's last is put off to the very end, so that it shows
 /// whether the camera has moved at any time.
-pub(super) fn schedule(outputs: &[usize]) -> Vec<(usize, Shot)> {
-    let of_output = |&output: &usize| Shot::sequence().into_iter().map(move |shot| (output, shot));
-    let mut all: Vec<_> = outputs.iter().flat_map(of_output).collect();
+pub(super) fn schedule<'a>(projectors: impl IntoIterator<Item = &'a Projector>) -> Vec<(&'a Projector, Shot)> {
+    let of_projector = |projector| Shot::sequence().into_iter().map(move |shot| (projector, shot));
+    let mut all: Vec<_> = projectors.into_iter().flat_map(of_projector).collect();
     if let Some(from_there) = all.get_mut(Shot::LastBlocks.index()..) {
         from_there.rotate_left(1);
     }
     all
 }
 
-/// Saves a photograph under its shot's name. `source` is named in any error.
-pub(super) fn save(bytes: &[u8], source: &Path, folder: &Path, shot: Shot) -> Result<()> {
+/// Saves a photograph, with the ending that its format has. `source` is named in any error.
+pub(super) fn save(bytes: &[u8], source: &Path, stem: &Path) -> Result<()> {
     let ending = match image::guess_format(bytes) {
         Ok(image::ImageFormat::Jpeg) => "jpg",
         Ok(image::ImageFormat::Png) => "png",
@@ -85,12 +84,12 @@ pub(super) fn save(bytes: &[u8], source: &Path, folder: &Path, shot: Shot) -> Re
             );
         }
     };
-    write_atomically(&folder.join(shot.name()).with_extension(ending), |out| out.write_all(bytes))
+    write_atomically(&stem.with_extension(ending), |out| out.write_all(bytes))
 }
 
 /// Refuses a folder that already has photographs of a room.
 pub fn check_unused(room: &Room, folder: &Path) -> Result<()> {
-    match room.outputs.iter().map(|output| folder.join(&output.folder)).find(|own| own.exists()) {
+    match room.projectors.iter().map(|projector| folder.join(&projector.folder)).find(|own| own.exists()) {
         Some(own) => Err(Origin::file(&own).says("this exists already", "name a new folder for the photographs")),
         None => Ok(()),
     }

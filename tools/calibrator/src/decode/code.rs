@@ -1,4 +1,4 @@
-//! Reads the place in the output that each sample sees, from its stripes and fringes.
+//! Reads the place in the projector's picture that each sample sees, from its stripes and fringes.
 
 use std::f64::consts::TAU;
 
@@ -7,8 +7,8 @@ use polycave_rig::{Axis, LightPattern};
 use rayon::prelude::*;
 
 use super::samples::Samples;
-use crate::patterns::{AXES, Shot};
 use crate::photo::light;
+use crate::shot::{AXES, Shot};
 
 /// Fringes that are weaker than this share of white have been scattered to the pixel, or blurred away.
 const LEAST_MODULATION: f64 = 0.2;
@@ -25,7 +25,7 @@ pub(super) struct Reading {
 
 #[derive(Clone, Copy)]
 pub(super) struct AxisReading {
-    /// As a fraction of the output.
+    /// As a fraction of the projector's picture.
     pub place: f64,
     /// Whether the stripes and the fringes agree on it.
     pub is_agreed: bool,
@@ -38,7 +38,7 @@ pub(super) struct AxisReading {
 }
 
 impl Reading {
-    /// As fractions of the output. There is none if its patterns disagree.
+    /// As fractions of the projector's picture. There is none if its patterns disagree.
     pub fn place(&self) -> Option<DVec2> {
         let [across, down] = self.axes;
         (across.is_agreed && down.is_agreed).then_some(DVec2::new(across.place, down.place))

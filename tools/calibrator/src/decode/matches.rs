@@ -1,14 +1,12 @@
 //! Averages a projector's many noisy readings into a few precise matches.
 
 use glam::DVec2;
-use polycave_rig::Size;
 
 use super::code::Reading;
 use super::samples::Samples;
-use crate::patterns::{GREYS, Shot};
 use crate::photo::{self, Photo, light};
-use crate::projector::Projector;
 use crate::raster::Raster;
+use crate::shot::{GREYS, Shot};
 use crate::statistics::median;
 
 /// The cells along the longer side of a projector's picture. Each makes one match.
@@ -41,15 +39,15 @@ pub(crate) struct Sighting {
 }
 
 impl Sighting {
-    pub(super) fn of(projector: &Projector, output_size: Size, samples: &Samples, readings: &[Reading]) -> Self {
-        let extent = projector.extent();
+    /// `extent` is the size of the projector's picture.
+    pub(super) fn of(extent: DVec2, samples: &Samples, readings: &[Reading]) -> Self {
         let edge = EDGE_SHARE * extent.max_element();
         let black = samples.codes(Shot::Black);
         let mut cells = Raster::new(extent, CELLS_ACROSS, Vec::new());
         let mut own_samples = Vec::new();
         for reading in readings {
             let Some(place) = reading.place() else { continue };
-            let pixel = place * output_size.rect().extent() - projector.rect.origin();
+            let pixel = place * extent;
             let is_clear_of_edge = pixel.min(extent - pixel).min_element() > edge;
             if is_clear_of_edge && let Some(cell) = cells.index_at(pixel) {
                 cells.values[cell].push(Match {

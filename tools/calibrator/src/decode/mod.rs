@@ -19,9 +19,9 @@ pub(crate) use matches::{CELLS_ACROSS, Match, Sighting};
 use crate::fault::{Fault, FaultKind};
 use crate::marks::{self, Mark};
 use crate::movement::Thumbnail;
-use crate::patterns::Shot;
 use crate::photo::{self, Photo};
-use crate::projector::Room;
+use crate::projector::{Projector, Room};
+use crate::shot::Shot;
 use crate::statistics::share_of;
 use code::Reading;
 use samples::Samples;
@@ -48,23 +48,22 @@ impl View {
         Ok(Self { folder: folder.into(), size, marks, sightings })
     }
 
-    /// Decodes each output that has a folder here. `begin` is called with the name of each in turn.
+    /// Decodes each projector that has photographs here. `begin` is called with the name of each in turn.
     pub fn decode(&mut self, room: &Room, faults: &mut Vec<Fault>, mut begin: impl FnMut(&str)) {
         let mut first_black: Option<(PathBuf, Thumbnail)> = None;
-        for (index, output) in room.outputs.iter().enumerate() {
-            begin(&output.name);
-            let folder = self.folder.join(&output.folder);
-            if !folder.exists() {
+        for (projector, sighting) in room.projectors.iter().zip(&mut self.sightings) {
+            begin(&projector.name);
+            if projector.find_all(&self.folder).is_empty() {
                 continue;
             }
-            let samples = match Samples::read(&folder, self.size) {
+            let samples = match Samples::read(projector, &self.folder, self.size) {
                 Ok(samples) => samples,
                 Err(fault) => {
                     faults.push(fault);
                     continue;
                 }
             };
-            self.decode_output(room, index, &samples, faults);
+            *sighting = decode_projector(projector, &samples, faults);
             let black_file = samples.file(Shot::Black).to_owned();
             match &first_black {
                 Some((first_file, first)) => {
@@ -74,26 +73,19 @@ impl View {
             }
         }
     }
+}
 
-    fn decode_output(&mut self, room: &Room, output: usize, samples: &Samples, faults: &mut Vec<Fault>) {
-        let [first, last] = [Shot::FirstBlocks, Shot::LastBlocks].map(|shot| samples.file(shot));
-        let readings = code::read(samples);
-        let movement = moved_camera(first, &samples.first_blocks, last, &samples.last_blocks);
-        let causes: Vec<Fault> = movement.into_iter().chain(clipping(samples, &readings)).collect();
-        let disorder = order::check(samples, &readings);
-        let is_readable = disorder.is_none();
-        // Photographs that are clipped, or from a camera that has moved, may disagree in any order.
-        faults.extend(disorder.filter(|_| causes.is_empty()));
-        faults.extend(causes);
-        if !is_readable {
-            return;
-        }
-        for (projector, sighting) in room.projectors.iter().zip(&mut self.sightings) {
-            if projector.output == output {
-                *sighting = Sighting::of(projector, room.outputs[output].size, samples, &readings);
-            }
-        }
-    }
+fn decode_projector(projector: &Projector, samples: &Samples, faults: &mut Vec<Fault>) -> Sighting {
+    let [first, last] = [Shot::FirstBlocks, Shot::LastBlocks].map(|shot| samples.file(shot));
+    let readings = code::read(samples);
+    let movement = moved_camera(first, &samples.first_blocks, last, &samples.last_blocks);
+    let causes: Vec<Fault> = movement.into_iter().chain(clipping(samples, &readings)).collect();
+    let disorder = order::check(samples, &readings);
+    let is_readable = disorder.is_none();
+    // Photographs that are clipped, or from a camera that has moved, may disagree in any order.
+    faults.extend(disorder.filter(|_| causes.is_empty()));
+    faults.extend(causes);
+    if is_readable { Sighting::of(projector.extent(), samples, &readings) } else { Sighting::default() }
 }
 
 fn read_marks(file: &Path, size: UVec2) -> Result<Vec<Mark>> {

@@ -5,8 +5,8 @@ use polycave_rig::LightPattern;
 use super::code::Reading;
 use super::samples::Samples;
 use crate::fault::{Fault, FaultKind};
-use crate::patterns::{AXES, GREYS, Shot};
 use crate::photo::{CLIPPED, light};
+use crate::shot::{AXES, GREYS, Shot};
 use crate::statistics::share_of;
 
 /// Fewer readings than this are stray light, and not a projector's picture.
@@ -16,7 +16,7 @@ const MOST_FAILURES: f64 = 0.25;
 /// How far fringes may be from a cosine wave, as a share of their height.
 const MOST_MISFIT: f64 = 0.15;
 
-/// The first sign that an output's photographs are not in order.
+/// The first sign that a projector's photographs are not in order.
 pub(super) fn check(samples: &Samples, readings: &[Reading]) -> Option<Fault> {
     if readings.len() < FEWEST_READINGS {
         return None;

@@ -1,4 +1,4 @@
-//! One output's photographs, cut down to the pixels that its projector lights. Only one whole photograph for each
+//! One projector's photographs, cut down to the pixels that it lights. Only one whole photograph for each
 //! thread is in memory at a time.
 
 use std::path::{Path, PathBuf};
@@ -8,8 +8,9 @@ use rayon::prelude::*;
 
 use crate::fault::{Fault, FaultKind};
 use crate::movement::Thumbnail;
-use crate::patterns::Shot;
 use crate::photo::{self, Photo, light};
+use crate::projector::Projector;
+use crate::shot::Shot;
 use crate::statistics::{median, share_of};
 
 /// Lit pixels are thinned to about this many.
@@ -37,9 +38,9 @@ pub(super) struct Samples {
 }
 
 impl Samples {
-    /// Reads an output's folder.
-    pub fn read(folder: &Path, photo_size: UVec2) -> Result<Self, Fault> {
-        let files = find_files(folder)?;
+    /// Reads them from the folder of a camera position.
+    pub fn read(projector: &Projector, folder: &Path, photo_size: UVec2) -> Result<Self, Fault> {
+        let files = find_files(projector, folder)?;
         let read = |shot: Shot| {
             photo::read_sized(&files[shot.index()], photo_size).map_err(|why| FaultKind::MissingPhotograph.with(why))
         };
@@ -87,21 +88,19 @@ impl Samples {
     }
 }
 
-fn find_files(folder: &Path) -> Result<Vec<PathBuf>, Fault> {
+fn find_files(projector: &Projector, folder: &Path) -> Result<Vec<PathBuf>, Fault> {
     let mut files = Vec::new();
     let mut missing = Vec::new();
-    for name in Shot::sequence().into_iter().map(Shot::name) {
-        match photo::find(folder, &name) {
+    for shot in Shot::sequence() {
+        match projector.find(folder, shot) {
             Some(file) => files.push(file),
-            None => missing.push(name),
+            None => missing.push(projector.stem(folder, shot)),
         }
     }
-    let problem = match &missing[..] {
-        [] => return Ok(files),
-        [name] => format!("there is no {name}.jpg or .png"),
-        [name, others @ ..] => format!("there is no {name}.jpg or .png, and {} more are missing", others.len()),
-    };
-    Err(FaultKind::MissingPhotograph.in_file(folder, problem, "copy it here, or take this output's photographs again"))
+    let Some((first, others)) = missing.split_first() else { return Ok(files) };
+    let more = if others.is_empty() { String::new() } else { format!(", and {} more are missing", others.len()) };
+    let fix = "copy it here, or take this projector's photographs again";
+    Err(FaultKind::MissingPhotograph.in_file(first, format!("there is no such .jpg or .png{more}"), fix))
 }
 
 fn is_much_brighter(one: &Photo, other: &Photo) -> bool {

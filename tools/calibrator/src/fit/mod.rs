@@ -19,7 +19,7 @@ use crate::fault::{Fault, FaultKind};
 use crate::marks;
 use crate::projector::Room;
 use crate::screen::Screen;
-use crate::statistics::median;
+use crate::statistics::{median, share_of};
 use bundle::{Bundle, MARK_DEVIATION, Placed, place, thinned};
 use camera::Camera;
 use optics::Optics;
@@ -39,6 +39,7 @@ pub(crate) fn fit(room: &Room, views: &[View], faults: &mut Vec<Fault>) -> Optio
     let mappings = fit_bundle(room, views, &mut bundle, faults);
     for (view, camera) in views.iter().zip(&bundle.cameras) {
         faults.extend(misplaced_marks(view, camera));
+        faults.extend(marks_off_screens(room, view));
     }
     mappings
 }
@@ -80,7 +81,7 @@ fn first_camera(room: &Room, view: &View) -> Result<Camera, Fault> {
     // A camera stands in front of the screens that its marks are on.
     let screens = room.screens();
     let normal_at = |position: DVec3| {
-        let on_screens = screens.iter().filter(|screen| screen.margin(position).is_some());
+        let on_screens = screens.iter().filter(|screen| screen.is_level_with(position));
         on_screens.map(|screen| screen.normal(position)).sum::<DVec3>().normalize_or_zero()
     };
     let front = view.marks.iter().map(|mark| normal_at(mark.position)).sum::<DVec3>().normalize_or_zero();
@@ -137,4 +138,17 @@ fn misplaced_marks(view: &View, camera: &Camera) -> Vec<Fault> {
         (miss > limit).then(|| FaultKind::MarkOutOfPlace.with(mark.origin.says(problem, fix)))
     };
     view.marks.iter().filter_map(fault).collect()
+}
+
+/// From one position, a screen of the wrong size can look just like the right one. Only marks on it tell them apart.
+fn marks_off_screens(room: &Room, view: &View) -> Option<Fault> {
+    let screens = room.screens();
+    let is_on_screen = |mark: &marks::Mark| screens.iter().any(|screen| screen.is_level_with(mark.position));
+    (share_of(view.marks.iter().map(is_on_screen)) < 0.5).then(|| {
+        FaultKind::MarksOffScreens.in_file(
+            &marks::file_in(&view.folder),
+            "most of the marks are not on the screens as the rig has them",
+            "if they are meant to be, correct the screens' sizes in the rig",
+        )
+    })
 }

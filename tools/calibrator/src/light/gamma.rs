@@ -3,7 +3,7 @@
 use polycave_scene::linear_from_srgb;
 
 use crate::decode::Sighting;
-use crate::patterns::GREYS;
+use crate::shot::GREYS;
 
 /// Gammas outside this are taken for mistakes.
 const LIKELY: std::ops::RangeInclusive<f64> = 1.0..=4.0;

@@ -113,7 +113,7 @@ fn faults_of(room: &Room, aligned: &Aligned, accuracy: &Accuracy, tolerance: f64
         faults.push(FaultKind::LargeError.in_file(
             &room.source,
             format!("the error of {name:?} is {error:.2} pixels, and the tolerance is {tolerance}"),
-            "add marks where the picture of the errors is light, and check the screen's shape and the photographs' order",
+            "add marks where the error is largest; check the screen's shape and the order of the photographs",
         ));
     }
     faults

@@ -57,7 +57,7 @@ impl Camera for SimulatedCamera<'_> {
     }
 
     fn take(&mut self) -> Result<Vec<u8>> {
-        let StructuredLight { output, pattern } = self.shown.get().unwrap();
+        let StructuredLight { output, pattern, .. } = self.shown.get().unwrap();
         let projector = &self.site.projectors[output];
         let size = projector.lens.size;
         let light = |x: u32, y: u32| pattern.light_at((DVec2::new(x.into(), y.into()) + 0.5) / size);

@@ -43,7 +43,11 @@ fn a_missing_or_broken_photograph_is_named() {
     save_png(image::GrayImage::new(400, 640), &file);
     visit.assert_refused(FaultKind::MissingPhotograph, "it is 400x640, and the others are 640x400");
     std::fs::remove_file(&file).unwrap();
-    visit.assert_refused(FaultKind::MissingPhotograph, "right: there is no 07-columns-bit-4.jpg");
+    visit.assert_refused(FaultKind::MissingPhotograph, "right/07-columns-bit-4: there is no such .jpg or .png");
+    let jpeg = file.with_extension("jpg");
+    image::load_from_memory(&bytes).unwrap().save(&jpeg).unwrap();
+    std::fs::write(&jpeg, &std::fs::read(&jpeg).unwrap()[..9000]).unwrap();
+    visit.assert_refused(FaultKind::MissingPhotograph, "it is cut short");
     std::fs::remove_dir_all(visit.photo("right")).unwrap();
     visit.assert_refused(FaultKind::UnseenProjector, "the patterns of \"right\"");
 }
@@ -59,7 +63,6 @@ fn no_two_neighbouring_photographs_can_trade_places_unnoticed() {
     // The rows are checked as the columns are.
     for [a, b] in names[1..25].array_windows() {
         swap(&visit, [a, b]);
-        println!("{a} {b}");
         visit.assert_refused(FaultKind::ShuffledPhotograph, "left/");
         swap(&visit, [a, b]);
     }
@@ -151,10 +154,9 @@ fn a_mark_that_is_out_of_place_is_named_by_its_line() {
 }
 
 #[test]
-fn a_screen_of_another_shape_than_the_rigs_gives_no_rig() {
+fn a_screen_of_another_size_than_its_marks_is_a_warning() {
     let mut site = plans::cylinder(1);
     site.rig = site.rig.replace("radius = 3", "radius = 3.3");
     let report = Visit::photographed(site).try_to_solve().unwrap();
-    println!("{}", described(&report));
-    assert!(report.rig.is_none() && !report.faults.is_empty(), "{}", described(&report));
+    assert!(report.faults.iter().any(|fault| fault.kind == FaultKind::MarksOffScreens), "{}", described(&report));
 }

@@ -6,7 +6,7 @@ use polycave_calibrator::{Falloff, Report};
 use polycave_rig::Rig;
 
 use crate::simulation::Site;
-use crate::simulation::judge::{coverage, misses, unevenness};
+use crate::simulation::judge::{coverage, misses, seams, unevenness};
 use crate::simulation::optics::Lens;
 use crate::simulation::plans::{self, SMALL_PICTURE, camera, projector};
 use crate::simulation::surface::Surface;
@@ -62,13 +62,25 @@ fn six_projectors_in_a_dome_line_up_and_blend_from_two_positions() {
 }
 
 #[test]
+fn the_seams_close_on_a_dome_that_is_five_centimetres_lower_than_its_rig_says() {
+    let mut site = plans::dome(2, 5, 1, SMALL_PICTURE, DVec2::new(640.0, 576.0));
+    site.surface = Surface::Dome { radius: 5.0, sag: 0.01 };
+    site.landmarks.retain(|landmark| landmark.y < 1.0);
+    let visit = Visit::photographed(site);
+    let (report, rig) = visit.solved();
+    let seams = seams(&visit.site, &rig).within(0.95);
+    println!("{report}seams {seams:.2}, misses {:.2}", misses(&visit.site, &rig).within(0.95));
+    assert!(seams < 0.5);
+}
+
+#[test]
 fn shifted_lenses_line_up_on_a_cylinder_and_may_keep_their_falloff() {
     let mut visit = Visit::photographed(plans::cylinder(2));
     let (even, rig) = visit.solved();
     assert_lined_up(&visit.site, &even, &rig);
     assert_covered(&visit.site, &rig);
     let uneven = unevenness(&visit.site, &rig, 1.0).everywhere.within(0.99);
-    println!("uneven {uneven}");
+    assert!(uneven < 0.03, "{uneven}");
 
     visit.settings.falloff = Falloff::Keep;
     visit.settings.out.set_file_name("bright.toml");
@@ -128,7 +140,8 @@ fn two_projectors_behind_a_splitter_blend_on_one_wall() {
     assert_lined_up(&visit.site, &report, &rig);
     assert_covered(&visit.site, &rig);
     let uneven = unevenness(&visit.site, &rig, 1.0).in_overlaps.within(0.99);
-    println!("uneven {uneven}");
+    // From one position, a gentle slope toward the photograph's edges cannot be told from the camera's vignetting.
+    assert!(uneven < 0.05, "{uneven}");
     // The wall is wider than either picture, so it must be drawn larger than they are.
     assert!(rig.outputs[0].regions[0].calibration.resolution.unwrap().width > 450);
 }

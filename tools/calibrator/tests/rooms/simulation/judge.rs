@@ -71,6 +71,27 @@ pub fn misses(site: &Site, rig: &Rig) -> Spread {
     Spread::of(site.projectors.iter().flat_map(of_projector).collect())
 }
 
+/// How far apart two projectors draw the same point of the picture, in the pixels of one of them.
+pub fn seams(site: &Site, rig: &Rig) -> Spread {
+    let all: Vec<_> = site.projectors.iter().map(|projector| (projector.lens, drawn(rig, projector))).collect();
+    let mut gaps = Vec::new();
+    for (index, (lens, own)) in all.iter().enumerate() {
+        for (other_lens, others) in &all[..index] {
+            // Meshes on one screen are grids of different sizes, so the nearest triangle is corrected by its offset.
+            for drawn in own.iter().step_by(23) {
+                let distance = |other: &&Drawn| other.point.distance_squared(drawn.point);
+                let nearest = others.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap();
+                let Some(spot) = site.surface.hit(lens.position, lens.ray(drawn.pixel)) else { continue };
+                let pixels = [spot.point, drawn.point, nearest.point].map(|point| other_lens.pixel(point));
+                if let [Some(lit), Some(wanted), Some(near)] = pixels {
+                    gaps.push(lit.distance(nearest.pixel + wanted - near));
+                }
+            }
+        }
+    }
+    Spread::of(gaps)
+}
+
 /// The pixels that a projector draws, over those whose light falls on the screen.
 pub fn coverage(site: &Site, rig: &Rig, projector: &Projector) -> f64 {
     let lens = &projector.lens;

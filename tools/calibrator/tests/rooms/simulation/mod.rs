@@ -68,10 +68,6 @@ pub fn jitter(rng: &mut fastrand::Rng, size: f64) -> DVec3 {
     DVec3::new(signed(rng), signed(rng), signed(rng)) * size
 }
 
-pub fn srgb_light(signal: f64) -> f64 {
-    if signal <= 0.04045 { signal / 12.92 } else { ((signal + 0.055) / 1.055).powf(2.4) }
-}
-
 pub fn srgb_signal(light: f64) -> f64 {
     if light <= 0.003_130_8 { light * 12.92 } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
 }

@@ -71,7 +71,7 @@ pub fn dome(seed: u64, at_rim: u8, on_floor: u8, picture: DVec2, photograph: DVe
     let rim = (0..12).map(|step| toward(30.0 * f64::from(step), 0.0, 5.0));
     Site {
         rig: curved_rig("type = \"fisheye\"\nradius = 5", &projectors),
-        surface: Surface::Dome { radius: 5.0 },
+        surface: Surface::Dome { radius: 5.0, sag: 0.0 },
         projectors,
         cameras,
         landmarks: rim.chain([DVec3::Y * 5.0]).collect(),

@@ -20,8 +20,8 @@ impl Spot {
 pub enum Surface {
     /// Rectangles, with their corners counter-clockwise.
     Walls(Vec<[DVec3; 4]>),
-    /// The upper half of a sphere around the origin.
-    Dome { radius: f64 },
+    /// The upper half of a sphere around the origin, pressed down by a share of its height.
+    Dome { radius: f64, sag: f64 },
     /// Upright around the origin, with its middle straight ahead.
     Cylinder { radius: f64, height: f64, degrees: f64 },
 }
@@ -38,9 +38,10 @@ impl Surface {
                 let hits = walls.iter().filter_map(|wall| hit_wall(wall, from, way));
                 hits.min_by(|a, b| a.point.distance(from).total_cmp(&b.point.distance(from)))
             }
-            Self::Dome { radius } => {
-                let point = from + way * far_root(from, way, radius)?;
-                (point.y >= 0.0).then_some(Spot { point, normal: -point / radius })
+            Self::Dome { radius, sag } => {
+                let rounded = DVec3::new(1.0, 1.0 / (1.0 - sag), 1.0);
+                let point = from + way * far_root(from * rounded, way * rounded, radius)?;
+                (point.y >= 0.0).then_some(Spot { point, normal: -(point * rounded * rounded).normalize() })
             }
             Self::Cylinder { radius, height, degrees } => {
                 let point = from + way * far_root(from.with_y(0.0), way.with_y(0.0), radius)?;

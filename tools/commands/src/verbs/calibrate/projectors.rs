@@ -41,7 +41,7 @@ pub(super) fn with_show<T: Send>(
     let (request_sender, requests) = channel();
     let (shown, shown_receiver) = channel();
     let mut show = LiveRun::load(&options, options.content_settings().without_world(), None)?;
-    let black = StructuredLight { output: 0, pattern: LightPattern::BLACK };
+    let black = StructuredLight { output: 0, region: 0, pattern: LightPattern::BLACK };
     let plugin = PatternPlugin { requests, shown, role, light: black, frames_left: None, in_step_at: 0.0 };
     show.controller = Some(Box::new(plugin));
     let settle = Duration::from_secs_f64(flags.settle);
