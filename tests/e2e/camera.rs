@@ -2,6 +2,7 @@
 
 use std::net::{Ipv4Addr, TcpListener};
 
+use glam::{DVec2, UVec2};
 use image::{GrayImage, Luma};
 
 use crate::support::desktop::Desktop;
@@ -11,8 +12,8 @@ use crate::support::{Sandbox, count, ensure, eventually};
 /// left and 200 from the top. Each facet is smaller than its window.
 const RIG: &str = "[[facet]]\nname = 'a'\ncorners = [[-3, -1, -2], [-0.4, -1, -2], [-0.4, 1, -2], [-3, 1, -2]]\n\
     [[facet]]\nname = 'b'\ncorners = [[0.3, -0.8, -2], [2.9, -1, -2], [2.9, 1, -2], [0.3, 1, -2]]\n\
-    [[output]]\nname = 'near'\nfacets = ['a']\nposition = [80, 80]\nsize = [320, 240]\nscale = 0.5\n\
-    [[output]]\nname = 'far'\nfacets = ['b']\nposition = [400, 80]\nsize = [320, 240]\nrear = true\nnode = 'n'";
+    [[output]]\nname = 'near'\nfacets = ['a']\nposition = [80, 80]\nsize = [320, 256]\nscale = 0.5\n\
+    [[output]]\nname = 'far'\nfacets = ['b']\nposition = [400, 80]\nsize = [320, 256]\nrear = true\nnode = 'n'";
 /// Asks the test for a photograph, and waits for it.
 const CAMERA: &str = "echo \"$1\" > asking && mv asking asked\nwhile [ ! -e \"$1\" ]; do sleep 0.02; done\n";
 
@@ -57,9 +58,8 @@ fn a_leader_and_a_node_show_the_patterns_and_the_solved_rig_draws_each_facet_in_
             let differs = |&(x, y, code): &(u32, u32, &Luma<u8>)| {
                 (f32::from(code[0]) * 0.9 - f32::from(taken.get_pixel(left + x, 80 + y)[0])).abs() > 3.0
             };
-            // An edge that runs through the middle of a row of pixels may fall either way.
             let wrong = image::open(&file).unwrap().into_luma8().enumerate_pixels().filter(differs).count();
-            assert!(wrong < 320 * 240 / 20, "{}: {wrong}", file.display());
+            assert_eq!(wrong, 0, "{}", file.display());
         }
     }
 
@@ -95,33 +95,29 @@ fn a_mark_is_clicked_in_the_photograph_and_moved_in_the_magnifier() {
     let console = desktop.focus("marks");
     desktop.tool("xdotool", &format!("windowsize --sync {console} 1100 440 windowmove {console} 0 0"));
 
-    // The middle of the spot's pixels in the window, once there are as many as the photograph or the magnifier gives.
-    let spot = |pixels: std::ops::Range<usize>| {
-        eventually(|| {
-            let window = desktop.window(console);
-            let bright = window.enumerate_pixels().filter(|(.., pixel)| pixel.0 == [251; 3]);
-            let places: Vec<_> = bright.map(|(x, y, _)| glam::UVec2::new(x, y)).collect();
-            ensure(
-                window.width() == 1100 && pixels.contains(&places.len()),
-                format!("{} bright pixels", places.len()),
-            )?;
-            Ok(places.iter().sum::<glam::UVec2>() / places.len() as u32)
-        })
+    // The middle of the spot's pixels in some of the window's columns.
+    let spot = |columns: std::ops::Range<u32>| {
+        let window = desktop.window(console);
+        let bright = window.enumerate_pixels().filter(|&(x, _, pixel)| columns.contains(&x) && pixel.0 == [251; 3]);
+        let places: Vec<UVec2> = bright.map(|(x, y, _)| UVec2::new(x, y)).collect();
+        ensure(!places.is_empty(), format!("no spot in columns {columns:?}"))?;
+        Ok::<_, String>(places.iter().sum::<UVec2>() / places.len() as u32)
     };
-    let click = |at: glam::UVec2| {
-        desktop.tool("xdotool", &format!("mousemove --window {console} {} {} sleep 0.3 click 1", at.x, at.y));
+    let click = |at: UVec2| {
+        desktop.tool("xdotool", &format!("mousemove --window {console} {} {} sleep 0.3 click 1 sleep 1", at.x, at.y));
     };
-    let marked =
-        || eventually(|| ensure(count(&desktop.window(console), |pixel| pixel == [80, 220, 255]) > 0, "no mark"));
-    click(spot(1..10) + 3);
-    marked();
-    // The spot's own pixels in the photograph are too few to move the middle by much.
-    click(spot(600..800));
+    // The window may still be settling, so the spot is looked for again at each try. The first click is a little off.
+    let magnified = eventually(|| {
+        click(spot(210..790)? + 2);
+        ensure(count(&desktop.window(console), |pixel| pixel == [80, 220, 255]) > 0, "nothing is marked")?;
+        spot(800..1100)
+    });
+    click(magnified);
     eventually(|| {
         desktop.keys("ctrl+s");
         let text = std::fs::read_to_string(sandbox.path("photos/marks.toml")).unwrap();
         let pixel = text.lines().find_map(|line| serde_json::from_str(line.strip_prefix("pixel = ")?).ok());
-        let is_right = pixel.is_some_and(|pixel: glam::DVec2| pixel.distance([901.5, 301.5].into()) < 0.4);
+        let is_right = pixel.is_some_and(|pixel: DVec2| pixel.distance([901.5, 301.5].into()) < 0.4);
         ensure(is_right && text.contains("position = [-3.0, -1.0, -2.0]") && text.contains("screw"), text)
     });
     desktop.close(console);

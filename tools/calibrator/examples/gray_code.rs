@@ -1,7 +1,7 @@
 //! Runs the calibrator's Gray-code decoder on other programs' photographs, to compare it with theirs.
 //!
-//! The arguments are the photographs of one axis: each bit and then its inverse, from the highest bit down. Each line of
-//! standard input is a camera pixel's column and row. Each line of standard output is the stripe that it sees.
+//! The arguments are the photographs of one axis: each bit and then its inverse, from the highest bit down. Each line
+//! of standard input is a camera pixel's column and row. Each line of standard output is the stripe that it sees.
 
 use std::path::Path;
 

@@ -24,6 +24,8 @@ pub enum FaultKind {
     UnseenCorner,
     /// A mark disagrees with the others.
     MarkOutOfPlace,
+    /// There are so few marks that a wrong one could go unnoticed.
+    FewMarks,
     /// Most marks are not on a screen, so nothing confirms that the screens are where the rig says.
     MarksOffScreens,
     /// A projector's error is above the tolerance.
@@ -33,7 +35,7 @@ pub enum FaultKind {
 impl FaultKind {
     /// Whether the rig is written in spite of it.
     pub fn is_warning(self) -> bool {
-        matches!(self, Self::UnseenCorner | Self::MarksOffScreens)
+        matches!(self, Self::UnseenCorner | Self::FewMarks | Self::MarksOffScreens)
     }
 
     fn name(self) -> &'static str {
@@ -46,6 +48,7 @@ impl FaultKind {
             Self::WrongScreen => "wrong screen",
             Self::UnseenCorner => "unseen corner",
             Self::MarkOutOfPlace => "mark out of place",
+            Self::FewMarks => "few marks",
             Self::MarksOffScreens => "marks off the screens",
             Self::LargeError => "large error",
         }

@@ -64,7 +64,7 @@ impl Photo {
         Ok(photo)
     }
 
-    /// The indices of a regular scatter of its pixels, which is enough for statistics. The first pixel is not among them.
+    /// The indices of a regular scatter of its pixels, which is enough for statistics. It leaves out the first.
     pub(crate) fn some_pixels(&self) -> impl Iterator<Item = usize> + use<> {
         (1..self.codes.len()).step_by((self.codes.len() / 100_000) | 1)
     }

@@ -81,8 +81,8 @@ impl Screen {
         }
     }
 
-    /// How far along a ray the screen would be if it had no edges. A curved one is met from its hollow side or, by a ray
-    /// that misses it, where that comes closest.
+    /// How far along a ray the screen would be if it had no edges. A curved one is met from its hollow side or, by a
+    /// ray that misses it, where that comes closest.
     pub fn distance_along(&self, ray: Ray) -> f64 {
         match &self.shape {
             Shape::Flat { facet, .. } => -facet.distance(ray.origin) / ray.direction.dot(facet.normal()),

@@ -6,7 +6,7 @@ use polycave_formats::{Diagnostic, Origin, Result};
 
 use super::exposure;
 use super::session::Session;
-use crate::movement::Thumbnail;
+use crate::movement::{Movement, Thumbnail};
 use crate::photo::{Photo, light};
 use crate::projector::{Projector, Room};
 use crate::shot::Shot;
@@ -17,8 +17,7 @@ const SAME_BRIGHTNESS: f64 = 0.02;
 /// How a projector looks now, beside its old photograph.
 struct Comparison<'a> {
     projector: &'a Projector,
-    /// There is none unless it has moved.
-    distance: Option<String>,
+    movement: Movement,
     /// Its light, over what that was.
     brightness: f64,
 }
@@ -31,25 +30,26 @@ pub fn mend(room: &Room, folders: &[PathBuf], session: &mut Session) -> Result<V
     let Some((here, elsewhere)) = folders.split_first() else { return Ok(Vec::new()) };
     let comparisons = compare(room, here, session)?;
     let mut moved = Vec::new();
-    for Comparison { projector, distance, .. } in &comparisons {
-        if let Some(distance) = distance {
+    for Comparison { projector, movement, .. } in &comparisons {
+        if let Some(distance) = movement.distance() {
             log::info!("the picture of {:?} has moved {distance}", projector.name);
             moved.push(*projector);
         }
     }
-    if moved.len() == comparisons.len() {
+    let is_still = |comparison: &Comparison| comparison.movement == Movement::Still;
+    if !comparisons.iter().any(is_still) {
         if moved.len() > 1 {
             return Err(Origin::file(here).says(
                 "every picture has moved since these photographs were taken, so the camera has",
                 "use `polycave calibrate capture`, and click the marks again",
             ));
         }
-        log::warn!("with only one projector in view, it is taken on trust that the camera has not moved");
+        log::warn!("with no other picture in view, it is taken on trust that the camera has not moved");
     }
 
     // Projectors are matched by their photographs, which must then all have had the same exposure.
     let has_changed = |comparison: &Comparison| (comparison.brightness - 1.0).abs() > SAME_BRIGHTNESS;
-    let is_all_stale = comparisons.iter().any(|comparison| comparison.distance.is_none() && has_changed(comparison));
+    let is_all_stale = comparisons.iter().any(|comparison| is_still(comparison) && has_changed(comparison));
     let mut stale = moved.clone();
     if is_all_stale {
         log::info!("the brightness has changed, so all projectors are photographed again");
@@ -77,7 +77,7 @@ fn compare<'a>(room: &'a Room, folder: &Path, session: &mut Session) -> Result<V
         let now = session.look(projector, Shot::FirstBlocks)?;
         let movement = Thumbnail::of(&before).movement_to(&Thumbnail::of(&now));
         let brightness = total_light(&now) / total_light(&before);
-        comparisons.push(Comparison { projector, distance: movement.distance(), brightness });
+        comparisons.push(Comparison { projector, movement, brightness });
     }
     if comparisons.is_empty() {
         return Err(Origin::file(folder).says(

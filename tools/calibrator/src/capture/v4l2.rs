@@ -25,7 +25,7 @@ const AUTOMATIC: [(Cid, i32); 5] = [
     (Cid::AUTO_WHITE_BALANCE, 0),
     (Cid::FOCUS_AUTO, 0),
 ];
-/// The driver's buffers hold old frames, and the camera is at work on more. This many are dropped before each photograph.
+/// The driver's buffers hold old frames, and the camera is at work on more. This many are dropped each time.
 const STALE_FRAMES: usize = 5;
 const FRAME_TIMEOUT: Duration = Duration::from_secs(10);
 const POLL_INTERVAL: Duration = Duration::from_millis(5);

@@ -114,7 +114,7 @@ impl Camera {
         candidates.into_iter().min_by(|a, b| a.cost.total_cmp(&b.cost)).map(|best| best.camera)
     }
 
-    /// Turns, moves and zooms an ideal lens until its rays point at the marks. Angles have no wild values to get lost in.
+    /// Turns, moves and zooms an ideal lens until its rays point at the marks. This converges from far off.
     fn aimed(&self, marks: &[Mark]) -> Option<Self> {
         let start = Self { rotation: self.best_rotation(marks)?, ..*self };
         let all_values = start.values();

@@ -1,7 +1,7 @@
 //! One model for every lens, from a pinhole to a fisheye that sees behind itself.
 //!
-//! A point `p` of the picture, measured from the lens's axis, looks along `(p.x, p.y, depth(|p|))`. The depth is an even
-//! polynomial, as in Scaramuzza's model, and is 1 everywhere for a pinhole.
+//! A point `p` of the picture, measured from the lens's axis, looks along `(p.x, p.y, depth(|p|))`. The depth is an
+//! even polynomial, as in Scaramuzza's model, and is 1 everywhere for a pinhole.
 
 use glam::{DVec2, DVec3};
 
@@ -12,7 +12,7 @@ pub(super) struct Lens(pub [f64; 3]);
 impl Lens {
     pub const PINHOLE: Self = Self([0.0; 3]);
 
-    /// An equidistant fisheye that has this many radians for each unit of radius. Its depth is the series of θ·cot θ.
+    /// An equidistant fisheye that has this many radians for each unit of radius. Its depth is θ·cot θ.
     pub fn fisheye(radians: f64) -> Self {
         Self([-radians.powi(2) / 3.0, -radians.powi(4) / 45.0, -2.0 * radians.powi(6) / 945.0])
     }

@@ -28,6 +28,8 @@ use optics::Optics;
 const ROUNDS: usize = 4;
 /// The fewest matches that a projector is fitted to.
 const FEWEST_MATCHES: usize = 40;
+/// The fewest marks that can outvote a wrong one.
+const ENOUGH_MARKS: usize = 6;
 /// A mark is out of place if it is missed by this many pixels, and by this share of the photograph's diagonal.
 const MISPLACED_PIXELS: f64 = 3.0;
 const MISPLACED_SHARE: f64 = 0.0015;
@@ -40,6 +42,10 @@ pub(crate) fn fit(room: &Room, views: &[View], faults: &mut Vec<Fault>) -> Optio
     for (view, camera) in views.iter().zip(&bundle.cameras) {
         faults.extend(misplaced_marks(view, camera));
         faults.extend(marks_off_screens(room, view));
+    }
+    if views.iter().all(|view| view.marks.len() < ENOUGH_MARKS) {
+        let problem = format!("with fewer than {ENOUGH_MARKS} marks, one that is out of place may go unnoticed");
+        faults.push(FaultKind::FewMarks.in_file(&marks::file_in(&views[0].folder), problem, "click some more"));
     }
     mappings
 }

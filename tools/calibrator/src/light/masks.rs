@@ -10,7 +10,7 @@ use crate::statistics::quantile;
 
 /// The most pixels along a mask's side.
 const LONGEST_SIDE: u32 = 1024;
-/// The share of a projector's picture that may be too dim to reach the common white, or too bright for the common black.
+/// The share of a projector's picture that may be too dim for the common white, or too bright for the common black.
 const NEGLECTED: f64 = 0.002;
 /// The common white is never below this share of the dimmest projector's usual white, however dark a corner is.
 const DIMMEST: f64 = 0.4;

@@ -48,7 +48,7 @@ impl Accuracy {
         self.0.values.iter().flatten()
     }
 
-    /// Whether any of its light falls on its screens.
+    /// Whether none of its light falls on its screens.
     pub fn is_empty(&self) -> bool {
         self.cells().next().is_none()
     }

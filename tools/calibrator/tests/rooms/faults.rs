@@ -160,3 +160,14 @@ fn a_screen_of_another_size_than_its_marks_is_a_warning() {
     let report = Visit::photographed(site).try_to_solve().unwrap();
     assert!(report.faults.iter().any(|fault| fault.kind == FaultKind::MarksOffScreens), "{}", described(&report));
 }
+
+#[test]
+fn five_marks_give_a_rig_and_a_warning() {
+    let visit = corner();
+    let file = visit.photo("marks.toml");
+    let all = polycave_calibrator::marks::read(&file).unwrap();
+    polycave_calibrator::marks::write(&file, &[0, 1, 3, 5, 6].map(|index| all[index].clone())).unwrap();
+    let report = visit.try_to_solve().unwrap();
+    assert!(report.faults.len() == 1 && report.faults[0].kind == FaultKind::FewMarks, "{}", described(&report));
+    assert!(misses(&visit.site, &read_rig(&report.rig.unwrap())).within(0.95) < 1.0);
+}

@@ -146,7 +146,7 @@ impl<'a> MarksPage<'a> {
             ui.label(point.pixel.map_or("not marked".into(), |pixel| format!("marked at {pixel:.1}")));
         }
         ui.separator();
-        ui.weak(HELP);
+        ui.label(HELP);
     }
 
     fn photograph(&mut self, ui: &mut Ui) {

@@ -25,8 +25,8 @@ pub struct MarkSheet {
 }
 
 impl MarkSheet {
-    /// A part of the photograph, from `corner`, with one texel for each `step` pixels each way. Code values are multiplied
-    /// by `brightness`. What lies beyond the photograph is black.
+    /// A part of the photograph, from `corner`, with one texel for each `step` pixels each way. Code values are
+    /// multiplied by `brightness`. What lies beyond the photograph is black.
     pub(super) fn picture(&self, corner: IVec2, texels: UVec2, step: u32, brightness: f32) -> ColorImage {
         let code = |pixel: IVec2| {
             let is_inside = pixel.cmpge(IVec2::ZERO).all() && pixel.cmplt(self.size.as_ivec2()).all();
