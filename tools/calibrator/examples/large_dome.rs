@@ -1,6 +1,6 @@
 //! Photographs a simulated dome with twelve 1920x1080 projectors, at 12 megapixels, to time `calibrate solve` on.
 //!
-//! Run with an empty folder, it fills that with `rig.toml` and the photographs from two camera positions. Run again
+//! Run with a new folder, it fills that with `rig.toml` and the photographs from two camera positions. Run again
 //! once the folder has a `solved.toml`, it measures that against the truth.
 
 #[allow(dead_code, reason = "the tests use the rest")]
@@ -17,13 +17,12 @@ use simulation::{judge, plans, read_rig, tripod};
 fn main() {
     let folder = PathBuf::from(std::env::args_os().nth(1).expect("name a folder"));
     let site = plans::dome(1, 8, 4, DVec2::new(1920.0, 1080.0), DVec2::new(4000.0, 3000.0));
-    let solved = site.settings(&folder).out;
-    if !solved.exists() {
+    if !folder.exists() {
         std::fs::create_dir_all(&folder).unwrap();
         tripod::photograph_all(&site, &folder, &save_in_colour);
         return;
     }
-    let rig = read_rig(&solved);
+    let rig = read_rig(&site.settings(&folder).out);
     let misses = judge::misses(&site, &rig);
     let overlaps = judge::unevenness(&site, &rig, 1.0).in_overlaps;
     for share in [0.5, 0.95, 0.99, 1.0] {

@@ -37,7 +37,7 @@ pub(crate) struct Camera {
 
 impl Camera {
     /// Its position, a turn from its rotation, the logarithm of its focal length, its centre, and its lens.
-    pub(super) const UNKNOWNS: usize = 12;
+    pub(super) const UNKNOWNS: usize = 9 + Lens::TERMS;
     /// How many of the first of those an ideal lens has.
     const IDEAL_UNKNOWNS: usize = 7;
 
@@ -57,7 +57,7 @@ impl Camera {
             rotation: self.rotation * DQuat::from_scaled_axis(DVec3::from_slice(&values[3..])),
             focal_length: values[6].exp() * self.half_diagonal(),
             center: self.size / 2.0 + DVec2::from_slice(&values[7..]) * self.half_diagonal(),
-            lens: Lens([values[9], values[10], values[11]]),
+            lens: Lens::from_values(&values[9..]),
             ..*self
         }
     }
@@ -69,7 +69,7 @@ impl Camera {
         priors.extend([prior(0.0, 10.0); 3]);
         priors.push(prior(0.0, 1.5));
         priors.extend([prior(0.0, 0.02); 2]);
-        priors.extend(self.ideal.0.into_iter().zip([0.1, 0.03, 0.01]).map(|(mean, deviation)| prior(mean, deviation)));
+        priors.extend(self.ideal.priors());
         priors
     }
 

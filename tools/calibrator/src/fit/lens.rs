@@ -5,28 +5,44 @@
 
 use glam::{DVec2, DVec3};
 
-/// The terms of r², r⁴ and r⁶ in the depth.
+use super::least_squares::Prior;
+
+/// The series of θ·cot θ, after its 1. Fewer terms miss by pixels in the corners of a photograph through a fisheye.
+const FISHEYE: [f64; Lens::TERMS] = [-1.0 / 3.0, -1.0 / 45.0, -2.0 / 945.0, -1.0 / 4725.0, -2.0 / 93_555.0];
+/// How far a real lens's terms are likely to be from those of its ideal.
+const DEVIATIONS: [f64; Lens::TERMS] = [0.1, 0.03, 0.01, 0.002, 0.0005];
+
+/// The terms of r², r⁴ and so on in the depth.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Lens(pub [f64; 3]);
+pub(super) struct Lens(pub [f64; Lens::TERMS]);
 
 impl Lens {
-    pub const PINHOLE: Self = Self([0.0; 3]);
+    pub const TERMS: usize = 5;
+    pub const PINHOLE: Self = Self([0.0; Self::TERMS]);
 
-    /// An equidistant fisheye that has this many radians for each unit of radius. Its depth is θ·cot θ.
+    /// An equidistant fisheye that has this many radians for each unit of radius.
     pub fn fisheye(radians: f64) -> Self {
-        Self([-radians.powi(2) / 3.0, -radians.powi(4) / 45.0, -2.0 * radians.powi(6) / 945.0])
+        Self(std::array::from_fn(|term| FISHEYE[term] * radians.powi(2 * term as i32 + 2)))
+    }
+
+    pub fn from_values(values: &[f64]) -> Self {
+        Self(std::array::from_fn(|term| values[term]))
+    }
+
+    /// Those of a real lens, of which this is the ideal.
+    pub fn priors(self) -> impl Iterator<Item = Prior> {
+        self.0.into_iter().zip(DEVIATIONS).map(|(mean, deviation)| Prior { mean, deviation })
     }
 
     fn depth(self, radius: f64) -> f64 {
-        let Self([a, b, c]) = self;
         let squared = radius * radius;
-        1.0 + squared * (a + squared * (b + squared * c))
+        1.0 + self.0.iter().rfold(0.0, |sum, term| (sum + term) * squared)
     }
 
     fn depth_slope(self, radius: f64) -> f64 {
-        let Self([a, b, c]) = self;
         let squared = radius * radius;
-        radius * (2.0 * a + squared * (4.0 * b + squared * 6.0 * c))
+        let terms = self.0.iter().enumerate();
+        radius * terms.rfold(0.0, |sum, (index, term)| sum * squared + (2 * index + 2) as f64 * term)
     }
 
     /// The direction in which a point of the picture looks.
@@ -75,7 +91,7 @@ mod tests {
         for degrees in [0.0, 10.0, 60.0, 90.0, 100.0_f64] {
             let (aside, ahead) = degrees.to_radians().sin_cos();
             let point = Lens::fisheye(1.0).point(DVec3::new(0.0, aside, ahead), 2.0).unwrap();
-            assert!(point.abs_diff_eq(DVec2::Y * degrees.to_radians(), 0.02), "{degrees}: {point}");
+            assert!(point.abs_diff_eq(DVec2::Y * degrees.to_radians(), 0.001), "{degrees}: {point}");
         }
         assert_eq!(Lens::PINHOLE.point(DVec3::new(0.1, 0.0, -1.0), 2.0), None);
     }

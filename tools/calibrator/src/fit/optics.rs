@@ -40,7 +40,7 @@ pub(crate) struct Optics {
 
 impl Optics {
     /// The matrix, the axis and the lens.
-    pub(super) const UNKNOWNS: usize = 17;
+    pub(super) const UNKNOWNS: usize = 14 + Lens::TERMS;
 
     pub(super) fn values(&self) -> Vec<f64> {
         [&self.matrix.to_cols_array()[..], &self.axis.to_array(), &self.lens.0].concat()
@@ -50,7 +50,7 @@ impl Optics {
         Self {
             matrix: DAffine3::from_cols_slice(values),
             axis: DVec2::from_slice(&values[12..]),
-            lens: Lens([values[14], values[15], values[16]]),
+            lens: Lens::from_values(&values[14..]),
             ..*self
         }
     }
@@ -60,7 +60,7 @@ impl Optics {
         let prior = |mean, deviation| Prior { mean, deviation };
         let mut priors = self.matrix.to_cols_array().map(|mean| prior(mean, 1.0)).to_vec();
         priors.extend([prior(0.0, 0.3); 2]);
-        priors.extend(self.ideal.0.into_iter().zip([0.1, 0.03, 0.01]).map(|(mean, deviation)| prior(mean, deviation)));
+        priors.extend(self.ideal.priors());
         priors
     }
 
