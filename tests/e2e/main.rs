@@ -4,6 +4,7 @@ mod animation;
 mod backgrounds;
 mod blends;
 mod calibration;
+mod camera;
 mod clouds;
 mod cluster;
 mod command;

@@ -46,7 +46,7 @@ pub mod tracking;
 mod values;
 
 pub use cache::{Shelf, cache_folder};
-pub use convert::convert;
+pub use convert::{convert, write_rig};
 pub use diagnostic::{Diagnostic, Origin, Result, suggestion};
 pub use inputs::{Inputs, Loaded};
 pub use paths::{FileNames, write_atomically};
