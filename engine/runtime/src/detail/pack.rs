@@ -175,7 +175,8 @@ mod tests {
     #[test]
     fn levels_are_found_by_content_and_made_again_if_their_file_is_damaged() {
         let folder = tempfile::tempdir().unwrap();
-        let cache = Cache::new(folder.path().into(), u64::MAX);
+        let cache =
+            Cache(polycave_formats::Shelf { folder: folder.path().into(), extension: "detail", size_limit: u64::MAX });
         let (indices, was_made) = serve(&cache, 160);
         assert!(was_made && !indices.is_empty());
         assert_eq!(serve(&cache, 160), (indices.clone(), false));

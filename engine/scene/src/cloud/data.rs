@@ -64,6 +64,10 @@ struct KeptCell {
 
 crate::sharing::checked!(Cloud);
 
+// Nothing that a panic could leave half changed is ever seen, since every read is checked. The library's models need these.
+impl std::panic::UnwindSafe for Cloud {}
+impl std::panic::RefUnwindSafe for Cloud {}
+
 /// A cloud is equal only to itself.
 impl PartialEq for Cloud {
     fn eq(&self, other: &Self) -> bool {

@@ -119,7 +119,7 @@ fn an_error_from_the_taker_ends_the_reading() {
 
 #[test]
 fn empty_files_are_refused_and_other_kinds_are_passed_over() {
-    for extension in POINT_EXTENSIONS {
+    for extension in ["las", "laz", "e57", "xyz", "pts"] {
         assert_refused(&format!("empty.{extension}"), "", "fix: ");
     }
     assert!(!is_cloud("model.stl", "1 2 3"));

@@ -132,7 +132,7 @@ fn spoil(name: &str, bytes: &[u8], seal: impl Fn(Vec<u8>) -> Vec<u8>) {
 
 #[test]
 fn empty_files_are_refused_and_other_kinds_are_passed_over() {
-    for extension in SPLAT_EXTENSIONS {
+    for extension in ["spz", "sog"] {
         assert_refused(&format!("empty.{extension}"), "", "fix: ");
     }
     let cloud = "ply\nformat ascii 1.0\nelement vertex 1\nproperty float x\nend_header\n1\n";
