@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use glam::{DVec2, DVec3};
 use polycave_formats::toml_file::{self, Version};
 use polycave_formats::{Origin, Reader, Result, write_atomically};
-use polycave_rig::{Curve, Curved};
+use polycave_rig::{Curve, Curved, Facet, sides};
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
@@ -145,24 +145,33 @@ pub fn lit_room(room: &Room, folder: &Path) -> Result<Photo> {
     Ok(all)
 }
 
-/// The corners of a room's facets, and points around the edges of its curved screens.
+/// Points around the edges of a room's screens, and in their middles.
 pub fn landmarks(room: &Room) -> Vec<Landmark> {
     let mut all: Vec<Landmark> = Vec::new();
     for screen in room.screens() {
         let own = match &screen.shape {
-            Shape::Flat { facet, .. } => {
-                let corner = |(&position, number)| Landmark { name: format!("corner {number}"), position };
-                facet.corners().iter().zip(1_usize..).map(corner).collect()
-            }
+            Shape::Flat { facet, .. } => flat_landmarks(facet),
             Shape::Curved { screen, .. } => curved_landmarks(screen),
         };
         for Landmark { name, position } in own {
             if all.iter().all(|known| !is_same_point(known.position, position)) {
+                let position = (position * 1e9).round() / 1e9 + 0.0;
                 all.push(Landmark { name: format!("{} {name}", screen.name), position });
             }
         }
     }
     all
+}
+
+/// Corners alone are all about as far from a photograph's middle, so they say little of a lens's distortion.
+fn flat_landmarks(facet: &Facet) -> Vec<Landmark> {
+    let mut landmarks = Vec::new();
+    for ((corner, next), number) in sides(facet.corners()).zip(1_usize..) {
+        landmarks.push(Landmark { name: format!("corner {number}"), position: corner });
+        landmarks.push(Landmark { name: format!("side {number}, halfway"), position: corner.midpoint(next) });
+    }
+    landmarks.push(Landmark { name: "middle".into(), position: facet.center() });
+    landmarks
 }
 
 /// Angles run to the right from straight ahead.

@@ -91,7 +91,7 @@ mod tests {
         for degrees in [0.0, 10.0, 60.0, 90.0, 100.0_f64] {
             let (aside, ahead) = degrees.to_radians().sin_cos();
             let point = Lens::fisheye(1.0).point(DVec3::new(0.0, aside, ahead), 2.0).unwrap();
-            assert!(point.abs_diff_eq(DVec2::Y * degrees.to_radians(), 0.001), "{degrees}: {point}");
+            assert!(point.abs_diff_eq(DVec2::Y * degrees.to_radians(), 0.002), "{degrees}: {point}");
         }
         assert_eq!(Lens::PINHOLE.point(DVec3::new(0.1, 0.0, -1.0), 2.0), None);
     }

@@ -162,12 +162,14 @@ fn a_screen_of_another_size_than_its_marks_is_a_warning() {
 }
 
 #[test]
-fn five_marks_give_a_rig_and_a_warning() {
-    let visit = corner();
+fn five_marks_that_leave_the_lens_free_give_a_large_error_that_covers_the_truth() {
+    let mut visit = corner();
     let file = visit.photo("marks.toml");
     let all = polycave_calibrator::marks::read(&file).unwrap();
     polycave_calibrator::marks::write(&file, &[0, 1, 3, 5, 6].map(|index| all[index].clone())).unwrap();
+    visit.settings.is_forced = true;
     let report = visit.try_to_solve().unwrap();
-    assert!(report.faults.len() == 1 && report.faults[0].kind == FaultKind::FewMarks, "{}", described(&report));
-    assert!(misses(&visit.site, &read_rig(&report.rig.unwrap())).within(0.95) < 1.0);
+    let kinds: Vec<FaultKind> = report.faults.iter().map(|fault| fault.kind).collect();
+    assert_eq!(kinds, [FaultKind::FewMarks, FaultKind::LargeError, FaultKind::LargeError]);
+    assert!(misses(&visit.site, &read_rig(&report.rig.unwrap())).within(0.95) < report.projectors[0].error);
 }

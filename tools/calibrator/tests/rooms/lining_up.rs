@@ -141,6 +141,7 @@ fn two_projectors_behind_a_splitter_blend_on_one_wall() {
     assert_covered(&visit.site, &rig);
     let uneven = unevenness(&visit.site, &rig, 1.0).in_overlaps.within(0.99);
     // From one position, a gentle slope toward the photograph's edges cannot be told from the camera's vignetting.
+    println!("overlaps {uneven:.4}");
     assert!(uneven < 0.05, "{uneven}");
     // The wall is wider than either picture, so it must be drawn larger than they are.
     assert!(rig.outputs[0].regions[0].calibration.resolution.unwrap().width > 450);
