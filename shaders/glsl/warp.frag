@@ -33,8 +33,8 @@ layout(set = 1, binding = 0) uniform Look {
 layout(set = 1, binding = 1) uniform sampler2D picture;
 layout(set = 1, binding = 2) uniform sampler2D first_mask;
 layout(set = 1, binding = 3) uniform sampler2D second_mask;
-// One less the lift, so that white stands in for none.
-layout(set = 1, binding = 4) uniform sampler2D unlifted;
+// Its alpha is 0. That of the white which stands in for none is 1.
+layout(set = 1, binding = 4) uniform sampler2D lift_mask;
 // This region's share of the light, and how many black levels it adds.
 layout(set = 1, binding = 5) uniform sampler2D blend_map;
 
@@ -123,7 +123,8 @@ void main() {
     }
     if (HAS_MASKS) {
         light *= textureLod(first_mask, within, 0.0).rgb * textureLod(second_mask, within, 0.0).rgb;
-        lift += 1.0 - textureLod(unlifted, within, 0.0).rgb;
+        vec4 texel = textureLod(lift_mask, within, 0.0);
+        lift += texel.rgb * (1.0 - texel.a);
     }
     light = is_shown ? (light * (1.0 - lift) + lift) * look.gain : vec3(0.0);
     // The target is encoded as sRGB, so it is given what that turns into the projector's signal.

@@ -40,3 +40,14 @@ fn a_lift_mask_adds_to_the_lift_and_a_bright_one_gets_a_warning() {
     assert_columns(&lifted([[0, 0, 0, 255], [51, 51, 51, 255], [255, 255, 255, 0]]), [89, 149, 89], None);
     assert_columns(&lifted([[0, 0, 0, 255], [255; 4], [255; 4]]), [89, 255, 255], Some("is added to the lift"));
 }
+
+#[test]
+fn a_lift_mask_has_steps_that_are_fine_enough_to_match_blacks() {
+    // With a gamma of 2.2, these are 0.00011, 0.00049 and 0.00080 of white. Half floats near 1 have steps of 0.0005.
+    let frame = show(
+        "lift_mask = { image = 'mask.png', gamma = 2.2 }\ngamma = 2.2",
+        "background.color = [0, 0, 0]",
+        [4, 8, 10].map(|level| [level, level, level, 255]),
+    );
+    assert_columns(&frame, [4, 8, 10], None);
+}

@@ -96,7 +96,10 @@ impl Import<'_> {
         let advance = |counter: &Cell<usize>, count: usize| {
             counter.set(counter.get() + count);
             let share = |counter: &Cell<usize>| (counter.get() as f32 / summary.count as f32).min(1.0);
-            let done = SHARE_HASHED + SHARE_READ + SHARE_DIVIDED * share(&divided) + SHARE_BUILT * share(&built);
+            let done = SHARE_HASHED
+                + SHARE_READ
+                + SHARE_DIVIDED * share(&divided).max(share(&built))
+                + SHARE_BUILT * share(&built);
             self.reader.report(self.path, done);
         };
         let mut divider = Divider {

@@ -21,9 +21,6 @@ use crate::settings::Filter;
 
 static LIST: LazyLock<Arc<str>> = LazyLock::new(|| "warp".into());
 
-/// The place of the mask that lifts, after the two that multiply.
-const LIFT_MASK: usize = 2;
-
 /// A place, a source and a weight.
 type Vertex = [f32; 6];
 
@@ -135,7 +132,7 @@ impl Warp {
         for (slot, mask) in masks_of(plan).into_iter().enumerate() {
             masks[slot] = match old {
                 Some(old) if masks_of(&old.plan)[slot] == mask => old.masks[slot].clone(),
-                _ => mask.map(|mask| upload_mask(uploader, mask, slot == LIFT_MASK)).transpose()?,
+                _ => mask.map(|mask| upload_mask(uploader, mask)).transpose()?,
             };
         }
         let blend_map = match old {
@@ -156,12 +153,10 @@ impl Warp {
     }
 }
 
-/// A mask in linear light; a lift is taken from 1.
-fn upload_mask(uploader: &mut Uploader, mask: &Mask, lifts: bool) -> Result<Image> {
+/// A mask in linear light. Its alpha is 0, which tells it from the white that stands in for none.
+fn upload_mask(uploader: &mut Uploader, mask: &Mask) -> Result<Image> {
     let linear = |value: u16| (f64::from(value) / 65535.0).powf(mask.gamma);
-    let table: Vec<[u8; 2]> = (0..=u16::MAX)
-        .map(|value| f16::from_f64(if lifts { 1.0 - linear(value) } else { linear(value) }).to_ne_bytes())
-        .collect();
+    let table: Vec<[u8; 2]> = (0..=u16::MAX).map(|value| f16::from_f64(linear(value)).to_ne_bytes()).collect();
     let texels: Vec<[[u8; 2]; 4]> = mask
         .values
         .iter()

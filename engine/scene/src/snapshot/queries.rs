@@ -11,6 +11,7 @@ use crate::bounds::Aabb;
 use crate::bvh::{Overlap, Volume};
 use crate::mesh::Mesh;
 use crate::node_id::NodeId;
+use crate::scan::Scan;
 use crate::world::RoomId;
 
 /// A route passes this far before and behind each doorway, so that it goes through squarely.
@@ -73,6 +74,33 @@ impl Snapshot {
         let surface = self.pick_among(origin, direction, f32::MAX, |_| true);
         let limit = surface.map_or(f32::MAX, |pick| pick.distance);
         self.pick_point(origin.into(), direction.into(), limit, |_| true).or(surface)
+    }
+
+    /// The nearest point of a cloud that a ray meets within `limit`.
+    fn pick_point(
+        &self,
+        origin: Vec3A,
+        direction: Vec3A,
+        mut limit: f32,
+        wanted: impl Fn(&ShownScan) -> bool,
+    ) -> Option<Pick> {
+        let mut nearest = None;
+        for shown in self.scans.iter().filter(|shown| wanted(shown)) {
+            let Scan::Cloud(cloud, look) = &shown.scan else { continue };
+            let transform = self.transform_of(shown);
+            let inverse = transform.inverse();
+            let from = inverse.transform_point3a(origin);
+            let Some(hit) = cloud.cast(from, inverse.matrix3 * direction, limit, look.size) else { continue };
+            let normal = (inverse.matrix3.transpose() * hit.normal).normalize_or_zero();
+            limit = hit.distance;
+            nearest = Some(Pick {
+                node: Some(self.places[shown.place as usize].id),
+                distance: hit.distance,
+                normal: (normal * -normal.dot(direction).signum()).into(),
+                corners: [transform.transform_point3a(hit.point).into(); 3],
+            });
+        }
+        nearest
     }
 
     fn pick_among(&self, origin: Vec3, direction: Vec3, limit: f32, wanted: impl Fn(u32) -> bool) -> Option<Pick> {

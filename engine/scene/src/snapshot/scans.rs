@@ -3,7 +3,7 @@
 use glam::{Affine3A, Vec3A};
 use smallvec::SmallVec;
 
-use super::{Pick, Snapshot};
+use super::Snapshot;
 use crate::attention::{Attention, Field};
 use crate::bounds::{Aabb, Plane};
 use crate::cloud::PlacedCloud;
@@ -34,7 +34,7 @@ pub(super) struct ShownScan {
 }
 
 impl Snapshot {
-    fn transform_of(&self, shown: &ShownScan) -> Affine3A {
+    pub(super) fn transform_of(&self, shown: &ShownScan) -> Affine3A {
         self.places[shown.place as usize].transform
     }
 
@@ -102,32 +102,5 @@ impl Snapshot {
     pub(super) fn scan_bounds(&self, root: Option<NodeId>) -> Aabb {
         let within = self.scans.iter().filter(|shown| root.is_none() || self.is_under(shown.place, root));
         within.map(|shown| shown.scan.bounds().transformed(&self.transform_of(shown))).fold(Aabb::EMPTY, Aabb::union)
-    }
-
-    /// The nearest point of a cloud that a ray meets within `limit`.
-    pub(super) fn pick_point(
-        &self,
-        origin: Vec3A,
-        direction: Vec3A,
-        mut limit: f32,
-        wanted: impl Fn(&ShownScan) -> bool,
-    ) -> Option<Pick> {
-        let mut nearest = None;
-        for shown in self.scans.iter().filter(|shown| wanted(shown)) {
-            let Scan::Cloud(cloud, look) = &shown.scan else { continue };
-            let transform = self.transform_of(shown);
-            let inverse = transform.inverse();
-            let from = inverse.transform_point3a(origin);
-            let Some(hit) = cloud.cast(from, inverse.matrix3 * direction, limit, look.size) else { continue };
-            let normal = (inverse.matrix3.transpose() * hit.normal).normalize_or_zero();
-            limit = hit.distance;
-            nearest = Some(Pick {
-                node: Some(self.places[shown.place as usize].id),
-                distance: hit.distance,
-                normal: (normal * -normal.dot(direction).signum()).into(),
-                corners: [transform.transform_point3a(hit.point).into(); 3],
-            });
-        }
-        nearest
     }
 }

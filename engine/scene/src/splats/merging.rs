@@ -17,7 +17,7 @@ const FEWEST_MERGED: usize = 6;
 /// The levels of the octree.
 const LEVELS: u32 = 21;
 /// A splat is invisible beyond this many standard deviations. Must not be less than in shaders/glsl/splats.vert.
-const REACH: f32 = 3.65;
+const REACH: f32 = 3.7;
 /// About this many splats are looked at for what is usual.
 const SAMPLE: usize = 8192;
 

@@ -7,8 +7,8 @@ use super::capture::Gaussian;
 /// The most numbers in a Gaussian's harmonics.
 pub(super) const MOST_HARMONICS: usize = 45;
 /// A merged Gaussian that must be more than opaque is first widened by up to this much, and only then made denser.
-const MOST_WIDENING: f64 = 1.7;
-const MOST_OPACITY: f64 = 3.0;
+const MOST_WIDENING: f64 = 1.3;
+const MOST_OPACITY: f64 = 3.5;
 
 #[derive(Clone)]
 pub(super) struct Moments {

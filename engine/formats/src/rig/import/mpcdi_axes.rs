@@ -23,6 +23,7 @@ pub(super) fn guess(reader: &Reader, profile: &str, regions: &[Node]) -> Result<
     let mut with_y_up = 0;
     let mut with_z_up = Vec::new();
     let mut has_frames = false;
+    let mut has_y_up_floor = false;
     for region in regions {
         let Some(frame) = region.child("coordinateframe") else { continue };
         has_frames = true;
@@ -30,6 +31,7 @@ pub(super) fn guess(reader: &Reader, profile: &str, regions: &[Node]) -> Result<
         match up.abs().max_position() {
             1 if up.y > 0.0 => with_y_up += 1,
             2 if up.z > 0.0 => with_z_up.push(region),
+            2 => has_y_up_floor = true,
             _ => {}
         }
     }
@@ -44,6 +46,7 @@ pub(super) fn guess(reader: &Reader, profile: &str, regions: &[Node]) -> Result<
     };
     if let Some(first) = with_z_up.first()
         && with_z_up.len() == with_y_up
+        && !has_y_up_floor
     {
         doubt(first);
     }
