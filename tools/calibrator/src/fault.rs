@@ -28,6 +28,8 @@ pub enum FaultKind {
     FewMarks,
     /// Most marks are not on a screen, so nothing confirms that the screens are where the rig says.
     MarksOffScreens,
+    /// A projector's brightness or gamma has come out so oddly that the exposure may have changed.
+    UnlikelyLight,
     /// A projector's error is above the tolerance.
     LargeError,
 }
@@ -35,7 +37,7 @@ pub enum FaultKind {
 impl FaultKind {
     /// Whether the rig is written in spite of it.
     pub fn is_warning(self) -> bool {
-        matches!(self, Self::UnseenCorner | Self::FewMarks | Self::MarksOffScreens)
+        matches!(self, Self::UnseenCorner | Self::FewMarks | Self::MarksOffScreens | Self::UnlikelyLight)
     }
 
     fn name(self) -> &'static str {
@@ -50,6 +52,7 @@ impl FaultKind {
             Self::MarkOutOfPlace => "mark out of place",
             Self::FewMarks => "few marks",
             Self::MarksOffScreens => "marks off the screens",
+            Self::UnlikelyLight => "unlikely light",
             Self::LargeError => "large error",
         }
     }

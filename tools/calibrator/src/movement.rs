@@ -15,6 +15,8 @@ const FAINTEST_SLOPE: f64 = 1.5;
 const LEAST_CORRELATION: f64 = 0.7;
 /// Fewer squares with features than this prove nothing.
 const FEWEST_TILES: usize = 4;
+/// A square is in a projector's picture if that adds this share of what it adds to the brightest. The rest get scatter.
+const LEAST_LIT: f64 = 0.4;
 /// A movement that matters, in the pixels of a small photograph and as a share of a large one's diagonal.
 const NOTICEABLE_PIXELS: f64 = 0.5;
 const NOTICEABLE_SHARE: f64 = 2e-4;
@@ -73,17 +75,42 @@ impl Thumbnail {
 
     /// How most of what both show has moved.
     pub fn movement_to(&self, other: &Self) -> Movement {
+        self.movement_within(other, self.corners())
+    }
+
+    /// The same for a projector's picture alone, which is where this is brighter than its `black`. Otherwise the seats
+    /// and the floor, which stay where they are, would outvote it.
+    pub fn movement_of_picture(&self, other: &Self, black: &Self) -> Movement {
+        if self.photo_size != black.photo_size {
+            return Movement::Far;
+        }
+        let added = |corner: usize| {
+            self.indices(corner).map(|index| f64::from(self.codes[index] - black.codes[index])).sum::<f64>()
+        };
+        let most = self.corners().map(added).fold(0.0, f64::max);
+        self.movement_within(other, self.corners().filter(|&corner| added(corner) >= LEAST_LIT * most))
+    }
+
+    /// The index of each square's first pixel.
+    fn corners(&self) -> impl Iterator<Item = usize> {
+        let starts = |length: usize| (1..length.saturating_sub(TILE)).step_by(TILE);
+        starts(self.codes.len() / self.width)
+            .flat_map(move |top| starts(self.width).map(move |left| top * self.width + left))
+    }
+
+    /// Those of all of one square's pixels.
+    fn indices(&self, corner: usize) -> impl Iterator<Item = usize> {
+        (0..TILE * TILE).map(move |step| corner + step / TILE * self.width + step % TILE)
+    }
+
+    fn movement_within(&self, other: &Self, corners: impl Iterator<Item = usize>) -> Movement {
         if self.photo_size != other.photo_size {
             return Movement::Far;
         }
-        let starts = |length: usize| (1..length.saturating_sub(TILE)).step_by(TILE);
         let mut shifts = Vec::new();
-        for top in starts(self.codes.len() / self.width) {
-            for left in starts(self.width) {
-                let corner = top * self.width + left;
-                if let (Some(before), Some(after)) = (self.tile(corner), other.tile(corner)) {
-                    shifts.push(shift(&before, &after) * self.reduction as f64);
-                }
+        for corner in corners {
+            if let (Some(before), Some(after)) = (self.tile(corner), other.tile(corner)) {
+                shifts.push(shift(&before, &after) * self.reduction as f64);
             }
         }
         if shifts.len() < FEWEST_TILES {
@@ -101,7 +128,7 @@ impl Thumbnail {
     fn tile(&self, corner: usize) -> Option<Vec<TilePixel>> {
         let code = |index: usize| f64::from(self.codes[index]);
         let mut pixels = Vec::new();
-        for index in (0..TILE * TILE).map(|step| corner + step / TILE * self.width + step % TILE) {
+        for index in self.indices(corner) {
             let across = code(index + 1) - code(index - 1);
             let down = code(index + self.width) - code(index - self.width);
             pixels.push(TilePixel { value: code(index), slope: DVec2::new(across, down) / 2.0 });

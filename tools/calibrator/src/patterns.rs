@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use glam::DVec2;
 use image::{GrayImage, Luma};
-use polycave_formats::Result;
+use polycave_formats::{Origin, Result};
 use polycave_rig::{Axis, LightPattern, Size};
 use polycave_scene::srgb_from_linear;
 use rayon::prelude::*;
 
-use crate::photo::write_png;
+use crate::photo::{Photo, write_png};
 use crate::projector::Room;
 use crate::shot::Shot;
 
@@ -21,6 +21,14 @@ pub fn write_patterns(room: &Room, folder: &Path) -> Result<Vec<PathBuf>> {
             let own = picture(shot.pattern(), Size { width: rect.width, height: rect.height });
             let mut whole = GrayImage::new(projector.output_size.width, projector.output_size.height);
             image::imageops::replace(&mut whole, &own, rect.x.into(), rect.y.into());
+            // Photographs have the same names.
+            if let Some(file) = projector.find(folder, shot)
+                && !Photo::read(&file).is_ok_and(|old| old.codes == *whole.as_raw())
+            {
+                return Err(
+                    Origin::file(&file).says("this exists already, and is not this pattern", "name a new folder")
+                );
+            }
             write_png(&projector.stem(folder, shot).with_extension("png"), &whole.into())
         })?;
     }

@@ -82,6 +82,14 @@ impl Room {
         let mut projectors = Vec::new();
         for (index, output) in rig.outputs.iter().enumerate() {
             check_output(output, &file)?;
+            if size.or(output.size).is_none() {
+                let fix = "give its projector's resolution in the rig, or with --size";
+                log::warn!(
+                    "output {:?} has no `size`, so it is taken as {}\n  fix: {fix}",
+                    output.name,
+                    output.size_or_default()
+                );
+            }
             let size = size.unwrap_or(output.size_or_default());
             let mut folder = folders.take(&output.name, "");
             // That is the dot before the empty ending.
@@ -98,6 +106,11 @@ impl Room {
             return Err(file.says(problem, format!("give it at least {SHORTEST_SIDE} pixels a side")));
         }
         Ok(Self { rig, source: source.into(), projectors })
+    }
+
+    /// Whether a folder has photographs of any of its projectors.
+    pub fn has_photographs_in(&self, folder: &Path) -> bool {
+        self.projectors.iter().any(|projector| !projector.find_all(folder).is_empty())
     }
 
     /// The rig, as it was read.

@@ -76,7 +76,7 @@ pub fn solve(room: &Room, settings: &SolveSettings, progress: &dyn Fn(&str, f32)
 
     progress("blending", FITTED);
     let lighting = match_light(room, &views, &aligned, settings.falloff);
-    report.assess(room, &aligned, &lighting, settings.tolerance, &picture_file(&settings.out))?;
+    report.assess(room, &aligned, &lighting, settings.tolerance, &picture_file(room, &settings.out))?;
     let unlit = unlit_screens(room, &aligned);
     if !unlit.is_empty() {
         report.faults.extend(unlit);
@@ -94,13 +94,28 @@ fn open_views(room: &Room, folders: &[PathBuf]) -> Result<Vec<View>> {
         let problem = format!("there are {} camera positions", folders.len());
         return Err(Origin::file(&room.source).says(problem, format!("give 1 to {MOST_VIEWS} folders of photographs")));
     }
+    let mut seen = std::collections::HashSet::new();
+    if let Some(twice) = folders.iter().find(|folder| folder.canonicalize().is_ok_and(|real| !seen.insert(real))) {
+        return Err(Origin::file(twice).says("this folder is given twice", "give `--photos` once for each position"));
+    }
     folders.iter().map(|folder| View::open(room, folder)).collect()
 }
 
-fn picture_file(rig_file: &Path) -> PathBuf {
-    let mut name = rig_file.file_stem().unwrap_or_default().to_owned();
-    name.push("-errors.png");
-    rig_file.with_file_name(name)
+/// An earlier attempt's picture is replaced, unless the rig has masks, which may be in a file of that name.
+fn picture_file(room: &Room, rig_file: &Path) -> PathBuf {
+    let named = |suffix: String| {
+        let mut name = rig_file.file_stem().unwrap_or_default().to_owned();
+        name.push(format!("-errors{suffix}.png"));
+        rig_file.with_file_name(name)
+    };
+    let mut regions = room.rig.outputs.iter().flat_map(|output| &output.regions);
+    let may_be_a_mask = regions.any(|region| has_masks(&region.calibration));
+    let suffixes = std::iter::once(String::new()).chain((2_u32..).map(|number| format!("-{number}")));
+    suffixes.map(named).find(|file| !(may_be_a_mask && file.exists())).unwrap_or_default()
+}
+
+fn has_masks(calibration: &Calibration) -> bool {
+    !calibration.masks.is_empty() || calibration.lift_mask.is_some()
 }
 
 fn unlit_screens(room: &Room, aligned: &[Aligned]) -> Vec<Fault> {
@@ -120,6 +135,10 @@ fn calibrated_rig(room: &Room, aligned: Vec<Aligned>, lighting: &[Lighting]) -> 
     for (Aligned { projector, warps, .. }, lighting) in aligned.into_iter().zip(lighting) {
         for (&index, warp) in projector.regions.iter().zip(warps) {
             let region = &mut rig.outputs[projector.output].regions[index];
+            if has_masks(&region.calibration) || region.calibration.lift > 0.0 {
+                let fix = "add any that you made yourself, such as for a doorway, to the new rig";
+                log::warn!("the old masks and lift of {:?} are replaced\n  fix: {fix}", projector.name);
+            }
             region.adjustment = Adjustment::default();
             region.calibration = Calibration {
                 mesh: Some(Shared::new(warp.mesh)),

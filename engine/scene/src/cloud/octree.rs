@@ -57,7 +57,9 @@ impl<'a> OctreeBuilder<'a> {
         let spacing = sort_and_size(cube, points, &mut vec![ScanPoint::default(); points.len()]);
         self.usual_radius = self.usual_radius.or(spacing.map(|spacing| spacing.radius));
         if let Some(usual) = self.usual_radius {
-            points.par_iter_mut().for_each(|point| point.limit_if_loose(LARGEST_LOOSE * usual));
+            // A scan of a few scattered points has no usual radius to speak of.
+            let limit = (LARGEST_LOOSE * usual).min(cube.side as f32 / 40.0);
+            points.par_iter_mut().for_each(|point| point.limit_if_loose(limit));
         }
         self.of_sorted(cube, points)
     }

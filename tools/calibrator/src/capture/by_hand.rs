@@ -52,7 +52,23 @@ fn photographs_in(folder: &Path) -> Result<Vec<PathBuf>> {
             files.push(file);
         }
     }
-    // Shorter names first, so that 9 comes before 10.
-    files.sort_by_key(|file| (file.as_os_str().len(), file.clone()));
+    files.sort_by_cached_key(|file| with_numbers_padded(&file.file_stem().unwrap_or_default().to_string_lossy()));
     Ok(files)
+}
+
+/// A name that sorts 9 before 10.
+fn with_numbers_padded(name: &str) -> Vec<u8> {
+    let padded = |run: &[u8]| {
+        let zeros = if run[0].is_ascii_digit() { 20_usize.saturating_sub(run.len()) } else { 0 };
+        [&vec![b'0'; zeros], run].concat()
+    };
+    name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).flat_map(padded).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn numbers_sort_by_their_values_and_a_suffix_keeps_its_place() {
+        assert!(["IMG_9", "IMG_0050", "IMG_0050_1", "IMG_51", "IMG_100"].map(super::with_numbers_padded).is_sorted());
+    }
 }

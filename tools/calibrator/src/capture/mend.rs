@@ -75,7 +75,20 @@ fn compare<'a>(room: &'a Room, folder: &Path, session: &mut Session) -> Result<V
         let Some(file) = projector.find(folder, Shot::FirstBlocks) else { continue };
         let before = Photo::read(&file)?;
         let now = session.look(projector, Shot::FirstBlocks)?;
-        let movement = Thumbnail::of(&before).movement_to(&Thumbnail::of(&now));
+        let blocks = Thumbnail::of(&before);
+        let black = projector.find(folder, Shot::Black).map(|file| Photo::read(&file)).transpose()?;
+        let black = black.as_ref().map(Thumbnail::of);
+        let movement_to = |other: &Thumbnail| match &black {
+            Some(black) => blocks.movement_of_picture(other, black),
+            None => blocks.movement_to(other),
+        };
+        let movement = movement_to(&Thumbnail::of(&now));
+        if movement == Movement::Unknown && movement_to(&blocks) != Movement::Unknown {
+            return Err(Origin::file(&file).says(
+                format!("the camera no longer sees the picture of {:?} where this shows it", projector.name),
+                "check the projector's shutter and aim, and the camera's lens cap",
+            ));
+        }
         let brightness = total_light(&now) / total_light(&before);
         comparisons.push(Comparison { projector, movement, brightness });
     }

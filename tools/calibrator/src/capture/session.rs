@@ -42,7 +42,11 @@ pub struct Session<'a> {
 impl Session<'_> {
     fn take(&mut self, projector: &Projector, shot: Shot) -> Result<Vec<u8>> {
         self.projectors.show(projector.light(shot))?;
-        self.camera.take()
+        // Over hundreds of photographs, a camera on a cable is bound to miss one.
+        self.camera.take().or_else(|error| {
+            log::warn!("trying once more: {error}");
+            self.camera.take()
+        })
     }
 
     /// Takes a photograph that is not kept.
@@ -62,14 +66,12 @@ impl Session<'_> {
     }
 }
 
-/// Each photograph of some projectors, in order. The first one's last is put off to the very end, so that it shows
-/// whether the camera has moved at any time.
+/// Each photograph of some projectors, in order. Every projector's last is put off to the end, so that any one that the
+/// camera sees shows whether it has moved since.
 pub(super) fn schedule<'a>(projectors: impl IntoIterator<Item = &'a Projector>) -> Vec<(&'a Projector, Shot)> {
     let of_projector = |projector| Shot::sequence().into_iter().map(move |shot| (projector, shot));
     let mut all: Vec<_> = projectors.into_iter().flat_map(of_projector).collect();
-    if let Some(from_there) = all.get_mut(Shot::LastBlocks.index()..) {
-        from_there.rotate_left(1);
-    }
+    all.sort_by_key(|&(_, shot)| shot == Shot::LastBlocks);
     all
 }
 

@@ -27,6 +27,8 @@ pub(super) struct Reading {
 pub(super) struct AxisReading {
     /// As a fraction of the projector's picture.
     pub place: f64,
+    /// The number of the stripe that it is in.
+    pub stripe: u32,
     /// Whether the stripes and the fringes agree on it.
     pub is_agreed: bool,
     /// The light that white brings straight from the projector, without what is scattered.
@@ -101,6 +103,7 @@ impl<'a> AxisPhotographs<'a> {
         let place = (turn + (stripe_middle * LightPattern::PERIODS - turn).round()) / LightPattern::PERIODS;
         AxisReading {
             place,
+            stripe,
             is_agreed: (place - stripe_middle).abs() * LightPattern::STRIPES < FARTHEST_FROM_STRIPE,
             direct: self.direct_light(sample, stripe),
             modulation: 2.0 * wave.length(),

@@ -18,7 +18,7 @@ pub(crate) use matches::{CELLS_ACROSS, Match, Sighting};
 
 use crate::fault::{Fault, FaultKind};
 use crate::marks::{self, Mark};
-use crate::movement::Thumbnail;
+use crate::movement::{Movement, Thumbnail};
 use crate::photo::{self, Photo};
 use crate::projector::{Projector, Room};
 use crate::shot::Shot;
@@ -67,7 +67,7 @@ impl View {
             let black_file = samples.file(Shot::Black).to_owned();
             match &first_black {
                 Some((first_file, first)) => {
-                    faults.extend(moved_camera(first_file, first, &black_file, &samples.black));
+                    faults.extend(moved_camera(first_file, &black_file, first.movement_to(&samples.black)));
                 }
                 None => first_black = Some((black_file, samples.black)),
             }
@@ -78,7 +78,8 @@ impl View {
 fn decode_projector(projector: &Projector, samples: &Samples, faults: &mut Vec<Fault>) -> Sighting {
     let [first, last] = [Shot::FirstBlocks, Shot::LastBlocks].map(|shot| samples.file(shot));
     let readings = code::read(samples);
-    let movement = moved_camera(first, &samples.first_blocks, last, &samples.last_blocks);
+    let movement = samples.first_blocks.movement_of_picture(&samples.last_blocks, &samples.black);
+    let movement = moved_camera(first, last, movement);
     let causes: Vec<Fault> = movement.into_iter().chain(clipping(samples, &readings)).collect();
     let disorder = order::check(samples, &readings);
     let is_readable = disorder.is_none();
@@ -118,12 +119,12 @@ fn clipping(samples: &Samples, readings: &[Reading]) -> Option<Fault> {
     })
 }
 
-/// Compares two photographs that should be alike.
-fn moved_camera(first_file: &Path, first: &Thumbnail, later_file: &Path, later: &Thumbnail) -> Option<Fault> {
-    let distance = first.movement_to(later).distance()?;
+/// The fault, if there is any movement between two photographs that should be alike.
+fn moved_camera(first_file: &Path, later_file: &Path, movement: Movement) -> Option<Fault> {
+    let distance = movement.distance()?;
     Some(FaultKind::MovedCamera.in_file(
         later_file,
         format!("the view has moved {distance} since {}", first_file.display()),
-        "check that both show the same pattern; if so, steady the tripod, and take this position's photographs again",
+        "check that both show the same pattern; if so, steady the tripod and the projector, and take this position's photographs again",
     ))
 }

@@ -2,12 +2,12 @@
 
 use polycave_rig::LightPattern;
 
-use super::code::Reading;
+use super::code::{AxisReading, Reading};
 use super::samples::Samples;
 use crate::fault::{Fault, FaultKind};
 use crate::photo::{CLIPPED, light};
 use crate::shot::{AXES, GREYS, Shot};
-use crate::statistics::share_of;
+use crate::statistics::{median, share_of};
 
 /// Fewer readings than this are stray light, and not a projector's picture.
 const FEWEST_READINGS: usize = 500;
@@ -15,6 +15,10 @@ const FEWEST_READINGS: usize = 500;
 const MOST_FAILURES: f64 = 0.25;
 /// How far fringes may be from a cosine wave, as a share of their height.
 const MOST_MISFIT: f64 = 0.15;
+/// How far the fringes may put pixels from the middles of their stripes, on average, in stripes.
+const MOST_OFFSET: f64 = 0.06;
+/// That average means nothing unless this many stripes are seen.
+const FEWEST_STRIPES: usize = 12;
 
 /// The first sign that a projector's photographs are not in order.
 pub(super) fn check(samples: &Samples, readings: &[Reading]) -> Option<Fault> {
@@ -61,6 +65,28 @@ pub(super) fn check(samples: &Samples, readings: &[Reading]) -> Option<Fault> {
             let widest = Shot::Stripes { axis, bit: LightPattern::STRIPE_BITS - 1, is_inverse: false };
             return fault(widest, format!("the stripes and fringes from here to {} disagree", last.name()));
         }
+        if mean_offset(readings.iter().map(along)).abs() > MOST_OFFSET {
+            let problem = format!(
+                "the fringes from here to {} are out of step with the stripes, or the camera was jogged",
+                last.name()
+            );
+            return fault(first, problem);
+        }
     }
     None
+}
+
+/// Each stripe counts once, and the least seen not at all, so that a view that ends within one does not tilt the result.
+fn mean_offset(readings: impl Iterator<Item = AxisReading>) -> f64 {
+    let mut sums = [0.0; LightPattern::STRIPES as usize];
+    let mut counts = [0_u32; LightPattern::STRIPES as usize];
+    for reading in readings {
+        let stripe = reading.stripe as usize;
+        sums[stripe] += reading.place * LightPattern::STRIPES - (f64::from(reading.stripe) + 0.5);
+        counts[stripe] += 1;
+    }
+    let fullest = counts.into_iter().max().unwrap_or(0);
+    let seen = sums.into_iter().zip(counts).filter(|&(_, count)| count > fullest / 4);
+    let offsets: Vec<f64> = seen.map(|(sum, count)| sum / f64::from(count)).collect();
+    if offsets.len() < FEWEST_STRIPES { 0.0 } else { median(offsets) }
 }

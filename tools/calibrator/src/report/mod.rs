@@ -10,7 +10,7 @@ use polycave_formats::Result;
 use rayon::prelude::*;
 
 use crate::fault::{Fault, FaultKind};
-use crate::light::RoomLighting;
+use crate::light::{Lighting, RoomLighting};
 use crate::photo::write_png;
 use crate::projector::Room;
 use crate::warp::Aligned;
@@ -21,6 +21,9 @@ use picture::Tile;
 const MOST_UNSEEN: f64 = 0.01;
 /// The share of a projector's matches that may be strays.
 const MOST_STRAYS: f64 = 0.2;
+/// What a sound projector is dimmed to at the least, and the gammas that it may have.
+const LEAST_KEPT: f64 = 0.3;
+const USUAL_GAMMAS: std::ops::RangeInclusive<f64> = 1.6..=3.0;
 
 /// How one projector has turned out. Errors are estimates, in its own pixels.
 #[derive(Clone, Debug)]
@@ -71,6 +74,7 @@ impl Report {
         for ((aligned, accuracy), lighting) in aligned.iter().zip(&accuracies).zip(&lighting.projectors) {
             let name = &aligned.projector.name;
             self.faults.extend(faults_of(room, aligned, accuracy, tolerance));
+            self.faults.extend(doubt_light(room, name, lighting));
             self.projectors.push(ProjectorReport {
                 name: name.clone(),
                 median_error: accuracy.error(0.5),
@@ -87,6 +91,18 @@ impl Report {
         self.picture = Some(picture_file.into());
         Ok(())
     }
+}
+
+fn doubt_light(room: &Room, name: &str, lighting: &Lighting) -> Option<Fault> {
+    let problem = match lighting.gamma {
+        Some(gamma) if !USUAL_GAMMAS.contains(&gamma) => format!("{name:?} seems to have a gamma of {gamma:.2}"),
+        _ if lighting.kept < LEAST_KEPT => {
+            format!("{name:?} is dimmed to {:.0}%, to match the rest", lighting.kept * 100.0)
+        }
+        _ => return None,
+    };
+    let fix = "check that the exposure was the same for all photographs, and that no lamp is failing";
+    Some(FaultKind::UnlikelyLight.in_file(&room.source, problem, fix))
 }
 
 fn faults_of(room: &Room, aligned: &Aligned, accuracy: &Accuracy, tolerance: f64) -> Vec<Fault> {

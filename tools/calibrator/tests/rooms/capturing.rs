@@ -141,6 +141,42 @@ fn a_bumped_projector_is_found_and_mended_but_a_moved_camera_is_refused() {
     assert!(mend(&visit, 0.8).unwrap_err().to_string().contains("so the camera has"));
 }
 
+/// A camera that also sees a chequered floor, over the lowest part of its picture.
+struct WithFloor<'a>(&'a mut dyn Camera);
+
+impl Camera for WithFloor<'_> {
+    fn name(&self) -> &Path {
+        self.0.name()
+    }
+
+    fn take(&mut self) -> Result<Vec<u8>> {
+        let room = image::load_from_memory(&self.0.take()?).unwrap().into_luma8();
+        let floor = |x: u32, y: u32| Luma([20 + 35 * ((x / 16 + y / 16) % 2) as u8]);
+        let pixel = |x, y| room.get_pixel_checked(x, y).copied().unwrap_or_else(|| floor(x, y));
+        Ok(png(&GrayImage::from_fn(room.width(), room.height() * 3 / 2, pixel)))
+    }
+}
+
+#[test]
+fn a_bump_is_found_though_most_of_the_view_stays_still_and_a_dark_picture_is_refused() {
+    let mut visit = Visit::begin(plans::corner(3));
+    let room = visit.site.room(visit.folder.path());
+    let work = |visit: &Visit, factor: f64, mends: bool| {
+        with_session(&visit.site, Exposure::Fixed, factor, |session| {
+            let camera = &mut WithFloor(session.camera);
+            let session = &mut Session { projectors: session.projectors, camera, progress: session.progress };
+            match mends {
+                true => capture::mend(&room, &visit.settings.photos, session),
+                false => capture::capture(&room, &visit.photo(""), session).map(|()| Vec::new()),
+            }
+        })
+    };
+    work(&visit, 1.0, false).unwrap();
+    assert!(work(&visit, 1e-4, true).unwrap_err().to_string().contains("no longer sees"));
+    visit.site.projectors[1].lens.turn *= DMat3::from_rotation_x(0.008);
+    assert_eq!(work(&visit, 1.0, true).unwrap(), ["right"]);
+}
+
 #[test]
 fn photographs_that_are_taken_by_hand_are_sorted_by_their_order() {
     let visit = Visit::begin(plans::corner(4));

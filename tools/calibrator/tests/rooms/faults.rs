@@ -81,6 +81,34 @@ fn whole_pairs_that_have_traded_places_give_no_rig() {
 }
 
 #[test]
+fn fringes_that_are_all_one_step_on_are_noticed() {
+    let visit = corner();
+    let name = |step: u32| format!("left/{}-columns-fringes-{step}.png", 17 + step);
+    for step in 0..5 {
+        swap(&visit, [&name(step), &name(step + 1)]);
+    }
+    visit.assert_refused(FaultKind::ShuffledPhotograph, "columns");
+}
+
+#[test]
+fn patterns_never_replace_photographs_and_a_position_counts_once() {
+    let mut visit = corner();
+    let room = visit.site.room(visit.folder.path());
+    let white = std::fs::read(visit.photo("left/01-white.png")).unwrap();
+    assert!(
+        polycave_calibrator::write_patterns(&room, &visit.photo(""))
+            .unwrap_err()
+            .to_string()
+            .contains("exists already")
+    );
+    assert_eq!(std::fs::read(visit.photo("left/01-white.png")).unwrap(), white);
+    polycave_calibrator::write_patterns(&room, &visit.folder.path().join("patterns")).unwrap();
+
+    visit.settings.photos.push(visit.photo("."));
+    assert!(visit.try_to_solve().unwrap_err().to_string().contains("given twice"));
+}
+
+#[test]
 fn outputs_that_have_traded_places_light_the_wrong_screens() {
     let visit = corner();
     swap(&visit, ["left", "right"]);

@@ -109,12 +109,14 @@ pub(crate) fn calibrate(command: CalibrateCommand) -> Result<String> {
         CalibrateCommand::Solve { room, solve: flags } => solve(&room.load()?, &flags.settings()),
         CalibrateCommand::Mend { room: flags, solve: solve_flags, camera, show } => {
             let room = flags.load()?;
-            let settings = solve_flags.settings();
+            let mut settings = solve_flags.settings();
             polycave_calibrator::check_new_rig_file(&settings.out)?;
             let moved = with_camera(&flags, &camera, &show, |session| capture::mend(&room, &settings.photos, session))?;
             if moved.is_empty() {
                 log::info!("no picture that the camera sees has moved");
             }
+            // A position that saw only what has moved has nothing left to say.
+            settings.photos.retain(|folder| !folder.is_dir() || room.has_photographs_in(folder));
             solve(&room, &settings)
         }
     }
