@@ -187,7 +187,16 @@ fn merged_splats_look_like_those_that_they_stand_in_for() {
         .map(|flags| sandbox.show("[[object]]\nmodel = 'wall.ply'", &format!("--size 64x64 {flags}")));
     assert_eq!(whole.stat("splats"), 90_000);
     assert!(merged.stat("splats") < 15_000, "{}", merged.stats);
+    // The nearer of two merged splats covers part of the other, which may move a colour by up to three pixels.
+    let reach = 3.0 / 64.0;
     for (x, y) in [(0.5, 0.5), (0.2, 0.3), (0.8, 0.75), (0.33, 0.81)] {
-        assert_near(merged.at(x, y), whole.at(x, y), 10);
+        let around = [(-reach, -reach), (-reach, reach), (reach, -reach), (reach, reach)];
+        let colors = around.map(|(across, down)| whole.at(x + across, y + down));
+        for (channel, found) in merged.at(x, y).into_iter().enumerate() {
+            let levels = colors.map(|color| color[channel]);
+            let least = levels.into_iter().min().unwrap().saturating_sub(2);
+            let most = levels.into_iter().max().unwrap().saturating_add(2);
+            assert!((least..=most).contains(&found), "({x}, {y}) has {found}, and not one of {least} to {most}");
+        }
     }
 }

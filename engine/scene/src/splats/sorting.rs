@@ -13,7 +13,7 @@ use crate::bounds::most_stretch;
 use crate::node_id::NodeId;
 
 /// A merged splat will do while its size looks no larger than this many of the finest pixels.
-const LARGEST_MERGED: f32 = 2.5;
+const LARGEST_MERGED: f32 = 2.0;
 /// Facets beyond this many share their lists.
 const MOST_LISTS: usize = u32::BITS as usize;
 /// The most numbers in an order: as many as the largest storage buffer that every GPU takes.
