@@ -8,6 +8,7 @@
 mod cache;
 mod cal3d;
 mod clouds;
+mod command;
 mod convert;
 mod diagnostic;
 #[cfg(feature = "fbx")]
@@ -46,6 +47,7 @@ pub mod tracking;
 mod values;
 
 pub use cache::{Shelf, cache_folder};
+pub use command::{Command, ObjectChange};
 pub use convert::{convert, write_rig};
 pub use diagnostic::{Diagnostic, Origin, Result, suggestion};
 pub use inputs::{Inputs, Loaded};

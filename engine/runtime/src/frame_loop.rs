@@ -1,6 +1,6 @@
 //! The frame loop. [`FrameLoop::frame`] is the one routine that runs a frame, for every command.
 
-use polycave_formats::RecordedInput;
+use polycave_formats::{Command, RecordedInput};
 
 use crate::application::AppHost;
 use crate::clock::SharedClock;
@@ -10,6 +10,7 @@ use crate::frame_lock::{FrameLock, Turn};
 use crate::input::{InputSource, SwapSignal};
 use crate::keys::{Action, Gesture};
 use crate::notices::{Notices, Page};
+use crate::show::ShowStatus;
 use crate::state::FrameState;
 use crate::stop::Stop;
 
@@ -149,6 +150,19 @@ impl FrameLoop {
             crate::profile::next_frame();
         }
         Ok(())
+    }
+
+    /// Takes a remote control's command. It is one of the next frame's inputs.
+    pub fn command(&mut self, command: Command) {
+        match command {
+            Command::Quit => self.stop.request(),
+            other => self.input.command(other),
+        }
+    }
+
+    /// Where the show has got to.
+    pub fn show_status(&self) -> ShowStatus {
+        ShowStatus::default()
     }
 
     /// How many frames have been drawn.

@@ -41,6 +41,7 @@ pub mod profile;
 pub mod progress;
 pub mod report;
 pub mod settings;
+pub mod show;
 pub mod state;
 pub mod stop;
 

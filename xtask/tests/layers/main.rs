@@ -17,6 +17,7 @@ const LAYERS: &[&str] = &[
     "engine/scene",
     "shaders",
     "assets",
+    "engine/media",
     "engine/formats",
     "engine/gpu",
     "engine/render",

@@ -1,6 +1,6 @@
 //! What the frame loop needs of its input.
 
-use polycave_formats::RecordedInput;
+use polycave_formats::{Command, RecordedInput};
 
 use crate::application::AppRequests;
 use crate::error::Result;
@@ -8,12 +8,15 @@ use crate::gauge::Gauge;
 use crate::keys::{Action, Gesture};
 use crate::state::FrameState;
 
-/// Moves the state from one frame to the next. The loop calls the first five methods in this order, once a frame.
+/// Moves the state from one frame to the next. The loop calls the first six methods in this order, once a frame.
 pub trait InputSource {
     /// Takes in something that a user has done. An action that is the loop's own business, such as quitting, comes back.
     fn handle(&mut self, _gesture: Gesture, _requests: &AppRequests) -> Option<Action> {
         None
     }
+
+    /// Takes in a remote control's command, to be obeyed in the next frame.
+    fn command(&mut self, _command: Command) {}
 
     /// Makes the changes that must come before the frame's images are chosen, such as turning stereo on.
     fn prepare(&mut self, _state: &mut FrameState) {}

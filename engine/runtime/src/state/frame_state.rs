@@ -4,6 +4,7 @@ use polycave_render::{FrameInput, Settings};
 use polycave_rig::Rig;
 use polycave_scene::{Aids, Camera, Mode, Moment, Snapshot, World};
 
+use super::levels::Levels;
 use super::rigs::Rigs;
 use super::viewer::Viewer;
 use crate::content::field_of_view;
@@ -55,6 +56,8 @@ pub struct FrameState {
     pub viewer: Viewer,
     /// When it is seen.
     pub clock: SceneClock,
+    /// How bright and how loud it is.
+    pub levels: Levels,
     /// How it is drawn.
     pub settings: Settings,
     /// What is drawn to help with making a scene.
@@ -75,6 +78,7 @@ impl FrameState {
             world,
             snapshot: Snapshot::default(),
             clock: SceneClock { moment: Moment::at(0.0), is_paused: false, rate: 1.0 },
+            levels: Levels::default(),
             settings: Settings::default(),
             aids: Aids::default(),
             overlay: Overlay::default(),

@@ -2,6 +2,7 @@
 
 mod frame_state;
 mod frame_sync;
+mod levels;
 mod loading;
 mod navigation;
 mod rigs;
@@ -9,5 +10,6 @@ mod viewer;
 
 pub use frame_state::{FormerWorld, FrameState, SceneClock};
 pub use frame_sync::FrameSync;
+pub use levels::Levels;
 pub use rigs::{OutputOverrides, Rigs};
 pub use viewer::{Vantage, Viewer};

@@ -1,0 +1,7 @@
+//! Films and sounds, read and written by the system's FFmpeg.
+//!
+//! FFmpeg runs as a process of its own, so a decoder that dies takes nothing with it. An internal layer of `polycave`,
+//! with no stable interface.
+#![forbid(unsafe_code)]
+
+pub mod ffmpeg;
