@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::local_origin::LocalOrigin;
 use crate::probe::LightProbe;
 use crate::scan::ScanBudget;
+use crate::section::Section;
 use crate::texture::Texture;
 
 /// What shows where no object does.
@@ -76,6 +77,8 @@ pub struct Environment {
     pub shadow_map_size: u32,
     /// The most that a frame draws of scans.
     pub scan_budget: ScanBudget,
+    /// What cuts the world open, if anything.
+    pub section: Option<Section>,
 }
 
 impl Default for Environment {
@@ -90,6 +93,7 @@ impl Default for Environment {
             mirror_depth: 3,
             shadow_map_size: 1024,
             scan_budget: ScanBudget::default(),
+            section: None,
         }
     }
 }

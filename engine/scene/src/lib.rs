@@ -25,6 +25,7 @@ mod node_id;
 pub mod polygon;
 mod probe;
 mod scan;
+mod section;
 mod shader;
 mod shapes;
 mod sharing;
@@ -55,6 +56,7 @@ pub use motion::{Moment, Motion};
 pub use node_id::NodeId;
 pub use probe::LightProbe;
 pub use scan::{Scan, ScanBudget};
+pub use section::Section;
 pub use shader::{
     Effect, Faces, MOST_PASSES, MeshPass, Mixing, PARAMETER_BYTES, Parameters, Program, ScreenPass, Stage,
 };

@@ -284,6 +284,7 @@ impl<'a> Builder<'a> {
             is_solid: object.solid != Some(false),
             is_overlay: false,
             is_exact: object.detail == Some(false),
+            is_uncut: object.cut == Some(false),
         };
         self.check_flat(model, traits, &object.origin)?;
         if room.is_some() && model.parts().next().is_none() {

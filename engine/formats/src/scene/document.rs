@@ -28,6 +28,7 @@ pub(crate) struct SceneDoc {
     pub background: Option<Located<BackgroundDoc>>,
     pub environment: Option<Located<EnvironmentDoc>>,
     pub fog: Option<Located<FogDoc>>,
+    pub section: Option<Located<SectionDoc>>,
     pub camera: Option<Located<CameraDoc>>,
     pub window: Option<WindowDoc>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -96,6 +97,13 @@ optional_keys! {
         end: Real,
         density: NotNegative,
     }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SectionDoc {
+    pub position: Triple,
+    pub normal: Triple,
 }
 
 optional_keys! {
@@ -210,6 +218,7 @@ pub(crate) struct ObjectDoc {
     pub hidden: Option<bool>,
     pub solid: Option<bool>,
     pub detail: Option<bool>,
+    pub cut: Option<bool>,
     pub points: Option<PointsDoc>,
     pub animation: Option<String>,
     pub motion: Option<MotionDoc>,
@@ -460,6 +469,7 @@ impl SceneDoc {
             background,
             environment,
             fog,
+            section,
             camera,
             material,
             light,
@@ -544,6 +554,7 @@ impl SceneDoc {
         self.background = later.background.or(self.background.take());
         self.environment = later.environment.or(self.environment.take());
         self.fog = later.fog.or(self.fog.take());
+        self.section = later.section.or(self.section.take());
         if let Some(camera) = later.camera {
             let ours = self.camera.get_or_insert_default();
             ours.origin = camera.origin;

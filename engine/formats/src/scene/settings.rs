@@ -6,10 +6,10 @@ use glam::{DVec3, IVec2, Vec3};
 use polycave_scene::visibility::MAX_NESTING;
 use polycave_scene::{
     Aabb, Background, Camera, Environment, EnvironmentLight, Fog, FogCurve, LightProbe, LocalOrigin, Navigation,
-    ScanBudget, Shading, Viewing, World,
+    ScanBudget, Section, Shading, Viewing, World,
 };
 
-use super::document::{BackgroundDoc, CameraDoc, EnvironmentDoc, FogDoc, FogKind, SceneDoc};
+use super::document::{BackgroundDoc, CameraDoc, EnvironmentDoc, FogDoc, FogKind, SceneDoc, SectionDoc};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::images::Meaning;
 use crate::reader::Reader;
@@ -31,6 +31,7 @@ pub(super) fn apply(reader: &Reader, document: &SceneDoc, origin: LocalOrigin, w
         light: document.environment.as_ref().map(|table| environment_light(reader, table)),
         background: document.background.as_ref().map_or(Ok(plain.background), |table| background(reader, table))?,
         fog: document.fog.as_ref().map(fog).transpose()?,
+        section: document.section.as_ref().map(|table| section(table, origin)).transpose()?,
         tone_mapping: document.tone_mapping.unwrap_or(plain.tone_mapping),
         mirror_depth: within(&document.mirror_depth, 0..=MAX_NESTING, plain.mirror_depth)?,
         shadow_map_size: within(&document.shadow_map_size, 64..=4096, plain.shadow_map_size)?,
@@ -113,6 +114,12 @@ fn fog(table: &Located<FogDoc>) -> Result<Fog> {
         FogKind::Exp2 => FogCurve::Exp2 { density },
     };
     Ok(Fog { curve, color: table.color.map_or(polycave_scene::srgb(0.5, 0.5, 0.5), Color::linear) })
+}
+
+fn section(table: &Located<SectionDoc>, origin: LocalOrigin) -> Result<Section> {
+    let fix = "point it at the side that is to be cut away, as in [0, 1, 0]";
+    Section::new(table.position.local(origin), table.normal.get().normalize_or_zero().as_vec3())
+        .ok_or_else(|| table.origin.says("the section's normal has no length", fix))
 }
 
 fn camera(table: &Located<CameraDoc>, world: &mut World) -> Result<()> {

@@ -64,6 +64,8 @@ pub struct Traits {
     pub is_overlay: bool,
     /// Whether they are drawn in full detail, however far away they are.
     pub is_exact: bool,
+    /// Whether the section plane leaves them whole. It never cuts an overlay.
+    pub is_uncut: bool,
 }
 
 impl Traits {
@@ -76,6 +78,7 @@ impl Traits {
         is_solid: false,
         is_overlay: false,
         is_exact: false,
+        is_uncut: false,
     };
 }
 

@@ -83,6 +83,9 @@ impl World {
             bounds.min = old.rebase(bounds.min.into(), new).into();
             bounds.max = old.rebase(bounds.max.into(), new).into();
         }
+        if let Some(section) = &mut self.environment.section {
+            section.position = old.rebase(section.position, new);
+        }
         self.environment.origin = new;
         Ok(())
     }
