@@ -63,6 +63,8 @@ impl Drawing {
             head: self.rig.head,
             finest_pixel: self.layout.finest_pixel(self.rig.head.position),
             settings: Settings::default(),
+            brightness: 1.0,
+            upcoming: None,
             ui_meshes: &[],
         };
         self.renderer.record(&self.layout, &self.destinations, &input)?;

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use crate::manifest::Manifest;
 
 /// Only processes with the same one work together. The last part counts changes to the types that are sent.
-pub(crate) const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), " (protocol 6)");
+pub(crate) const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), " (protocol 7)");
 
 /// A message that cannot be read or used.
 #[derive(Debug)]

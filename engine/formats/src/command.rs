@@ -45,6 +45,11 @@ pub enum Command {
     Quit,
 }
 
+impl Command {
+    /// The most that one frame obeys.
+    pub const MOST_A_FRAME: usize = 64;
+}
+
 /// What a [`Command`] does to an object.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

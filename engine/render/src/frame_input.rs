@@ -17,12 +17,16 @@ pub struct FrameInput<'a> {
     pub rig: &'a Rig,
     /// The world.
     pub snapshot: &'a Snapshot,
+    /// A world that will soon take its place, and is uploaded meanwhile.
+    pub upcoming: Option<&'a Snapshot>,
     /// Where the rig is in the world.
     pub camera: Camera,
     /// Where the head is in the rig.
     pub head: Pose,
     /// The angle that the smallest pixel on any GPU spans. Coarser detail may stray by half of it.
     pub finest_pixel: f64,
+    /// How bright the views look, from 0 to 1.
+    pub brightness: f32,
     /// How to draw.
     pub settings: Settings,
     /// A user interface or a panel of text, over the first canvas.

@@ -17,7 +17,7 @@ use crate::frame_input::FrameInput;
 use crate::layout::ViewLayout;
 use crate::passes::{
     CloudPass, CustomPasses, EyeDomePass, FrameGraph, InterfacePass, MeshDrawer, OutputPass, PosePass, Predication,
-    ScanInput, ShadowMapPass, SharedInputs, Sky, SplatPass, Tally, ViewPass, ViewStyle, WarpPass,
+    ScanInput, ShadowMapPass, SharedInputs, Sky, SplatPass, Tally, ViewPass, ViewStyle, WarpPass, dim,
 };
 use crate::pipelines::{Compilation, LookAhead, PipelineCounts, TargetSetup, Variants};
 use crate::resources::{Pace, Resources};
@@ -336,6 +336,9 @@ impl Passes {
             for (facet, plan) in layout.jobs.iter().enumerate().filter(|(_, plan)| plan.canvas == canvas) {
                 views.declare(graph, facet, &facets.jobs[facet], plan, &mut targets, &mut warp_sources);
             }
+            let own_sources = warp_sources.iter_mut().zip(&layout.warps).filter(|(_, warp)| warp.canvas == canvas);
+            let drawn_on = targets.all().chain(own_sources.filter_map(|(source, _)| source.as_mut()));
+            dim(graph, pipelines, input.brightness, drawn_on);
             self.warp.declare(graph, pipelines, input, canvas, &warp_sources, &mut targets);
             self.output.close(graph, pipelines, layout, canvas, &mut targets);
             if canvas == 0 {

@@ -25,6 +25,8 @@ struct Show {
     world: World,
     snapshot: Snapshot,
     settings: Settings,
+    brightness: 1.0,
+    upcoming: None,
     ui_meshes: Vec<UiMesh>,
 }
 
@@ -36,6 +38,8 @@ impl Show {
             world: Demo::MirrorRoom.world(),
             snapshot: Snapshot::default(),
             settings: Settings::default(),
+            brightness: 1.0,
+            upcoming: None,
             ui_meshes: Vec::new(),
         };
         show.settings.techniques.shadows = false;
@@ -71,6 +75,8 @@ impl Show {
             head: self.rig.head,
             finest_pixel: 0.01,
             settings: self.settings,
+            brightness: 1.0,
+            upcoming: None,
             ui_meshes: &self.ui_meshes,
         };
         let view_layout = ViewLayout::new(&self.rig, vec![Canvas::single(0, SIZE)]);

@@ -28,6 +28,8 @@ impl Show {
             head: rig.head,
             finest_pixel: 0.01,
             settings: Settings::default(),
+            brightness: 1.0,
+            upcoming: None,
             ui_meshes: &[],
         };
         let layout = ViewLayout::new(&rig, vec![Canvas::single(0, SIZE)]);

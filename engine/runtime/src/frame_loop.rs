@@ -10,7 +10,7 @@ use crate::frame_lock::{FrameLock, Turn};
 use crate::input::{InputSource, SwapSignal};
 use crate::keys::{Action, Gesture};
 use crate::notices::{Notices, Page};
-use crate::show::ShowStatus;
+use crate::show::{self, ShowStatus};
 use crate::state::FrameState;
 use crate::stop::Stop;
 
@@ -116,6 +116,7 @@ impl FrameLoop {
         // 3. Move the state on to that time, and the head last of all. A render node has been sent its state.
         if turn == Turn::Lead {
             let input = self.input.advance(&mut self.state, &self.app.requests, display_time)?;
+            self.obey(&input.commands);
             self.update_application(input.clone())?;
             self.input.read_head_again(&mut self.state, display_time);
             self.input.record(&self.state, input);
@@ -212,7 +213,19 @@ impl FrameLoop {
         turn
     }
 
-    fn update_application(&mut self, input: RecordedInput) -> Result<()> {
+    fn obey(&mut self, commands: &[Command]) {
+        for error in show::obey(commands, &mut self.state) {
+            self.notices.report_refused_command(&error, self.clock.now());
+        }
+    }
+
+    fn update_application(&mut self, mut input: RecordedInput) -> Result<()> {
+        for command in &input.commands {
+            if let Command::Action(name) = command {
+                input.pressed.push(name.clone());
+                input.down.push(name.clone());
+            }
+        }
         match self.app.update(&mut self.state, input) {
             Err(error) if self.on_app_error == OnAppError::Show => self.notices.report_application_error(&error),
             outcome => outcome?,

@@ -19,6 +19,8 @@ pub struct Notices {
     /// The page that is up.
     pub page: Option<Page>,
     last_application_error: String,
+    /// Until when refused commands go unlogged.
+    quiet_until: f64,
 }
 
 impl Notices {
@@ -26,6 +28,14 @@ impl Notices {
     pub fn toggle(&mut self, page: Page) {
         let had_error = self.error.take().is_some();
         self.page = if had_error || self.page == Some(page) { None } else { Some(page) };
+    }
+
+    /// Logs why a remote control's command was not obeyed, at most once a second. The audience is not told.
+    pub fn report_refused_command(&mut self, error: &Error, now: f64) {
+        if now >= self.quiet_until {
+            log::warn!("a command was not obeyed: {error}");
+            self.quiet_until = now + 1.0;
+        }
     }
 
     /// Shows and logs an application's error, unless it is the same as its last.

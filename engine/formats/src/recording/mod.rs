@@ -12,6 +12,7 @@ use polycave_rig::Pose;
 use polycave_scene::{Camera, LocalOrigin, Moment};
 use serde::{Deserialize, Serialize};
 
+use crate::command::Command;
 use crate::diagnostic::{Diagnostic, Origin, Result};
 use ranges::BadValue;
 
@@ -21,7 +22,7 @@ mod tests;
 
 const KIND: &str = "polycave-recording";
 const VERSION: u32 = 1;
-const LONGEST_LINE: u64 = 1 << 16;
+const LONGEST_LINE: u64 = 1 << 20;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -43,6 +44,12 @@ struct Line {
     early_head_quaternion: Option<[f64; 4]>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     actions: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    commands: Vec<Command>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cue: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fade: Option<f32>,
     #[serde(default, skip_serializing_if = "LineInput::is_idle")]
     input: LineInput,
 }
@@ -74,8 +81,8 @@ struct LineRay {
 
 impl Line {
     fn of(frame: RecordedFrame) -> Self {
-        let RecordedFrame { moment, origin, camera, head, early_head, input, actions } = frame;
-        let RecordedInput { pressed, down, typed, pointer, wand, stick } = input;
+        let RecordedFrame { moment, origin, camera, head, early_head, input, actions, fade } = frame;
+        let RecordedInput { pressed, down, typed, pointer, wand, stick, commands, cue } = input;
         let pointer =
             pointer.map(|ray| LineRay { origin: origin.to_absolute_decimal(ray.origin), direction: ray.direction });
         Self {
@@ -88,6 +95,9 @@ impl Line {
             early_head: early_head.map(|head| head.position.into()),
             early_head_quaternion: early_head.map(|head| head.rotation.into()),
             actions,
+            commands,
+            cue,
+            fade: Some(fade).filter(|&fade| fade != 1.0),
             input: LineInput { pressed, down, typed, pointer, wand, stick },
         }
     }
@@ -101,6 +111,8 @@ impl Line {
         ranges::quaternion("head_quaternion", rotation(self.head_quaternion))?;
         ranges::numbers("early_head", self.early_head.unwrap_or_default())?;
         ranges::quaternion("early_head_quaternion", rotation(self.early_head_quaternion))?;
+        ranges::share("fade", self.fade.unwrap_or(1.0))?;
+        self.commands.iter().try_for_each(ranges::command)?;
         if let Some(wand) = self.input.wand {
             ranges::numbers("input.wand.position", wand.position.to_array())?;
             ranges::quaternion("input.wand.rotation", wand.rotation)?;
@@ -135,8 +147,11 @@ impl Line {
                     .map(|ray| RecordedRay { origin: origin.to_local(ray.origin), direction: ray.direction }),
                 wand: wand.map(normalized),
                 stick: stick.clamp(Vec2::NEG_ONE, Vec2::ONE),
+                commands: self.commands,
+                cue: self.cue,
             },
             actions: self.actions,
+            fade: self.fade.unwrap_or(1.0),
         }
     }
 }
@@ -170,6 +185,10 @@ pub struct RecordedInput {
     /// In rig space.
     pub wand: Option<Pose>,
     pub stick: glam::Vec2,
+    /// From remote controls, in order.
+    pub commands: Vec<Command>,
+    /// The name of the show's cue that begins with this frame.
+    pub cue: Option<String>,
 }
 
 /// What varied in one frame.
@@ -187,6 +206,8 @@ pub struct RecordedFrame {
     pub input: RecordedInput,
     /// The switches thrown since the frame before, by their names in key files.
     pub actions: Vec<String>,
+    /// How far the show's cue has faded in, from 0 to 1.
+    pub fade: f32,
 }
 
 impl RecordedFrame {

@@ -2,6 +2,7 @@
 
 use glam::{DQuat, Vec2, Vec3};
 
+use crate::command::{Command, ObjectChange};
 use crate::limits;
 
 /// How far from 1 a quaternion's length may be: enough for one that was typed with a single decimal.
@@ -45,4 +46,25 @@ pub(super) fn stick(key: &'static str, stick: Vec2) -> Result<(), BadValue> {
         return Ok(());
     }
     Err(BadValue { key, problem: "is out of range", fix: "keep it between -1 and 1" })
+}
+
+pub(super) fn share(key: &'static str, share: f32) -> Result<(), BadValue> {
+    if (0.0..=1.0).contains(&share) {
+        return Ok(());
+    }
+    Err(BadValue { key, problem: "is out of range", fix: "keep it between 0 and 1" })
+}
+
+pub(super) fn command(command: &Command) -> Result<(), BadValue> {
+    match *command {
+        Command::Seek(time) => numbers("commands.seek", [time]),
+        Command::Volume(volume) => share("commands.volume", volume),
+        Command::Object { change: ObjectChange::Position(position), .. } => {
+            numbers("commands.object.change", position.to_array())
+        }
+        Command::Object { change: ObjectChange::Rotation(values) | ObjectChange::Scale(values), .. } => {
+            numbers("commands.object.change", values.to_array())
+        }
+        _ => Ok(()),
+    }
 }

@@ -17,9 +17,12 @@ fn random_frame(rng: &mut fastrand::Rng) -> RecordedFrame {
             down: vec!["grab".into(); rng.usize(..2)],
             wand: Some(random_pose(rng)),
             stick: Vec2::X * rng.f32(),
+            commands: vec![Command::Seek(rng.f64()); rng.usize(..2)],
+            cue: rng.bool().then(|| "Dawn".into()),
             ..RecordedInput::default()
         },
         actions: vec!["fog".into(); rng.usize(..2)],
+        fade: rng.f32(),
     }
 }
 
@@ -107,8 +110,10 @@ fn a_recording_of_the_first_release_opens_whole() {
             pointer: Some(RecordedRay { origin: position, direction: Vec3::NEG_Z }),
             wand: Some(Pose { position: DVec3::new(0.25, -0.5, 0.0), rotation: DQuat::IDENTITY }),
             stick: Vec2::new(0.5, -1.0),
+            ..RecordedInput::default()
         },
         actions: vec!["fog".into()],
+        fade: 1.0,
     };
     assert_eq!(replay.next_frame().unwrap(), Some(expected));
     assert_eq!(replay.next_frame().unwrap(), None);

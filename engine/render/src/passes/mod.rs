@@ -6,6 +6,7 @@
 mod blend_maps;
 mod clouds;
 mod custom;
+mod dimmer;
 mod eye_dome;
 mod frame_graph;
 mod interface;
@@ -23,6 +24,7 @@ mod warp;
 
 pub(crate) use clouds::CloudPass;
 pub(crate) use custom::CustomPasses;
+pub(crate) use dimmer::dim;
 pub(crate) use eye_dome::EyeDomePass;
 pub(crate) use frame_graph::{BLACK, FrameGraph};
 pub(crate) use interface::InterfacePass;

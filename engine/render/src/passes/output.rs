@@ -24,6 +24,10 @@ impl CanvasTargets {
     pub(super) fn get(&mut self, slot: TargetSlot) -> Option<&mut Target> {
         self.0[slot as usize].as_mut()
     }
+
+    pub fn all(&mut self) -> impl Iterator<Item = &mut Target> {
+        self.0.iter_mut().flatten()
+    }
 }
 
 /// A picture for each eye, and the set that packs them.

@@ -192,5 +192,6 @@ fn add_flat_passes(format: vk::Format, keys: &mut Vec<PipelineKey>) {
     let warps = (0..WARP_SHAPES).map(Program::Warp);
     let programs = [Program::PassThrough, Program::Flat].into_iter().chain(packs).chain(warps);
     keys.extend(programs.map(|program| PipelineKey::flat(program, Blend::Replace, format)));
+    keys.push(PipelineKey::flat(Program::Wash, Blend::Multiply, format));
     keys.push(PipelineKey::flat(Program::UiMesh, Blend::Over, format));
 }

@@ -1,12 +1,13 @@
 //! Live input: the clock, keys and the mouse, gamepads and trackers. It can be recorded.
 
 use glam::Vec3;
-use polycave_formats::{RecordedFrame, RecordedInput, RecordedRay, Recorder};
+use polycave_formats::{Command, RecordedFrame, RecordedInput, RecordedRay, Recorder};
 use polycave_rig::{Pose, Tracker};
 use winit::event::ElementState;
 
 use super::controls::Controls;
 use super::gamepads::Gamepads;
+use super::remote::RemoteInput;
 use super::source::InputSource;
 use super::switches;
 use super::trackers::Trackers;
@@ -32,6 +33,7 @@ pub enum TrackerUse {
 pub struct LiveInput {
     controls: Controls,
     gamepads: Gamepads,
+    remote: RemoteInput,
     trackers: Trackers,
     tracker_use: TrackerUse,
     /// The wand's buttons as they were in the last frame, a bit for each.
@@ -53,6 +55,7 @@ impl LiveInput {
         Self {
             controls: Controls::new(bindings),
             gamepads: Gamepads::open(),
+            remote: RemoteInput::default(),
             trackers: Trackers::new(clock),
             tracker_use,
             wand_buttons: 0,
@@ -100,6 +103,10 @@ impl InputSource for LiveInput {
         Some(action)
     }
 
+    fn command(&mut self, command: Command) {
+        self.remote.add(command);
+    }
+
     fn prepare(&mut self, state: &mut FrameState) {
         for action in self.pending_switches.drain(..) {
             switches::apply(action, state);
@@ -121,12 +128,13 @@ impl InputSource for LiveInput {
         state.update_snapshot();
 
         let gamepad_steering = self.gamepads.poll(&mut self.pending_switches);
+        let remote_steering = self.remote.steering(seconds);
         let wand = self.trackers.read_wand();
         self.handle_wand_buttons(wand.buttons, requests);
         if requests.holds_viewer {
             self.controls.forget_movement();
         } else {
-            self.controls.steer(state, seconds, gamepad_steering.and(wand.steering));
+            self.controls.steer(state, seconds, gamepad_steering.and(remote_steering).and(wand.steering));
         }
         if let Some(head) = self.trackers.read_head(display_time) {
             state.viewer.head = head.pose;
@@ -136,6 +144,7 @@ impl InputSource for LiveInput {
             pointer: self.pointer(state, wand.pose),
             wand: wand.pose,
             stick: wand.stick,
+            commands: self.remote.take_commands(),
             ..self.controls.take_for_application()
         })
     }
@@ -159,6 +168,7 @@ impl InputSource for LiveInput {
             early_head: Some(self.early_head).filter(|early| *early != state.viewer.head),
             input,
             actions: switches.into_iter().map(|action| action.name().to_owned()).collect(),
+            fade: state.levels.fade,
         };
         if let Err(error) = recorder.add(frame) {
             log::error!("the recording has stopped, and the show goes on: {error}");

@@ -52,6 +52,7 @@ impl InputSource for ReplayInput {
 
         let seconds = frame.moment.time - state.clock.moment.time;
         state.clock.moment = frame.moment;
+        state.levels.fade = frame.fade;
         state.viewer.imposed_camera = frame.camera;
         if let Some(head) = frame.early_head.or(frame.head) {
             state.viewer.head = head;

@@ -129,10 +129,12 @@ impl FrameState {
         FrameInput {
             rig: self.rig(),
             snapshot: &self.snapshot,
+            upcoming: None,
             // A pattern is built in rig space.
             camera: if self.pattern.is_some() { Camera::default() } else { camera },
             head: self.viewer.head,
             finest_pixel: self.finest_pixel.unwrap_or(finest_pixel),
+            brightness: self.levels.brightness(),
             settings: self.settings,
             ui_meshes: &[],
         }

@@ -6,6 +6,7 @@ use polycave_scene::{Aids, Camera, Moment};
 use serde::{Deserialize, Serialize};
 
 use super::frame_state::FrameState;
+use super::levels::Levels;
 use super::rigs::OutputOverrides;
 use crate::patterns::Pattern;
 
@@ -15,6 +16,7 @@ pub struct FrameSync {
     moment: Moment,
     camera: Camera,
     head: Pose,
+    levels: Levels,
     settings: Settings,
     aids: Aids,
     pattern: Option<Pattern>,
@@ -28,6 +30,7 @@ impl FrameSync {
             moment: state.clock.moment,
             camera: state.drawn_camera(),
             head: state.viewer.head,
+            levels: state.levels,
             settings: state.settings,
             aids: state.aids,
             pattern: state.pattern(),
@@ -38,6 +41,7 @@ impl FrameSync {
     /// Whether all of its numbers can be drawn with.
     pub fn is_sound(&self) -> bool {
         self.moment.time.is_finite()
+            && (0.0..=1.0).contains(&self.levels.fade)
             && self.camera.position.is_finite()
             && self.camera.rotation.is_finite()
             && self.head.position.is_finite()
@@ -55,6 +59,7 @@ impl FrameSync {
         state.clock.moment = self.moment;
         state.viewer.imposed_camera = Some(self.camera);
         state.viewer.head = self.head;
+        state.levels = self.levels;
         state.settings = self.settings;
         state.aids = self.aids;
     }

@@ -1,7 +1,7 @@
 //! The master levels of picture and sound.
 
 /// How bright and how loud the whole room is.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Levels {
     /// The operator's, from 0 to 1.
     pub volume: f32,
