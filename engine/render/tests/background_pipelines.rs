@@ -25,8 +25,6 @@ struct Show {
     world: World,
     snapshot: Snapshot,
     settings: Settings,
-    brightness: 1.0,
-    upcoming: None,
     ui_meshes: Vec<UiMesh>,
 }
 
@@ -38,8 +36,6 @@ impl Show {
             world: Demo::MirrorRoom.world(),
             snapshot: Snapshot::default(),
             settings: Settings::default(),
-            brightness: 1.0,
-            upcoming: None,
             ui_meshes: Vec::new(),
         };
         show.settings.techniques.shadows = false;
