@@ -13,6 +13,7 @@ mod convert;
 mod diagnostic;
 #[cfg(feature = "fbx")]
 mod fbx;
+mod films;
 mod frames;
 mod gltf;
 mod images;
@@ -50,6 +51,7 @@ pub use cache::{Shelf, cache_folder};
 pub use command::{Command, ObjectChange};
 pub use convert::{convert, write_rig};
 pub use diagnostic::{Diagnostic, Origin, Result, suggestion};
+pub use films::is_film;
 pub use inputs::{Inputs, Loaded};
 pub use paths::{FileNames, write_atomically};
 pub use reader::{Reader, Stamps};

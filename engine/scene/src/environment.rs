@@ -6,6 +6,7 @@ use glam::{IVec2, Vec3};
 use polycave_rig::Size;
 use serde::{Deserialize, Serialize};
 
+use crate::film::Film;
 use crate::local_origin::LocalOrigin;
 use crate::probe::LightProbe;
 use crate::scan::ScanBudget;
@@ -23,6 +24,15 @@ pub enum Background {
     Skybox(#[serde(with = "crate::sharing")] Arc<Texture>),
     /// An equirectangular picture, infinitely far away, with -Z in its middle.
     Panorama(#[serde(with = "crate::sharing")] Arc<Texture>),
+    /// A film, laid out by its own projection.
+    Film(#[serde(with = "crate::sharing")] Arc<Film>),
+}
+
+impl Background {
+    /// Its film, if it is one.
+    pub fn film(&self) -> Option<&Arc<Film>> {
+        if let Self::Film(film) = self { Some(film) } else { None }
+    }
 }
 
 /// The share of a colour that is left at distance `d` from the eye.

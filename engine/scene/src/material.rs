@@ -1,8 +1,11 @@
 //! How surfaces answer light.
 
+use std::sync::Arc;
+
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
+use crate::film::Film;
 use crate::layers::Layers;
 use crate::map::Map;
 use crate::shader::Effect;
@@ -143,6 +146,11 @@ impl Material {
     /// Its maps, and those of its layers.
     pub fn all_maps(&self) -> impl Iterator<Item = &Map> {
         self.maps.iter().chain(self.drawn_layers().into_iter().flat_map(|layers| &layers.maps)).flatten()
+    }
+
+    /// The films of its maps.
+    pub fn films(&self) -> impl Iterator<Item = &Arc<Film>> {
+        self.all_maps().filter_map(|map| map.film.as_ref())
     }
 
     /// Whether light goes through it, as through glass.

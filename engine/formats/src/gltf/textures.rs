@@ -96,6 +96,7 @@ impl Document<'_> {
         });
         Ok(Some(Map {
             texture,
+            film: None,
             second_uv: set == 1,
             transform,
             wrap,

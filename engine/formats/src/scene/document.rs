@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::convention::{Convention, Units, Up};
+use super::film_keys::{TextureRef, with_film_keys};
 use super::scans::PointsDoc;
 use crate::toml_file::{Lines, Version};
 use crate::values::{
@@ -53,7 +54,7 @@ pub(crate) struct SceneDoc {
     pub pass: Vec<Located<ScreenPassDoc>>,
 }
 
-optional_keys! {
+with_film_keys! {
     struct BackgroundDoc {
         color: Color,
         image: PathBuf,
@@ -154,8 +155,8 @@ optional_keys! {
         opacity: Share,
         cutout: Share,
         two_sided: bool,
-        texture: PathBuf,
-        emission_map: PathBuf,
+        texture: TextureRef,
+        emission_map: TextureRef,
         normal_map: PathBuf,
         bump_map: PathBuf,
         reflection_map: PathBuf,
@@ -503,8 +504,8 @@ impl SceneDoc {
 
     pub(super) fn visit_paths(&mut self, visit: &mut impl FnMut(&mut PathBuf)) {
         self.include.iter_mut().for_each(|path| visit(path));
-        if let Some(BackgroundDoc { image, panorama, skybox, .. }) = self.background.as_deref_mut() {
-            image.iter_mut().chain(panorama).for_each(&mut *visit);
+        if let Some(BackgroundDoc { image, panorama, skybox, video, .. }) = self.background.as_deref_mut() {
+            image.iter_mut().chain(panorama).chain(video).for_each(&mut *visit);
             match skybox {
                 Some(Either::Short(sheet)) => visit(sheet),
                 Some(Either::Long(SkyboxFaces { right, left, top, bottom, front, back })) => {
@@ -537,7 +538,8 @@ impl SceneDoc {
         for material in inline.chain(self.material.iter_mut().map(|material| &mut material.value)) {
             let MaterialDoc { texture, emission_map, normal_map, bump_map, reflection_map, shader, .. } = material;
             shaders.extend(shader);
-            [texture, emission_map, normal_map, bump_map, reflection_map].into_iter().flatten().for_each(&mut *visit);
+            [texture, emission_map].into_iter().flatten().filter_map(TextureRef::path_mut).for_each(&mut *visit);
+            [normal_map, bump_map, reflection_map].into_iter().flatten().for_each(&mut *visit);
         }
         shaders.into_iter().filter(|name| crate::shaders::is_file(name)).for_each(visit);
     }

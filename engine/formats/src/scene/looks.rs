@@ -4,12 +4,14 @@ use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use glam::{Affine2, DVec2, Vec3};
-use polycave_scene::{Alpha, Effect, Layers, Material, Shading, Slot};
+use polycave_scene::{Alpha, Effect, Layers, Map, Material, Shading, Slot};
 use rustc_hash::FxHashMap;
 
 use super::document::{MaterialDoc, MaterialRef, ShaderDoc};
 use super::effects;
+use super::film_keys::TextureRef;
 use crate::diagnostic::{Origin, Result, quoted, suggestion};
+use crate::films::is_film;
 use crate::images::Meaning;
 use crate::obj::implied_alpha;
 use crate::reader::Reader;
@@ -49,7 +51,7 @@ impl<'a> Looks<'a> {
             tables.iter().enumerate().map(name).collect::<Result<_>>()?,
             tables
                 .iter()
-                .map(|t| Ok((&t.value, &t.origin, effects::of_material(reader, t, shaders, &t.origin)?)))
+                .map(|t| Ok((&t.value, &t.origin, prepare(reader, t, shaders, &t.origin)?)))
                 .collect::<Result<_>>()?,
         );
         Ok(Self { reader, shaders, all, named, inline: FxHashMap::default(), applied: FxHashMap::default() })
@@ -67,7 +69,7 @@ impl<'a> Looks<'a> {
             Either::Long(keys) => Some(match self.inline.entry(format!("{keys:?}")) {
                 Entry::Occupied(known) => *known.get(),
                 Entry::Vacant(new) => {
-                    self.all.push((keys, origin, effects::of_material(self.reader, keys, self.shaders, origin)?));
+                    self.all.push((keys, origin, prepare(self.reader, keys, self.shaders, origin)?));
                     *new.insert(Look(self.all.len() - 1))
                 }
             }),
@@ -83,6 +85,27 @@ impl<'a> Looks<'a> {
             [material.clone(), Arc::new(Material { effect: effect.clone().or(changed.effect.clone()), ..changed })]
         };
         self.applied.entry((Arc::as_ptr(material).addr(), look)).or_insert_with(make)[1].clone()
+    }
+}
+
+/// Loads what nothing can stand in for: a material's films, and its shaders, which are returned.
+fn prepare(
+    reader: &Reader,
+    keys: &MaterialDoc,
+    shaders: &[Located<ShaderDoc>],
+    origin: &Origin,
+) -> Result<Option<Effect>> {
+    for texture in keys.texture.iter().chain(&keys.emission_map) {
+        texture.film(reader, origin)?;
+    }
+    effects::of_material(reader, keys, shaders, origin)
+}
+
+fn color_map(reader: &Reader, texture: &TextureRef, origin: &Origin) -> Option<Map> {
+    match texture {
+        Either::Short(path) if !is_film(path) => reader.texture(path, Meaning::Color, origin).map(Map::from),
+        // `prepare` has reported any error.
+        _ => texture.film(reader, origin).ok()?.map(Map::from),
     }
 }
 
@@ -109,9 +132,12 @@ fn changed(reader: &Reader, mut material: Material, keys: &MaterialDoc, origin: 
     }
     material.shading = shading;
 
+    for (texture, slot) in [(&keys.texture, Slot::Color), (&keys.emission_map, Slot::Emission)] {
+        if let Some(map) = texture.as_ref().and_then(|texture| color_map(reader, texture, origin)) {
+            material = material.with_map(slot, map);
+        }
+    }
     for (path, slot, meaning) in [
-        (&keys.texture, Slot::Color, Meaning::Color),
-        (&keys.emission_map, Slot::Emission, Meaning::Color),
         (&keys.bump_map, Slot::Normal, Meaning::Relief),
         (&keys.normal_map, Slot::Normal, Meaning::Data),
         (&keys.reflection_map, Slot::Reflection, Meaning::Color),

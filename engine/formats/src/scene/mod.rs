@@ -6,6 +6,7 @@ mod convention;
 mod document;
 pub(crate) mod draft;
 mod effects;
+mod film_keys;
 mod lights;
 mod looks;
 mod marks;
@@ -22,6 +23,7 @@ mod settings;
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Origin, Result};
+use crate::films::is_film;
 use crate::reader::Reader;
 use crate::values::Located;
 use crate::{limits, paths, toml_file};
@@ -29,8 +31,8 @@ pub(crate) use build::{Built, build};
 pub(crate) use convention::doubt_size;
 pub use convention::{Convention, Units, Up};
 pub use document::Kind;
-use document::ObjectDoc;
 pub(crate) use document::SceneDoc;
+use document::{BackgroundDoc, ObjectDoc};
 pub use models::MODEL_EXTENSIONS;
 pub(crate) use models::{is_model, read_model};
 pub(crate) use settings::suggest_environment;
@@ -59,12 +61,17 @@ struct Merger<'a> {
 }
 
 impl Merger<'_> {
-    /// Adds a scene or a model that `named_at` names.
+    /// Adds a scene, a model or a film that `named_at` names. A film becomes the background.
     fn add(&mut self, path: &Path, named_at: &Origin) -> Result<()> {
         if is_model(path) {
             self.document
                 .object
                 .push(Located::new(ObjectDoc { model: Some(path.into()), ..ObjectDoc::default() }, named_at.clone()));
+            return Ok(());
+        }
+        if is_film(path) {
+            let background = BackgroundDoc { video: Some(path.into()), ..BackgroundDoc::default() };
+            self.document.background = Some(Located::new(background, named_at.clone()));
             return Ok(());
         }
         let identity = path.canonicalize().unwrap_or_else(|_| path.into());
@@ -93,7 +100,11 @@ impl Merger<'_> {
             }
             _ => Err(Origin::file(path).says(
                 "this is not a kind of file that polycave reads",
-                format!("give a file that ends in one of .toml, .sce, .cave, .{}", MODEL_EXTENSIONS.join(", .")),
+                format!(
+                    "give a file that ends in one of .toml, .sce, .cave, .{}, .{}",
+                    MODEL_EXTENSIONS.join(", ."),
+                    polycave_media::film::EXTENSIONS.join(", .")
+                ),
             )),
         }
         .map_err(|error| error.named_at(named_at))?;

@@ -10,6 +10,7 @@ use polycave_scene::{
 };
 
 use super::document::{BackgroundDoc, CameraDoc, EnvironmentDoc, FogDoc, FogKind, SceneDoc, SectionDoc};
+use super::film_keys::FilmDoc;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::images::Meaning;
 use crate::reader::Reader;
@@ -59,8 +60,14 @@ fn background(reader: &Reader, table: &Located<BackgroundDoc>) -> Result<Backgro
         Ok(texture) => Some(Background::Skybox(Arc::new(texture))),
         Err(error) => reader.stand_in(error.named_at(&table.origin), Meaning::Color).map(Background::Panorama),
     };
+    let film = table.film_keys();
     let background = match (&table.image, &table.panorama, &table.skybox) {
-        (None, None, None) => None,
+        (None, None, None) if film == FilmDoc::default() => None,
+        (None, None, None) => Some(Background::Film(film.load(reader, &table.origin)?)),
+        _ if film != FilmDoc::default() => {
+            let fix = "take out `image`, `panorama` and `skybox`, or else `video` and the keys that go with it";
+            return Err(table.origin.says("the background has a picture, and the keys of a film", fix));
+        }
         (Some(image), None, None) => picture(image).map(Background::Image),
         (None, Some(panorama), None) => picture(panorama).map(Background::Panorama),
         (None, None, Some(Either::Short(sheet))) => cube(reader.skybox_sheet(sheet)),

@@ -37,7 +37,7 @@ impl PartialEq for Contents {
 
 pub(super) fn sky_texture(background: &Background) -> Option<&Arc<Texture>> {
     match background {
-        Background::Color(_) => None,
+        Background::Color(_) | Background::Film(_) => None,
         Background::Image(texture) | Background::Skybox(texture) | Background::Panorama(texture) => Some(texture),
     }
 }

@@ -226,7 +226,7 @@ impl SkyKind {
     /// None for a plain colour. A flat picture is wrapped around a rig that one plane cannot cover.
     pub fn of(background: &Background, rig_is_frontal: bool) -> Option<Self> {
         match background {
-            Background::Color(_) => None,
+            Background::Color(_) | Background::Film(_) => None,
             Background::Skybox(_) => Some(Self::Cube),
             Background::Image(_) if rig_is_frontal => Some(Self::Flat),
             Background::Image(_) | Background::Panorama(_) => Some(Self::Panorama),

@@ -1,8 +1,10 @@
 //! The state itself.
 
+use std::sync::Arc;
+
 use polycave_render::{FrameInput, Settings};
 use polycave_rig::Rig;
-use polycave_scene::{Aids, Camera, Mode, Moment, Snapshot, World};
+use polycave_scene::{Aids, Camera, Film, Mode, Moment, Snapshot, World};
 
 use super::levels::Levels;
 use super::rigs::Rigs;
@@ -50,6 +52,8 @@ pub struct FrameState {
     pub world: World,
     /// The world or the pattern, flattened for drawing. [`Self::update_snapshot`] brings it up to date.
     pub snapshot: Snapshot,
+    /// The films that are to be shown next. Their first frames are decoded ahead.
+    pub upcoming_films: Vec<Arc<Film>>,
     /// What it is shown on.
     pub rigs: Rigs,
     /// Where it is seen from.
@@ -77,6 +81,7 @@ impl FrameState {
             rigs: Rigs::new(rig, field_of_view(&world)),
             world,
             snapshot: Snapshot::default(),
+            upcoming_films: Vec::new(),
             clock: SceneClock { moment: Moment::at(0.0), is_paused: false, rate: 1.0 },
             levels: Levels::default(),
             settings: Settings::default(),

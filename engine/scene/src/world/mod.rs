@@ -2,6 +2,7 @@
 
 mod census;
 mod edit;
+mod films;
 mod node;
 mod openings;
 mod origin;

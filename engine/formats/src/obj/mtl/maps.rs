@@ -122,7 +122,7 @@ impl MapLine {
 
     pub fn load(&self, reader: &Reader, meaning: Meaning) -> Option<Map> {
         let path = locate::texture(paths::folder_of(self.origin.path()), &self.file);
-        let texture = reader.texture(&path, meaning, &self.origin)?;
-        Some(Map { transform: rows_flipped(self.transform), wrap: self.wrap, blocky: self.blocky, ..texture.into() })
+        let map = reader.map(&path, meaning, &self.origin)?;
+        Some(Map { transform: rows_flipped(self.transform), wrap: self.wrap, blocky: self.blocky, ..map })
     }
 }
