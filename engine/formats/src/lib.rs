@@ -36,6 +36,7 @@ mod rig;
 mod scene;
 mod schema;
 pub mod shaders;
+mod sounds;
 mod splats;
 #[cfg(test)]
 mod spoiling;
@@ -60,3 +61,4 @@ pub use rig::{MpcdiProfile, save_calibration};
 pub use scene::draft::{Change, Draft, Entry, Scene};
 pub use scene::{Convention, Kind, MODEL_EXTENSIONS, Units, Up};
 pub use schema::{rig_schema, scene_schema};
+pub use sounds::read_sound;

@@ -4,5 +4,6 @@
 //! with no stable interface.
 #![forbid(unsafe_code)]
 
+pub mod audio;
 pub mod ffmpeg;
 pub mod film;

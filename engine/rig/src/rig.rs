@@ -8,6 +8,7 @@ use crate::omnistereo::{Omnistereo, ViewingCircle};
 use crate::output::{Output, Region};
 use crate::pixels::PixelRect;
 use crate::projection::{Adjustment, Layout, Near};
+use crate::speakers::SoundSystem;
 use crate::tracking::Tracker;
 
 /// The most facets, and the most outputs, that a rig may have.
@@ -34,6 +35,8 @@ pub struct Rig {
     pub elastic: bool,
     /// What moves the head and the wand.
     pub trackers: Vec<Tracker>,
+    /// The speakers, and the card that feeds them.
+    pub sound: SoundSystem,
 }
 
 impl Rig {
@@ -60,6 +63,7 @@ impl Rig {
             near: Near::Distance(0.05),
             elastic: false,
             trackers: Vec::new(),
+            sound: SoundSystem::default(),
         }
     }
 

@@ -31,6 +31,7 @@ mod shader;
 mod shapes;
 mod sharing;
 mod snapshot;
+mod sound;
 pub mod splats;
 mod steering;
 mod terrain;
@@ -65,6 +66,7 @@ pub use shader::{
 pub use shapes::Shape;
 pub use sharing::{Received, Sent};
 pub use snapshot::{Aids, Batch, BatchChanges, BatchCursor, Instance, LightGrid, Pick, PlacedLight, Pose, Snapshot};
+pub use sound::{Emitter, Feed, MAX_SOUNDS, Passage, Sound, SoundId, SoundTrack};
 pub use splats::{Capture, Gaussian};
 pub use steering::Body;
 pub use terrain::HeightField;

@@ -11,6 +11,7 @@ use super::picture::{PictureDoc, with_picture_keys};
 use super::poses::degrees;
 use super::screens::ScreenDoc;
 use super::sidecars::Sidecars;
+use super::speakers::{SoundSystemDoc, SpeakerDoc};
 use super::trackers::TrackerDoc;
 use crate::diagnostic::{self, Origin};
 use crate::toml_file::Version;
@@ -31,6 +32,7 @@ pub(crate) struct RigDoc {
     pub(super) head: Option<PoseDoc>,
     pub(super) placement: Option<PoseDoc>,
     pub(super) mpcdi: Option<Overrides>,
+    pub(super) sound: Option<Located<SoundSystemDoc>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) facet: Vec<Located<FacetDoc>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -39,6 +41,8 @@ pub(crate) struct RigDoc {
     pub(super) output: Vec<Located<OutputDoc>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) tracker: Vec<Located<TrackerDoc>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) speaker: Vec<Located<SpeakerDoc>>,
 }
 
 #[derive(Debug, Serialize, Deserialize, schemars::JsonSchema)]
@@ -230,6 +234,8 @@ impl RigDoc {
                 .map(|(region, screen)| ScreenDoc::of(region, screen, rig, sidecars).map(nowhere))
                 .collect::<diagnostic::Result<_>>()?,
             facet: rig.flat_screens().iter().filter(|_| !rig.elastic).map(facet).map(nowhere).collect(),
+            sound: SoundSystemDoc::of(&rig.sound),
+            speaker: SpeakerDoc::list(rig),
             tracker: rig.trackers.iter().map(TrackerDoc::of).map(nowhere).collect(),
             output: rig
                 .outputs

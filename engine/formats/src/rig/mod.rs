@@ -12,12 +12,14 @@ mod poses;
 mod save;
 mod screens;
 mod sidecars;
+mod speakers;
 mod trackers;
 
 pub(crate) use document::{RigDoc, StereoDoc};
 pub use export::MpcdiProfile;
 pub(crate) use export::write as write_mpcdi;
 pub use save::save_calibration;
+pub(crate) use speakers::LayoutName;
 
 use std::path::{Path, PathBuf};
 
@@ -144,6 +146,8 @@ fn from_toml(reader: &Reader, path: &Path) -> Result<Sourced> {
     let (mut document, lines): (RigDoc, _) = toml_file::read(reader, path).map_err(as_scene)?;
     document.facet.iter_mut().for_each(|facet| facet.locate(&lines));
     document.tracker.iter_mut().for_each(|tracker| tracker.locate(&lines));
+    document.sound.iter_mut().for_each(|sound| sound.locate(&lines));
+    document.speaker.iter_mut().for_each(|speaker| speaker.locate(&lines));
     document.output.iter_mut().for_each(|output| output.locate(&lines));
     document.screen.iter_mut().for_each(|screen| screen.locate(&lines));
     document
@@ -195,6 +199,7 @@ fn from_toml(reader: &Reader, path: &Path) -> Result<Sourced> {
     if !document.tracker.is_empty() {
         rig.trackers = trackers::build(reader, &document.tracker)?;
     }
+    rig.sound = speakers::build(document.sound.as_ref(), &document.speaker, rig.head.position)?;
     rig.eye_spacing = document.eye_spacing.map_or(rig.eye_spacing, |spacing| spacing.0);
     rig.omnistereo = document.omnistereo.and_then(|given| given.omnistereo());
     rig.near = if document.clip_at_facet == Some(true) {

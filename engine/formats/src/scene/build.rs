@@ -17,7 +17,7 @@ use super::models::{self, Asset};
 use super::names::Names;
 use super::placing::ObjectPlacing;
 use super::scans::PointsDoc;
-use super::{effects, lights, movement, origin, settings};
+use super::{effects, lights, movement, origin, settings, sounds};
 use crate::diagnostic::{Origin, Result, quoted, suggestion};
 use crate::frames::choose_origins;
 use crate::limits;
@@ -126,6 +126,13 @@ pub(crate) fn build(reader: &Reader, document: &SceneDoc, former_origin: Option<
         let parent = parent.and_then(|index| nodes[index]);
         let lamp = lights::node(light, builder.world.origin_within(parent))?;
         lamps.push(builder.world.spawn(parent, lamp));
+    }
+    if let Some(background) = &document.background {
+        sounds::add_soundtrack(reader, background, &mut builder.world)?;
+    }
+    for sound in &document.sound {
+        let parent = sound.parent.as_ref().map(|name| builder.find(name, &sound.origin)).transpose()?;
+        sounds::add(reader, sound, parent.and_then(|index| nodes[index]), &mut builder.world)?;
     }
     let terrains = document.terrain.iter().map(|terrain| builder.add_terrain(terrain)).collect::<Result<_>>()?;
     for table in &document.portal {

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::convention::{Convention, Units, Up};
 use super::film_keys::{TextureRef, with_film_keys};
 use super::scans::PointsDoc;
+use crate::sounds::{SoundDoc, SoundtrackDoc};
 use crate::toml_file::{Lines, Version};
 use crate::values::{
     Color, Either, List, Located, NotNegative, Pixels, Positive, Real, Scale, Share, Triple, optional_keys,
@@ -37,6 +38,8 @@ pub(crate) struct SceneDoc {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub light: Vec<Located<LightDoc>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sound: Vec<Located<SoundDoc>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub terrain: Vec<Located<TerrainDoc>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub room: Vec<Located<ObjectDoc>>,
@@ -60,6 +63,7 @@ with_film_keys! {
         image: PathBuf,
         panorama: PathBuf,
         skybox: Either<PathBuf, SkyboxFaces>,
+        sound: SoundtrackDoc,
     }
 }
 
@@ -474,6 +478,7 @@ impl SceneDoc {
             camera,
             material,
             light,
+            sound,
             terrain,
             room,
             portal,
@@ -504,8 +509,9 @@ impl SceneDoc {
 
     pub(super) fn visit_paths(&mut self, visit: &mut impl FnMut(&mut PathBuf)) {
         self.include.iter_mut().for_each(|path| visit(path));
-        if let Some(BackgroundDoc { image, panorama, skybox, video, .. }) = self.background.as_deref_mut() {
+        if let Some(BackgroundDoc { image, panorama, skybox, video, sound, .. }) = self.background.as_deref_mut() {
             image.iter_mut().chain(panorama).chain(video).for_each(&mut *visit);
+            sound.iter_mut().for_each(|sound| sound.visit_paths(visit));
             match skybox {
                 Some(Either::Short(sheet)) => visit(sheet),
                 Some(Either::Long(SkyboxFaces { right, left, top, bottom, front, back })) => {
@@ -515,6 +521,7 @@ impl SceneDoc {
             }
         }
         self.environment.iter_mut().flat_map(|table| &mut table.value.panorama).for_each(&mut *visit);
+        self.sound.iter_mut().for_each(|sound| sound.visit_paths(visit));
         let mut references = Vec::new();
         for ObjectDoc { model, textures, material, fallback_material, .. } in
             self.room.iter_mut().chain(&mut self.object).map(|object| &mut object.value)
@@ -565,6 +572,7 @@ impl SceneDoc {
         later.window.into_iter().for_each(|window| self.window.get_or_insert_default().overlay(window));
         self.material.extend(later.material);
         self.light.extend(later.light);
+        self.sound.extend(later.sound);
         self.terrain.extend(later.terrain);
         self.room.extend(later.room);
         self.portal.extend(later.portal);

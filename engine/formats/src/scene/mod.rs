@@ -19,6 +19,7 @@ mod room_shape;
 mod scans;
 mod sce;
 mod settings;
+mod sounds;
 
 use std::path::{Path, PathBuf};
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use polycave_render::{FrameInput, Settings};
 use polycave_rig::Rig;
-use polycave_scene::{Aids, Camera, Film, Mode, Moment, Snapshot, World};
+use polycave_scene::{Aids, Camera, Film, Mode, Moment, Snapshot, Sound, World};
 
 use super::levels::Levels;
 use super::rigs::Rigs;
@@ -62,6 +62,8 @@ pub struct FrameState {
     pub clock: SceneClock,
     /// How bright and how loud it is.
     pub levels: Levels,
+    /// The [`World::sounds`] of the world that comes next. Their starts are decoded ahead, so that none is late.
+    pub upcoming_sounds: Vec<Sound>,
     /// How it is drawn.
     pub settings: Settings,
     /// What is drawn to help with making a scene.
@@ -84,6 +86,7 @@ impl FrameState {
             upcoming_films: Vec::new(),
             clock: SceneClock { moment: Moment::at(0.0), is_paused: false, rate: 1.0 },
             levels: Levels::default(),
+            upcoming_sounds: Vec::new(),
             settings: Settings::default(),
             aids: Aids::default(),
             overlay: Overlay::default(),

@@ -18,6 +18,7 @@ use crate::camera::{Camera, Navigation, Viewpoint};
 use crate::environment::{Environment, Viewing};
 use crate::node_id::NodeId;
 use crate::shader::{Program, ScreenPass};
+use crate::sound::Sound;
 pub use census::Census;
 pub use edit::{Edit, Refusal, Surroundings};
 pub use node::{Mark, Mirror, Model, ModelNode, Node, Part, Portal, RoomId, Traits, placement};
@@ -84,6 +85,8 @@ pub struct World {
     pub viewing: Viewing,
     /// What each view's picture goes through, in order.
     pub passes: Vec<ScreenPass>,
+    /// What is heard. Only the machine that leads plays them, so no edit carries them.
+    pub sounds: Vec<Sound>,
     nodes: FxHashMap<NodeId, Entry>,
     roots: Vec<NodeId>,
     rooms: Vec<String>,
@@ -196,6 +199,11 @@ impl World {
     pub fn camera_names(&self) -> impl Iterator<Item = &str> {
         let own = || self.viewpoints.iter().map(|viewpoint| viewpoint.name.as_str());
         own().chain(Viewpoint::BUILT_IN.into_iter().filter(move |name| own().all(|own| own != *name)))
+    }
+
+    /// The scene's time by which every sound has been heard once through, if there are any.
+    pub fn sound_length(&self) -> Option<f64> {
+        self.sounds.iter().map(Sound::end).reduce(f64::max)
     }
 
     /// The nodes that hold figures.

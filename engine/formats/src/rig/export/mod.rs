@@ -8,7 +8,9 @@ mod warp;
 use std::io::{Cursor, Write};
 use std::path::Path;
 
-use polycave_rig::{BlendGroup, BlendTexel, Blender, Footprint, Membership, Output, Region, Rig, Size, Stereo};
+use polycave_rig::{
+    BlendGroup, BlendTexel, Blender, Footprint, Membership, Output, Region, Rig, Size, SoundSystem, Stereo,
+};
 use zip::ZipWriter;
 use zip::result::ZipResult;
 use zip::write::SimpleFileOptions;
@@ -37,6 +39,10 @@ struct Export<'a> {
 
 pub(crate) fn write(reader: &Reader, rig: &Rig, profile: MpcdiProfile, path: &Path) -> Result<()> {
     let file = Origin::file(path);
+    if rig.sound != SoundSystem::default() {
+        let fix = "to use the package here, `import` it from a rig file that has the [sound] and [[speaker]] tables";
+        reader.warn(file.says("MPCDI has no place for speakers, so they are left out", fix));
+    }
     let mut export =
         Export { reader, rig, profile, file, names: FileNames::default(), files: Vec::new(), claims: None };
     let buffers: Vec<BufferEntry> = rig.outputs.iter().map(|output| export.buffer(output)).collect::<Result<_>>()?;
