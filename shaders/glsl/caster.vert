@@ -7,7 +7,7 @@
 
 out gl_PerVertex {
     vec4 gl_Position;
-    float gl_ClipDistance[2];
+    float gl_ClipDistance[3];
 };
 
 void main() {
@@ -15,5 +15,6 @@ void main() {
     gl_Position = view.clip_from_position * placed;
     gl_ClipDistance[0] = dot(view.cut, placed);
     gl_ClipDistance[1] = dot(view.extra, placed);
+    gl_ClipDistance[2] = dot(view.section, placed);
     pass_on_paint();
 }

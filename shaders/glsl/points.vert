@@ -78,7 +78,7 @@ void main() {
     on_disc = corner == 0u ? vec2(0.0, 2.0) : vec2(corner == 1u ? -1.7320508 : 1.7320508, -1.0);
     vec4 placed = vec4(position + across(from_eye / distance) * on_disc * radius, 1.0);
     gl_Position = is_out_of_range(distance) ? NOWHERE : view.clip_from_position * placed;
-    gl_ClipDistance[0] = dot(view.cut, vec4(position, 1.0));
+    gl_ClipDistance[0] = min(dot(view.cut, vec4(position, 1.0)), dot(view.section, vec4(position, 1.0)));
 
     color_and_angle = vec4(radius / distance);
     // A flat value comes from a triangle's first vertex alone.

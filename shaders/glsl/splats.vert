@@ -25,7 +25,8 @@ struct Capture {
     mat3x4 rows;
     uint first_number;
     uint first_texel;
-    uint degree;
+    // The degree of its harmonics, and above those 16 bits, 1 if the section plane leaves it whole.
+    uint degree_and_is_uncut;
     // The length that its shapes are in. It is zero if it is no longer shown.
     float unit;
 };
@@ -114,7 +115,9 @@ float shadow(mat3 axes, vec3 direction) {
 void main() {
     uint number = numbers[gl_VertexIndex >> 2];
     Capture capture = capture_of(number);
-    uint first = capture.first_texel + (number - capture.first_number) * (2u + capture.degree);
+    uint degree = capture.degree_and_is_uncut & 0xffffu;
+    bool is_uncut = capture.degree_and_is_uncut > 0xffffu;
+    uint first = capture.first_texel + (number - capture.first_number) * (2u + degree);
     uvec4 a = texel(first);
     uvec4 b = texel(first + 1u);
     vec3 position = vec4(uintBitsToFloat(a.xyz), 1.0) * capture.rows;
@@ -140,6 +143,7 @@ void main() {
     eye = vec2(0.0);
     if (!(opacity > FAINTEST && capture.unit > 0.0) || is_out_of_range(distance)) return;
     if (dot(view.cut, vec4(position, 1.0)) < 0.0) return;
+    if (!is_uncut && dot(view.section, vec4(position, 1.0)) < 0.0) return;
 
     // The centre as seen from the eye, in the space where the Gaussian is a unit sphere.
     vec3 centre = from_eye / size;
@@ -160,7 +164,7 @@ void main() {
     // Flat values come from a triangle's first vertex, which is the square's first for both of its triangles.
     if ((gl_VertexIndex & 3) != 0) return;
     vec3 color = paint.rgb;
-    if (capture.degree > 0u) color += harmonics(first + 2u, capture.degree, normalize(from_eye * turn));
+    if (degree > 0u) color += harmonics(first + 2u, degree, normalize(from_eye * turn));
     color = clamp(color, 0.0, 1.0);
     if (!IS_ENCODED || view.extra.y != 0.0) {
         color = through_fog(color, distance);

@@ -22,13 +22,14 @@ layout(location = 10) flat out float object_scale;
 out gl_PerVertex {
     invariant vec4 gl_Position;
     float gl_PointSize;
-    float gl_ClipDistance[1];
+    float gl_ClipDistance[2];
 };
 
 void main() {
     vec4 placed = placed_position();
     gl_Position = view.clip_from_position * placed;
     gl_ClipDistance[0] = dot(view.cut, placed);
+    gl_ClipDistance[1] = dot(view.section, placed);
     if (HAS(POINTS)) gl_PointSize = polycave_point_size(placed.xyz, gl_Position.w);
     if (NEEDS_POSITION) position = placed.xyz;
     if (NEEDS_NORMAL) normal = placed_normal();

@@ -11,6 +11,7 @@ macro_rules! shaders {
 }
 
 shaders! {
+    CAP_VERT = "cap.vert",
     CASTER_FRAG = "caster.frag",
     CASTER_VERT = "caster.vert",
     CUSTOM_VERT = "custom.vert",

@@ -71,6 +71,24 @@ fn tiles_at_map_coordinates_close_into_one_surface_on_every_facet() {
 }
 
 #[test]
+fn the_section_plane_cuts_the_clouds_that_are_not_exempt() {
+    let sandbox = Sandbox::new();
+    write_ball(&sandbox, "east.xyz", SITE, |direction| direction.x >= 0.2);
+    write_ball(&sandbox, "west.xyz", SITE, |direction| direction.x < 0.2);
+    let scene = format!(
+        "camera = {{ position = {SITE} }}\nsection = {{ position = {}, normal = [0, 1, 0] }}
+        object = [{{ model = 'east.xyz', cut = false }}, {{ model = 'west.xyz' }}]",
+        SITE + DVec3::Y
+    );
+    let frame = sandbox.show(&scene, &format!("--rig cave6 --size 100x100 {}", flag("head", HEAD)));
+    assert_shows(&frame, HEAD, |ray| {
+        let direction = on_ball(HEAD, ray);
+        let depth = (direction.y - 0.25).min(0.2 - direction.x);
+        (depth.abs() > 0.03).then_some(if depth > 0.0 { DVec3::ZERO } else { paint(direction) })
+    });
+}
+
+#[test]
 fn points_are_seen_in_mirrors_and_portals_and_through_fog() {
     let sandbox = Sandbox::new();
     write_ball(&sandbox, "ball.xyz", DVec3::ZERO, |_| true);

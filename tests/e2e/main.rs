@@ -24,6 +24,7 @@ mod omnistereo;
 mod pacing;
 mod portals;
 mod scale;
+mod section;
 mod shaders;
 mod shadows;
 mod sites;

@@ -8,7 +8,7 @@ use crate::support::{Sandbox, count};
 const WAYS: [IVec2; 4] = [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y];
 
 /// A grid of rooms four metres wide and three high, each with a door of some width to every neighbour.
-fn house(columns: i32, rows: i32, door: f64) -> Scene {
+pub fn house(columns: i32, rows: i32, door: f64) -> Scene {
     let mut scene = Scene::new(Vec::new(), vec![Lamp::sun([0.3, -0.8, 0.5], [0.7; 3])]);
     let name = |cell: IVec2| format!("room-{}-{}", cell.x, cell.y);
     for cell in (0..columns * rows).map(|index| IVec2::new(index % columns, index / columns)) {

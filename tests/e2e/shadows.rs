@@ -8,7 +8,7 @@ use crate::support::scene::{Fog, Lamp, Paint, Scene, Thing};
 
 const HEAD: DVec3 = DVec3::new(0.2, 0.1, 0.3);
 
-fn lamps() -> [Lamp; 3] {
+pub fn lamps() -> [Lamp; 3] {
     let spot = Lamp {
         direction: Some(DVec3::new(-0.2, -1.0, -0.3)),
         cone: [35.0, 55.0],
@@ -18,7 +18,7 @@ fn lamps() -> [Lamp; 3] {
 }
 
 /// A floor and a wall that take shadows, a ledge that does not, and boxes under, in, over and above it all.
-fn yard() -> Vec<Thing> {
+pub fn yard() -> Vec<Thing> {
     let (white, red) = (Paint { specular: DVec3::splat(0.4), ..Paint::matte([0.9; 3]) }, Paint::matte([0.9, 0.3, 0.2]));
     let mut things = vec![
         Thing::quad([0.0, -1.2, 0.0], [-90.0, 0.0, 0.0], [6.0, 6.0], white).receiver(),

@@ -109,6 +109,19 @@ fn assert_shows(frame: &Frame, head: DVec3, mut splats: Vec<Splat>, background: 
 }
 
 #[test]
+fn the_section_plane_takes_away_the_splats_whose_middles_are_beyond_it() {
+    let sandbox = Sandbox::new();
+    let mut rng = fastrand::Rng::with_seed(2);
+    let [mut cut, exempt] = [0, 3].map(|coefficients| scattered(&mut rng, 40, coefficients));
+    write(&sandbox, "cut.ply", &cut);
+    write(&sandbox, "exempt.ply", &exempt);
+    let scene = "section = { position = [1, 0, 0], normal = [1, 1, 0] }
+        object = [{ model = 'cut.ply' }, { model = 'exempt.ply', cut = false }]\ncamera = {}";
+    cut.retain(|splat| splat.position.x + splat.position.y < 1.0);
+    assert_shows(&sandbox.show(scene, "--rig cave6"), DVec3::ZERO, [cut, exempt].concat(), DVec3::ZERO);
+}
+
+#[test]
 fn captures_of_every_degree_are_sorted_together_and_evaluated_along_each_ray() {
     let sandbox = Sandbox::new();
     let mut rng = fastrand::Rng::with_seed(1);

@@ -37,7 +37,7 @@ impl LayerKind {
     }
 
     fn traits(self) -> Traits {
-        Traits { is_overlay: self == Self::Overlay, ..Traits::GHOST }
+        Traits { is_overlay: self == Self::Overlay, is_uncut: true, ..Traits::GHOST }
     }
 }
 

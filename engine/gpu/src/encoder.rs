@@ -251,9 +251,9 @@ impl<'a> Encoder<'a> {
         record!(self, cmd_draw(vertices.len() as u32, 1, vertices.start, 0));
     }
 
-    /// The same, as one instance with this number.
-    pub fn draw_instance(&mut self, vertices: Range<u32>, instance: u32) {
-        record!(self, cmd_draw(vertices.len() as u32, 1, vertices.start, instance));
+    /// The same, as instances with these numbers.
+    pub fn draw_instances(&mut self, vertices: Range<u32>, instances: Range<u32>) {
+        record!(self, cmd_draw(vertices.len() as u32, instances.len() as u32, vertices.start, instances.start));
     }
 
     /// Draws instances of a run of indices.

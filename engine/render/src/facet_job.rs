@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 use crate::layout::{FacetPlan, ViewPlan, marks};
 use crate::resources::{Batches, GpuBatch};
 use crate::settings::Settings;
+use crate::shading::CapInstance;
 use crate::stats::Stats;
 
 /// What a job needs to know of the frame.
@@ -41,6 +42,7 @@ pub(crate) struct Offsets {
     pub material_rows: u64,
     pub flat_vertices: u64,
     pub commands: u64,
+    pub caps: u64,
 }
 
 /// A job's queries for one frame in flight.
@@ -62,6 +64,7 @@ pub(crate) struct DrawState {
     lone_batch: Option<(u32, Geometry)>,
     is_sorted: bool,
     flipped: bool,
+    is_cut: bool,
 }
 
 pub(crate) struct FacetJob {
@@ -182,14 +185,18 @@ impl FacetJob {
             let rows = &mut self.material_rows[draw.instances.start as usize..draw.instances.end as usize];
             rows.fill(batch.map_or(0, |batch| batch.material_row));
         }
+        let caps: Vec<_> =
+            self.draw_list.caps.iter().map(|cap| CapInstance::new(cap, frame.context.snapshot)).collect();
         let parts = [
             cast_slice(&self.draw_list.instances),
             cast_slice(&self.material_rows),
             cast_slice(&self.flat_vertices),
             cast_slice(&self.commands),
+            cast_slice(&caps),
         ];
-        let [instances, material_rows, flat_vertices, commands] = self.stream.write(frame.device, frame.slot, parts)?;
-        self.offsets = Offsets { instances, material_rows, flat_vertices, commands };
+        let [instances, material_rows, flat_vertices, commands, caps] =
+            self.stream.write(frame.device, frame.slot, parts)?;
+        self.offsets = Offsets { instances, material_rows, flat_vertices, commands, caps };
         if self.states.iter().any(|state| state.is_sorted) {
             self.sorted_indices.write(frame.device, frame.slot, [cast_slice(&self.draw_list.sorted_indices)])?;
         }
@@ -229,6 +236,7 @@ fn translate(draw: &Draw, batch: &GpuBatch) -> Option<(DrawCommand, DrawState)> 
         lone_batch: batch.is_drawn_alone.then_some((draw.batch, draw.geometry)),
         is_sorted,
         flipped: draw.flipped,
+        is_cut: draw.is_cut,
     };
     Some((command, state))
 }

@@ -22,7 +22,7 @@ use crate::passes::{
 use crate::pipelines::{Compilation, LookAhead, PipelineCounts, TargetSetup, Variants};
 use crate::resources::{Pace, Resources};
 use crate::settings::Settings;
-use crate::shading::{Features, FrameUniforms};
+use crate::shading::{Features, FrameUniforms, section_equation};
 use crate::stats::Stats;
 
 /// What the passes keep from frame to frame.
@@ -189,8 +189,9 @@ impl Renderer {
         }
 
         let ignores_depth = settings.portal_rects || settings.eye_letters || snapshot.has_overlays();
-        let needs_stencil =
-            snapshot.has_apertures() || (ignores_depth && layout.views().any(|view| !view.mask.is_empty()));
+        let needs_stencil = snapshot.has_apertures()
+            || snapshot.environment().section.is_some()
+            || (ignores_depth && layout.views().any(|view| !view.mask.is_empty()));
         let setup = TargetSetup {
             depth_format: if needs_stencil { device.capabilities().depth_stencil } else { vk::Format::D32_SFLOAT },
             samples: vk::SampleCountFlags::from_raw(settings.msaa),
@@ -210,6 +211,7 @@ impl Renderer {
         let has_counts =
             settings.techniques.occlusion && !settings.conditional_rendering && input.snapshot.has_openings();
         let uses_multi_draw = self.device().capabilities().multi_draw && !has_counts;
+        let origin = context(input, &[]).origin;
         let tally = Tally::default();
         let style = ViewStyle {
             meshes: MeshDrawer {
@@ -217,13 +219,14 @@ impl Renderer {
                 poses: &self.passes.pose,
                 variants,
                 uses_multi_draw,
+                section: section_equation(input.snapshot, origin),
                 tally: &tally,
             },
             points: &self.passes.points,
             eye_dome: &self.passes.eye_dome,
             splats: &self.passes.splats,
             culls: settings.techniques.culling,
-            origin: context(input, &[]).origin,
+            origin,
             background: clear.extend(1.0),
             sky: Sky::of(background, layout, input),
             point_size: if self.device().capabilities().large_points { 3.0 } else { 1.0 },

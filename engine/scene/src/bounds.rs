@@ -118,7 +118,7 @@ impl Aabb {
 }
 
 /// Gershgorin's bound on the most that a matrix lengthens any vector. It is exact unless the matrix shears.
-pub(crate) fn most_stretch(matrix: &Mat3A) -> f32 {
+pub fn most_stretch(matrix: &Mat3A) -> f32 {
     let bound = |gram: Mat3A| (gram.x_axis.abs() + gram.y_axis.abs() + gram.z_axis.abs()).max_element().sqrt();
     bound(matrix.transpose() * *matrix).min(bound(*matrix * matrix.transpose()))
 }

@@ -41,7 +41,7 @@ mod world;
 
 pub use animation::{Act, Clip, ClipSet, Figure, Interpolation, Mixer, Property, Rest, Skin, Track};
 pub use attention::{Attention, Field};
-pub use bounds::{Aabb, Plane};
+pub use bounds::{Aabb, Plane, most_stretch};
 pub use camera::{Anchor, Camera, Mode, Navigation, STAND_OFF, Viewpoint};
 pub use color::{linear_from_srgb, srgb, srgb_from_linear};
 pub use environment::{Background, Environment, EnvironmentLight, Fog, FogCurve, Viewing};
@@ -59,7 +59,7 @@ pub use motion::{Moment, Motion};
 pub use node_id::NodeId;
 pub use probe::LightProbe;
 pub use scan::{Scan, ScanBudget};
-pub use section::Section;
+pub use section::{Remains, Section};
 pub use shader::{
     Effect, Faces, MOST_PASSES, MeshPass, Mixing, PARAMETER_BYTES, Parameters, Program, ScreenPass, Stage,
 };

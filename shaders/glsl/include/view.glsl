@@ -7,4 +7,6 @@ layout(push_constant) uniform View {
     vec4 cut;
     // Each shader says what it keeps here.
     vec4 extra;
+    // A second plane like `cut`: the section plane, for what that cuts.
+    vec4 section;
 } view;

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::scene::{FOG_COLOR, Fog, Lamp, Scene, Thing, gradient};
+use super::scene::{FOG_COLOR, Fog, Lamp, Scene, Section, Thing, gradient};
 use super::{Frame, Sandbox, View, ensure, rotation};
 
 /// A pixel may be this many steps off, for rounding and filtering.
@@ -29,6 +29,12 @@ struct Face<'a> {
     corners: Vec<DVec3>,
     normal: DVec3,
     kind: Kind<'a>,
+}
+
+impl Section {
+    fn removes(self, point: DVec3) -> bool {
+        (point - self.position).dot(self.normal) > 1e-9
+    }
 }
 
 impl<'a> Face<'a> {
@@ -79,6 +85,29 @@ impl<'a> RayCaster<'a> {
         Self { scene, faces }
     }
 
+    /// How many lengths of `ray` it is to a face, unless the section plane has cut that point away.
+    fn meet(&self, face: &Face, origin: DVec3, ray: DVec3) -> Option<f64> {
+        let is_uncut = matches!(face.kind, Kind::Solid(Thing { is_uncut: true, .. }));
+        let is_kept = |distance: &f64| self.scene.section.is_none_or(|cut| !cut.removes(origin + ray * *distance));
+        face.meet(origin, ray).filter(|distance| is_uncut || is_kept(distance))
+    }
+
+    /// Where a ray comes through the section plane within an opaque block, the smallest such. Blocks are convex, so a
+    /// point is within one if it is behind all six faces.
+    fn meet_cap(&self, origin: DVec3, ray: DVec3) -> Option<(Face<'a>, f64)> {
+        let section = self.scene.section.filter(|section| section.removes(origin) && section.normal.dot(ray) < 0.0)?;
+        let distance = (section.position - origin).dot(section.normal) / ray.dot(section.normal);
+        let point = origin + ray * distance;
+        let holds_point = |thing: &&Thing| {
+            let mut own =
+                self.faces.iter().filter(|face| matches!(face.kind, Kind::Solid(of) if std::ptr::eq(of, *thing)));
+            thing.faces.len() == 6 && own.all(|face| (point - face.corners[0]).dot(face.normal) < 0.0)
+        };
+        let cut = self.scene.things.iter().filter(|thing| !thing.is_uncut && thing.paint.opacity == 1.0);
+        let thing = cut.filter(holds_point).min_by(|a, b| a.scale.length().total_cmp(&b.scale.length()))?;
+        Some((Face { corners: Vec::new(), normal: section.normal.normalize(), kind: Kind::Solid(thing) }, distance))
+    }
+
     /// The linear colour along a unit ray that has already come `travelled` from the eye; none past the mirrors' depth.
     fn trace(&self, origin: DVec3, ray: DVec3, travelled: f64, depth: u32) -> Option<DVec3> {
         let fronts = self.faces.iter().filter(|face| face.normal.dot(ray) < 0.0);
@@ -86,9 +115,10 @@ impl<'a> RayCaster<'a> {
         let rank = |(face, distance): &(&Face, f64)| {
             distance - if matches!(face.kind, Kind::Solid(Thing { mirror: None, .. })) { 0.0 } else { 1e-9 }
         };
-        let Some((face, distance)) =
-            fronts.filter_map(|face| Some((face, face.meet(origin, ray)?))).min_by(|a, b| rank(a).total_cmp(&rank(b)))
-        else {
+        let cap = self.meet_cap(origin, ray);
+        let hits = fronts.filter_map(|face| Some((face, self.meet(face, origin, ray)?)));
+        let hits = hits.chain(cap.as_ref().map(|(face, distance)| (face, *distance)));
+        let Some((face, distance)) = hits.min_by(|a, b| rank(a).total_cmp(&rank(b))) else {
             return Some(linear(self.scene.background));
         };
         let (point, travelled) = (origin + ray * distance, travelled + distance);
@@ -143,7 +173,7 @@ impl<'a> RayCaster<'a> {
             let blockers = self
                 .faces
                 .iter()
-                .filter(|other| is_shaded && other.meet(point, offset).is_some_and(|share| share < 1.0));
+                .filter(|other| is_shaded && self.meet(other, point, offset).is_some_and(|share| share < 1.0));
             let let_through = blockers
                 .map(|other| if let Kind::Solid(blocker) = other.kind { 1.0 - blocker.paint.opacity } else { 1.0 })
                 .fold(1.0, f64::min);

@@ -53,6 +53,8 @@ pub struct Thing {
     pub mirror: Option<(DVec3, f64)>,
     pub receives: bool,
     pub room: Option<String>,
+    /// Whether the section plane leaves it whole.
+    pub is_uncut: bool,
 }
 
 impl Thing {
@@ -66,6 +68,7 @@ impl Thing {
             mirror: None,
             receives: false,
             room: None,
+            is_uncut: false,
         }
     }
 
@@ -158,6 +161,12 @@ pub struct Portal {
     pub exit: Option<(DVec3, DVec3)>,
 }
 
+#[derive(Clone, Copy)]
+pub struct Section {
+    pub position: DVec3,
+    pub normal: DVec3,
+}
+
 #[derive(Clone)]
 pub struct Scene {
     pub things: Vec<Thing>,
@@ -166,6 +175,7 @@ pub struct Scene {
     pub ambient: DVec3,
     pub background: DVec3,
     pub fog: Option<Fog>,
+    pub section: Option<Section>,
     pub mirror_depth: u32,
     pub position: DVec3,
     pub rotation: DVec3,
@@ -185,6 +195,7 @@ impl Scene {
             ambient,
             background,
             fog: None,
+            section: None,
             mirror_depth: 3,
             position: DVec3::ZERO,
             rotation: DVec3::ZERO,
@@ -218,6 +229,9 @@ impl Scene {
                 Fog::Exp2(density) => format!("type = \"exp2\", density = {density:?}"),
             };
             let _ = writeln!(text, "fog = {{ {curve}, color = {} }}", list(FOG_COLOR));
+        }
+        if let Some(Section { position, normal }) = self.section {
+            let _ = writeln!(text, "section = {{ position = {}, normal = {} }}", list(position), list(normal));
         }
         self.lamps.iter().for_each(|lamp| text += &lamp_table(lamp));
         let mut models: Vec<&Vec<Vec<DVec3>>> = Vec::new();
@@ -299,5 +313,6 @@ fn thing_table(thing: &Thing, model: usize) -> String {
     text.extend(
         thing.mirror.map(|(tint, strength)| format!("mirror = {{ tint = {}, strength = {strength:?} }}\n", list(tint))),
     );
+    text.extend(thing.is_uncut.then_some("cut = false\n"));
     text + if thing.receives { "receives_shadows = true\n" } else { "" }
 }

@@ -209,8 +209,9 @@ impl<Work> Run<'_, Work> {
                 }
                 Role::Color(_) => color = Some(attachment),
                 _ => {
-                    (depth, has_stencil) =
-                        (Some(attachment), image.range().aspect_mask.contains(vk::ImageAspectFlags::STENCIL))
+                    let depth_stencil = vk::ClearDepthStencilValue { depth: 0.0, stencil: 1 };
+                    depth = Some(attachment.clear_value(vk::ClearValue { depth_stencil }));
+                    has_stencil = image.range().aspect_mask.contains(vk::ImageAspectFlags::STENCIL);
                 }
             }
         }

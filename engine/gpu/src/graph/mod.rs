@@ -54,7 +54,7 @@ pub enum Load {
     Keep,
     /// Anything: the pass draws on every pixel.
     Replace,
-    /// This linear colour; for depth and stencil, zero.
+    /// This linear colour; for depth, zero; for stencil, one, which leaves a value below it for masks.
     Clear([f32; 4]),
 }
 

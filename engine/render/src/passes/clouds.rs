@@ -4,14 +4,11 @@ use std::sync::atomic::Ordering;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DVec3, Mat4, Vec2, Vec3A, Vec4};
-use polycave_gpu::{
-    DepthStencil, DescriptorSet, Encoder, Result, StreamBuffer, StreamPlace, TargetFormats, Uploader, vk,
-};
-use polycave_scene::Aabb;
+use polycave_gpu::{DescriptorSet, Encoder, Result, StreamBuffer, StreamPlace, Uploader, vk};
 use polycave_scene::cloud::{PlacedCloud, PointColor, Selection};
+use polycave_scene::{Aabb, most_stretch};
 
-use super::meshes::Tally;
-use super::scan_input::ScanInput;
+use super::scan_input::{ScanDrawing, ScanInput};
 use crate::pipelines::PipelineKey;
 use crate::resources::{Cells, Demand, Resources};
 use crate::shading::ViewConstants;
@@ -34,19 +31,15 @@ pub(crate) struct CloudPass {
     instances: Vec<CellInstance>,
     stream: StreamBuffer,
     extra: Vec4,
+    section: Vec4,
 }
 
-/// Where and how patches are drawn.
+/// The eye-dome pictures that points are shaded by.
 #[derive(Clone, Copy)]
-pub(super) struct PointDrawing<'a> {
-    pub resources: &'a Resources,
-    pub tally: &'a Tally,
-    pub targets: TargetFormats,
-    pub constants: ViewConstants,
-    pub tests: DepthStencil,
-    /// The eye-dome pictures, or anything in their place.
-    pub eye_dome: &'a DescriptorSet,
-    /// Whether those are of this view's head.
+pub(super) struct EyeDome<'a> {
+    /// The pictures, or anything in their place.
+    pub set: &'a DescriptorSet,
+    /// Whether they are of this view's head.
     pub is_from_head: bool,
 }
 
@@ -59,6 +52,7 @@ impl Default for CloudPass {
             instances: Vec::new(),
             stream: StreamBuffer::new(vk::BufferUsageFlags::VERTEX_BUFFER),
             extra: Vec4::ZERO,
+            section: Vec4::W,
         }
     }
 }
@@ -93,13 +87,15 @@ impl CloudPass {
         );
         self.stream.write(&resources.device, input.slot, [bytemuck::cast_slice(&self.instances)])?;
         self.extra = input.extra();
+        self.section = input.section();
         Ok(())
     }
 
     /// Draws the patches whose boxes a view `sees`. The viewport is the caller's to set.
     pub(super) fn draw(
         &self,
-        drawing: PointDrawing,
+        drawing: ScanDrawing,
+        eye_dome: EyeDome,
         sees: impl Fn(&Aabb) -> bool,
         encoder: &mut Encoder,
     ) -> Result<()> {
@@ -109,10 +105,9 @@ impl CloudPass {
             return Ok(());
         }
         let layout = &pipelines.scans.layout;
-        let extra = self.extra.with_z(f32::from(drawing.is_from_head));
-        encoder.push(layout, &ViewConstants { extra, ..drawing.constants });
+        let extra = self.extra.with_z(f32::from(eye_dome.is_from_head));
         encoder.set(layout, 0, globals.set());
-        encoder.set(layout, 2, drawing.eye_dome);
+        encoder.set(layout, 2, eye_dome.set);
         encoder.tests(drawing.tests);
         encoder.faces(vk::CullModeFlags::NONE, vk::FrontFace::COUNTER_CLOCKWISE);
         encoder.vertices(0, stream, &[StreamPlace { offset: 0, stride: size_of::<CellInstance>() as u64 }]);
@@ -120,9 +115,12 @@ impl CloudPass {
         let mut count = 0;
         for patch in self.selection.patches.iter().filter(|patch| sees(&patch.bounds)) {
             let Some(place) = self.cells.places[patch.wanted as usize] else { continue };
+            let cloud = &self.clouds[self.selection.wanted[patch.wanted as usize].cloud as usize];
+            let section = if cloud.is_uncut { Vec4::W } else { self.section };
+            encoder.push(layout, &ViewConstants { extra, section, ..drawing.constants });
             encoder.set(layout, 1, self.cells.set_of(place));
             let [start, end] = [patch.points.start, patch.points.end].map(|point| 3 * (place.first + point));
-            encoder.draw_instance(start..end, patch.wanted);
+            encoder.draw_instances(start..end, patch.wanted..patch.wanted + 1);
             count += patch.points.len() as u64;
         }
         drawing.tally.points.fetch_add(count, Ordering::Relaxed);
@@ -164,8 +162,7 @@ fn instance(placed: &PlacedCloud, cell: u32, head: Vec3A, ranges: Vec4) -> CellI
     let in_cloud = DAffine3::from_translation(cube.corner) * DAffine3::from_scale(DVec3::splat(cube.side));
     let from_head = DAffine3::from_translation(-head.as_dvec3()) * transform.as_daffine3() * in_cloud;
     let rows = Mat4::from(from_head.as_affine3a()).transpose();
-    let matrix = transform.matrix3;
-    let size = look.size * matrix.x_axis.length().max(matrix.y_axis.length()).max(matrix.z_axis.length());
+    let size = look.size * most_stretch(&transform.matrix3);
     let color = look.color_of(cloud.summary()) as u8;
     let has_eye_dome = look.has_eye_dome(cloud.summary());
     CellInstance {

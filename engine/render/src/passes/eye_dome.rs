@@ -10,10 +10,10 @@ use polycave_gpu::graph::{self, Access, Handle};
 use polycave_gpu::{DepthStencil, DescriptorSet, Encoder, Image, ImageDesc, Result, vk};
 use polycave_scene::visibility::SubView;
 
-use super::clouds::{CloudPass, PointDrawing};
+use super::clouds::{CloudPass, EyeDome};
 use super::frame_graph::{BLACK, FrameGraph};
 use super::meshes::Tally;
-use super::scan_input::ScanInput;
+use super::scan_input::{ScanDrawing, ScanInput};
 use crate::pipelines::{SHADOW_FORMAT, SHADOW_TARGETS};
 use crate::resources::Resources;
 use crate::shading::ViewConstants;
@@ -82,7 +82,7 @@ impl EyeDomePass {
             let area = vk::Rect2D { offset, extent: vk::Extent2D { width: side, height: side } };
             let record = move |encoder: &mut Encoder| {
                 let matrix = clip_from_offset(face as usize);
-                let drawing = PointDrawing {
+                let drawing = ScanDrawing {
                     resources,
                     tally,
                     targets: SHADOW_TARGETS,
@@ -92,13 +92,11 @@ impl EyeDomePass {
                         write_depth: true,
                         ..DepthStencil::NONE
                     },
-                    eye_dome: &self.blank,
-                    is_from_head: false,
                 };
                 encoder.viewport(area, 1.0);
                 encoder.scissor(area);
                 let view = SubView::root(self.head, matrix, false, &[], Vec2::splat(side as f32));
-                points.draw(drawing, view.sight_test(), encoder)
+                points.draw(drawing, EyeDome { set: &self.blank, is_from_head: false }, view.sight_test(), encoder)
             };
             let list = graph.command_list(LIST.clone());
             graph.pass(list, "eye dome", Some(area), record).depth(&mut handle, BLACK);

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use glam::Vec4;
 use polycave_gpu::{Buffer, DrawCommand, Encoder, Result, StreamPlace, TargetFormats, vk};
 use polycave_scene::visibility::{Draw, Geometry, OcclusionPredicate};
 use polycave_scene::{Instance, Topology};
@@ -11,7 +12,7 @@ use super::pose::PosePass;
 use crate::facet_job::FacetJob;
 use crate::pipelines::{Purpose, Variants};
 use crate::resources::{GpuBatch, Resources};
-use crate::shading::Features;
+use crate::shading::{Features, ViewConstants};
 
 /// The vertex streams, as in `MESH_STREAMS`.
 const INSTANCE_STREAM: usize = 0;
@@ -35,6 +36,8 @@ pub(crate) struct MeshDrawer<'a> {
     pub variants: Variants,
     /// Whether one command may make many draws.
     pub uses_multi_draw: bool,
+    /// The section plane's equation.
+    pub section: Vec4,
     pub tally: &'a Tally,
 }
 
@@ -44,14 +47,23 @@ pub(super) struct Drawing<'a> {
     pub job: &'a FacetJob,
     pub targets: TargetFormats,
     pub purpose: Purpose,
+    pub constants: ViewConstants,
     /// Whether the picture is a mirror image.
     pub is_mirrored: bool,
     /// Given if each draw is to be skipped, by an indirect count, when a query has found nothing.
     pub predicate: Option<(&'a Buffer, OcclusionPredicate)>,
 }
 
+impl Drawing<'_> {
+    /// The same, for meshes that the section plane crosses.
+    fn cut_by(self, section: Vec4) -> Self {
+        let purpose = if self.purpose == Purpose::Surface { Purpose::CutSurface } else { self.purpose };
+        Self { purpose, constants: self.constants.cut_by(section), ..self }
+    }
+}
+
 impl MeshDrawer<'_> {
-    /// Makes a run of the job's draws. The viewport, tests, constants and first set are the caller's to set.
+    /// Makes a run of the job's draws. The viewport, tests and first set are the caller's to set.
     pub(super) fn draw(&self, drawing: Drawing, draws: Range<u32>, encoder: &mut Encoder) -> Result<()> {
         let job = drawing.job;
         let Some(stream) = job.stream.current() else { return Ok(()) };
@@ -61,6 +73,8 @@ impl MeshDrawer<'_> {
 
         let mut first = draws.start as usize;
         for alike in job.states[first..draws.end as usize].chunk_by(|a, b| a == b) {
+            let drawing = if job.draw_list.draws[first].is_cut { drawing.cut_by(self.section) } else { drawing };
+            encoder.push(&self.resources.pipelines.layout, &drawing.constants);
             self.draw_alike(drawing, stream, first..first + alike.len(), encoder)?;
             first += alike.len();
         }
@@ -158,6 +172,7 @@ fn culling(features: Features, purpose: Purpose, geometry: Geometry) -> &'static
         {
             &[vk::CullModeFlags::NONE]
         }
+        Purpose::GlassBacks => &[vk::CullModeFlags::FRONT],
         _ => &[vk::CullModeFlags::BACK],
     }
 }

@@ -4,6 +4,7 @@
 //! frame's graph with what it reads, what it writes, and a closure that records it. The renderer calls both.
 
 mod blend_maps;
+mod caps;
 mod clouds;
 mod custom;
 mod dimmer;

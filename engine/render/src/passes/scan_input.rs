@@ -1,10 +1,23 @@
 //! What the passes of points and splats need to know of a frame.
 
 use glam::{Vec3A, Vec4};
+use polycave_gpu::{DepthStencil, TargetFormats};
 use polycave_scene::{Field, ScanBudget, Snapshot};
 
+use super::meshes::Tally;
 use crate::frame_input::FrameInput;
-use crate::resources::Pace;
+use crate::resources::{Pace, Resources};
+use crate::shading::{ViewConstants, section_equation};
+
+/// Where and how points or splats are drawn.
+#[derive(Clone, Copy)]
+pub(super) struct ScanDrawing<'a> {
+    pub resources: &'a Resources,
+    pub tally: &'a Tally,
+    pub targets: TargetFormats,
+    pub constants: ViewConstants,
+    pub tests: DepthStencil,
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct ScanInput<'a> {
@@ -40,6 +53,11 @@ impl ScanInput<'_> {
             return most;
         }
         ScanBudget { points: asked.points.min(most.points), splats: asked.splats.min(most.splats) }
+    }
+
+    /// The section plane's equation.
+    pub fn section(&self) -> Vec4 {
+        section_equation(self.snapshot(), self.head)
     }
 
     /// The `view.extra` of shaders/glsl/include/scan.glsl.

@@ -101,15 +101,21 @@ impl ShadowMapPass {
         encoder.viewport(self.area(tile), 1.0);
         encoder.scissor(self.area(tile));
         encoder.set(layout, 0, meshes.resources.globals.set());
-        encoder.push(layout, &ViewConstants::new(self.tiles[tile].clip_from_offset, Vec4::W));
         encoder.tests(DepthStencil {
             depth: Some(vk::CompareOp::GREATER_OR_EQUAL),
             write_depth: true,
             ..DepthStencil::NONE
         });
         let job = &self.jobs[tile];
-        let drawing =
-            Drawing { job, targets: SHADOW_TARGETS, purpose: Purpose::MapCaster, is_mirrored: false, predicate: None };
+        let constants = ViewConstants::new(self.tiles[tile].clip_from_offset, Vec4::W);
+        let drawing = Drawing {
+            job,
+            targets: SHADOW_TARGETS,
+            purpose: Purpose::MapCaster,
+            constants,
+            is_mirrored: false,
+            predicate: None,
+        };
         meshes.draw(drawing, 0..job.draw_list.draws.len() as u32, encoder)
     }
 

@@ -7,14 +7,12 @@ use std::time::Duration;
 use bytemuck::{Pod, Zeroable};
 use glam::{Affine3A, Mat4, Vec3A, Vec4};
 use polycave_gpu::{
-    Bound, Buffer, DepthStencil, DescriptorSet, DrawCommand, Encoder, FRAMES_IN_FLIGHT, Memory, Result, TargetFormats,
-    Uploader, vk,
+    Bound, Buffer, DescriptorSet, DrawCommand, Encoder, FRAMES_IN_FLIGHT, Memory, Result, Uploader, vk,
 };
 use polycave_scene::Attention;
 use polycave_scene::splats::{PlacedSplats, Shell, SortRequest, WEDGE_MARGIN, Wedge};
 
-use super::meshes::Tally;
-use super::scan_input::ScanInput;
+use super::scan_input::{ScanDrawing, ScanInput};
 use crate::frame_input::FrameInput;
 use crate::layout::{FacetPlan, ViewLayout};
 use crate::pipelines::PipelineKey;
@@ -35,7 +33,8 @@ struct CaptureUniforms {
     rows: [Vec4; 3],
     first_number: u32,
     first_texel: u32,
-    degree: u32,
+    degree: u16,
+    is_uncut: u16,
     unit: f32,
 }
 
@@ -60,19 +59,8 @@ pub(crate) struct SplatPass {
     /// By job: the wedge that the order has for its facet, unless the viewer has turned or moved out of that.
     wedge_of: Vec<Option<usize>>,
     extra: Vec4,
+    section: Vec4,
     has_warned: bool,
-}
-
-/// Where and how splats are drawn.
-#[derive(Clone, Copy)]
-pub(super) struct SplatDrawing<'a> {
-    pub resources: &'a Resources,
-    pub tally: &'a Tally,
-    pub targets: TargetFormats,
-    pub constants: ViewConstants,
-    pub tests: DepthStencil,
-    /// Its place among the view layout's jobs.
-    pub facet: usize,
 }
 
 impl Active {
@@ -159,21 +147,28 @@ impl SplatPass {
             self.wedge_of.push((is_unmoved && is_within(job, input.frame, sorted_for, index)).then_some(index));
         }
         self.extra = input.extra();
+        self.section = input.section();
         Ok(())
     }
 
-    /// Draws the splats in some shells. The viewport is the caller's to set.
-    pub(super) fn draw(&self, drawing: SplatDrawing, shells: &Range<Shell>, encoder: &mut Encoder) -> Result<()> {
+    /// Draws the splats in some shells, for the view layout's `facet`th job. The viewport is the caller's to set.
+    pub(super) fn draw(
+        &self,
+        drawing: ScanDrawing,
+        facet: usize,
+        shells: &Range<Shell>,
+        encoder: &mut Encoder,
+    ) -> Result<()> {
         let Resources { pipelines, globals, .. } = drawing.resources;
         let Some(active) = &self.active else { return Ok(()) };
         let (Some(order), Some(records)) = (&active.orders.current, &self.records.set) else { return Ok(()) };
-        let list = self.wedge_of[drawing.facet].map_or(&order.lists.all, |wedge| order.lists.of_facet(wedge));
+        let list = self.wedge_of[facet].map_or(&order.lists.all, |wedge| order.lists.of_facet(wedge));
         let run = list.within(shells);
         if run.is_empty() || !pipelines.try_bind(PipelineKey::splats(drawing.targets), encoder)? {
             return Ok(());
         }
         let layout = &pipelines.scans.layout;
-        encoder.push(layout, &ViewConstants { extra: self.extra, ..drawing.constants });
+        encoder.push(layout, &ViewConstants { extra: self.extra, section: self.section, ..drawing.constants });
         for (index, set) in
             [globals.set(), &order.set, records, &active.blocks[active.slot].set].into_iter().enumerate()
         {
@@ -215,6 +210,7 @@ fn write_captures(
             uniforms.rows = [rows.x_axis, rows.y_axis, rows.z_axis];
             uniforms.first_texel = first_texel;
             uniforms.degree = splats.degree().into();
+            uniforms.is_uncut = placed.is_uncut.into();
             uniforms.unit = splats.unit();
         }
         // The count is padded to the array's alignment.

@@ -1,8 +1,8 @@
 //! Records the steps of one view.
 //!
-//! The stencil holds the nesting level of the sub-view that owns each pixel, and [`OUTSIDE`] beyond the facet. Planar
-//! shadows use alpha instead, so nesting has all eight bits. A frame with no nesting needs no stencil: its masks are
-//! depth, nearer than all else.
+//! The stencil holds one more than the nesting level of the sub-view that owns each pixel, and [`OUTSIDE`] beyond the
+//! facet. Caps count upward from there, and planar shadows use alpha instead. A frame with no nesting or section needs
+//! no stencil: its masks are depth, nearer than all else.
 
 use std::ops::Range;
 
@@ -12,19 +12,20 @@ use polycave_rig::PixelRect;
 use polycave_scene::Mirror;
 use polycave_scene::visibility::{Action, Flattening, OcclusionPredicate, Rect, Step, SubView};
 
-use super::clouds::{CloudPass, PointDrawing};
+use super::clouds::{CloudPass, EyeDome};
 use super::eye_dome::EyeDomePass;
 use super::frame_graph::rect_2d;
 use super::meshes::{Drawing, MeshDrawer};
 use super::point_size;
+use super::scan_input::ScanDrawing;
 use super::sky::Sky;
-use super::splats::{SplatDrawing, SplatPass};
+use super::splats::SplatPass;
 use crate::facet_job::FacetJob;
 use crate::pipelines::{Blend, PipelineKey, Program, Purpose};
 use crate::shading::ViewConstants;
 
 /// The stencil value beyond the facet.
-const OUTSIDE: u32 = 0xff;
+const OUTSIDE: u32 = 0;
 /// Brings glass toward the eye by this share of its distance, so that it wins over a wall that it is flush with.
 const GLASS_BIAS: f32 = 1.0001;
 /// Puts the depth of solid pixels a little farther off, so that what is flush with them still blends over them.
@@ -124,9 +125,13 @@ impl ViewRecorder<'_> {
     }
 
     /// Tests that pass only on the pixels of sub-views at one level.
-    fn within(&self, level: u32) -> DepthStencil {
+    pub fn within(&self, level: u32) -> DepthStencil {
         let has_stencil = self.targets.depth != Some(vk::Format::D32_SFLOAT);
-        DepthStencil { stencil: has_stencil.then_some(vk::CompareOp::EQUAL), reference: level, ..DepthStencil::NONE }
+        DepthStencil {
+            stencil: has_stencil.then_some(vk::CompareOp::EQUAL),
+            reference: level + 1,
+            ..DepthStencil::NONE
+        }
     }
 
     /// Sets all the state for a draw that is not a mesh.
@@ -183,15 +188,15 @@ impl ViewRecorder<'_> {
 }
 
 /// Records one step.
-struct StepRecorder<'a, 'e> {
-    view: &'a ViewRecorder<'a>,
-    sub_view: &'a SubView,
+pub(super) struct StepRecorder<'a, 'e> {
+    pub view: &'a ViewRecorder<'a>,
+    pub sub_view: &'a SubView,
     /// What its meshes are skipped by, where that takes indirect draws.
     predicate: Option<(&'a Buffer, OcclusionPredicate)>,
-    encoder: &'a mut Encoder<'e>,
+    pub encoder: &'a mut Encoder<'e>,
 }
 
-impl StepRecorder<'_, '_> {
+impl<'a> StepRecorder<'a, '_> {
     fn record(&mut self, action: &Action) -> Result<()> {
         let style = self.view.style;
         let points = point_size::sizing(self.sub_view, style.point_size, self.view.point_angle);
@@ -200,17 +205,15 @@ impl StepRecorder<'_, '_> {
         let visible = DepthStencil { depth: NEARER, ..own_pixels };
         let surface = if self.sub_view.cut.is_some() { Purpose::CutSurface } else { Purpose::Surface };
         match action.clone() {
+            Action::Caps { solids, caps } => self.caps(solids, caps, constants),
             Action::Opaque(draws) => {
                 self.meshes(draws, surface, constants, DepthStencil { write_depth: true, ..visible })
             }
             Action::Points => self.points(constants, DepthStencil { write_depth: true, ..visible }),
             Action::Splats { shells, side } => {
                 let cut = side.map_or(Vec4::W, |side| side.equation(style.origin));
-                let constants = ViewConstants { cut, ..constants };
-                let MeshDrawer { resources, tally, .. } = style.meshes;
-                let ViewRecorder { targets, facet, .. } = *self.view;
-                let drawing = SplatDrawing { resources, tally, targets, constants, tests: visible, facet };
-                style.splats.draw(drawing, &shells, self.encoder)
+                let drawing = self.scan_drawing(ViewConstants { cut, ..constants }, visible);
+                style.splats.draw(drawing, self.view.facet, &shells, self.encoder)
             }
             Action::SolidPixels(draws) => {
                 let constants = constants.with_depth_scaled(SOLID_BIAS);
@@ -232,7 +235,7 @@ impl StepRecorder<'_, '_> {
         }
     }
 
-    fn meshes(
+    pub fn meshes(
         &mut self,
         draws: Range<u32>,
         purpose: Purpose,
@@ -240,20 +243,23 @@ impl StepRecorder<'_, '_> {
         tests: DepthStencil,
     ) -> Result<()> {
         let ViewRecorder { style, job, targets, .. } = *self.view;
-        self.encoder.push(&style.meshes.resources.pipelines.layout, &constants);
         self.encoder.tests(tests);
-        let drawing = Drawing { job, targets, purpose, is_mirrored: self.sub_view.flipped, predicate: self.predicate };
+        let drawing =
+            Drawing { job, targets, purpose, constants, is_mirrored: self.sub_view.flipped, predicate: self.predicate };
         style.meshes.draw(drawing, draws, self.encoder)
     }
 
     fn points(&mut self, constants: ViewConstants, tests: DepthStencil) -> Result<()> {
-        let ViewRecorder { style, targets, .. } = *self.view;
-        let MeshDrawer { resources, tally, .. } = style.meshes;
-        let eye_dome = style.eye_dome.set();
-        let is_from_head = self.sub_view.level == 0;
-        let drawing = PointDrawing { resources, tally, targets, constants, tests, eye_dome, is_from_head };
+        let style = self.view.style;
+        let eye_dome = EyeDome { set: style.eye_dome.set(), is_from_head: self.sub_view.level == 0 };
         let sees = self.sub_view.sight_test();
-        style.points.draw(drawing, |bounds| !style.culls || sees(bounds), self.encoder)
+        let drawing = self.scan_drawing(constants, tests);
+        style.points.draw(drawing, eye_dome, |bounds| !style.culls || sees(bounds), self.encoder)
+    }
+
+    fn scan_drawing(&self, constants: ViewConstants, tests: DepthStencil) -> ScanDrawing<'a> {
+        let MeshDrawer { resources, tally, .. } = self.view.style.meshes;
+        ScanDrawing { resources, tally, targets: self.view.targets, constants, tests }
     }
 
     fn wash(&mut self, blend: Blend, color: Vec4, tests: DepthStencil) -> Result<()> {

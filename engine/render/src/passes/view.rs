@@ -154,6 +154,7 @@ fn declare_steps<'a>(
     let ViewRecorder { style, job, .. } = recorder;
     for step in &job.draw_list.steps[steps.start as usize..steps.end as usize] {
         let name = match step.action {
+            Action::Caps { .. } => "caps",
             Action::Opaque(_) => "opaque",
             Action::Points => "points",
             Action::Splats { .. } => "splats",

@@ -15,6 +15,7 @@ use crate::shading::Features;
 const VEC2: vk::Format = vk::Format::R32G32_SFLOAT;
 const VEC3: vk::Format = vk::Format::R32G32B32_SFLOAT;
 const VEC4: vk::Format = vk::Format::R32G32B32A32_SFLOAT;
+const UVEC4: vk::Format = vk::Format::R32G32B32A32_UINT;
 
 /// The targets on which a ramp would show bands, unless it is dithered.
 const EIGHT_BIT_SRGB: [vk::Format; 3] =
@@ -27,10 +28,7 @@ const fn per_vertex(attributes: &'static [(vk::Format, u32)]) -> VertexStream {
 /// Instances, positions, normals, two sets of coordinates, colours, and each instance's row in the table of materials.
 /// Must match instance.glsl and material_table.glsl in shaders/glsl/include.
 const MESH_STREAMS: &[VertexStream] = &[
-    VertexStream {
-        per_instance: true,
-        attributes: &[(VEC4, 0), (VEC4, 16), (VEC4, 32), (vk::Format::R32G32B32A32_UINT, 48)],
-    },
+    VertexStream { per_instance: true, attributes: &[(VEC4, 0), (VEC4, 16), (VEC4, 32), (UVEC4, 48)] },
     per_vertex(&[(VEC3, 0)]),
     per_vertex(&[(VEC3, 0)]),
     per_vertex(&[(VEC2, 0)]),
@@ -38,6 +36,10 @@ const MESH_STREAMS: &[VertexStream] = &[
     per_vertex(&[(VEC4, 0)]),
     VertexStream { per_instance: true, attributes: &[(vk::Format::R32_UINT, 0)] },
 ];
+const CAP_STREAMS: &[VertexStream] = &[VertexStream {
+    per_instance: true,
+    attributes: &[(VEC4, 0), (VEC4, 16), (VEC4, 32), (UVEC4, 48), (VEC4, 64), (VEC4, 80), (VEC4, 96), (VEC4, 112)],
+}];
 const CELL_STREAMS: &[VertexStream] =
     &[VertexStream { per_instance: true, attributes: &[(VEC4, 0), (VEC4, 16), (VEC4, 32), (VEC4, 48), (VEC4, 64)] }];
 const WARP_STREAMS: &[VertexStream] = &[per_vertex(&[(VEC2, 0), (VEC4, 8)])];
@@ -48,6 +50,7 @@ struct Shaders {
     surface: [Shader; 2],
     matte: [Shader; 2],
     caster: [Shader; 2],
+    cap: Shader,
     points: [Shader; 2],
     splats: [Shader; 2],
     flat: [Shader; 2],
@@ -75,6 +78,7 @@ impl Compiler {
             surface: [shader(spirv::SURFACE_VERT)?, shader(spirv::SURFACE_FRAG)?],
             matte: [shader(spirv::MATTE_VERT)?, shader(spirv::MATTE_FRAG)?],
             caster: [shader(spirv::CASTER_VERT)?, shader(spirv::CASTER_FRAG)?],
+            cap: shader(spirv::CAP_VERT)?,
             points: [shader(spirv::POINTS_VERT)?, shader(spirv::POINTS_FRAG)?],
             splats: [shader(spirv::SPLATS_VERT)?, shader(spirv::SPLATS_FRAG)?],
             flat: [shader(spirv::FLAT_VERT)?, shader(spirv::FLAT_FRAG)?],
@@ -113,6 +117,7 @@ impl Compiler {
             surface,
             matte,
             caster,
+            cap,
             points,
             splats,
             flat,
@@ -141,6 +146,7 @@ impl Compiler {
             Program::Caster(features) => {
                 (&caster[0], (!features.is_empty()).then_some(&caster[1]), MESH_STREAMS, features.constants()[0])
             }
+            Program::Cap(features) => (cap, Some(&surface[1]), CAP_STREAMS, features.constants()[0]),
             Program::Points => (&points[0], Some(&points[1]), CELL_STREAMS, targets.color.is_some().into()),
             Program::Splats => {
                 let is_encoded = targets.color == Some(vk::Format::R8G8B8A8_UNORM);
@@ -169,7 +175,7 @@ impl Compiler {
             Program::Warp(_) => {
                 constants.push(targets.color.is_some_and(|format| EIGHT_BIT_SRGB.contains(&format)).into())
             }
-            Program::Surface(features, ..) => constants.push(features.constants()[1]),
+            Program::Surface(features, ..) | Program::Cap(features) => constants.push(features.constants()[1]),
             _ => {}
         }
         let layout =

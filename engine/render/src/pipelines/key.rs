@@ -39,6 +39,8 @@ pub(crate) enum Program {
     /// A mesh's depth and stencil alone.
     Glass,
     Caster(Features),
+    /// The rectangles that close what the section plane has cut.
+    Cap(Features),
     /// A cloud's points, or with no colour target their depths alone.
     Points,
     Splats,

@@ -123,11 +123,12 @@ impl Listing<'_> {
     fn add_needed(&self, keys: &mut Vec<PipelineKey>) {
         let snapshot = self.context.snapshot;
         let [planar, mapped] = [Shadows::Planar, Shadows::Map].map(|kind| throws(self.context, kind));
+        let has_section = snapshot.environment().section.is_some();
         for style in self.styles {
             let is_solid = style.topology == Topology::Triangles;
             let purposes = [
                 Some(if style.is_overlay { Purpose::Overlay } else { Purpose::Surface }),
-                snapshot.has_apertures().then_some(Purpose::CutSurface),
+                (snapshot.has_apertures() || has_section).then_some(Purpose::CutSurface),
                 (planar && style.receives_shadows).then_some(Purpose::Light),
                 (planar && is_solid).then_some(Purpose::PlanarCaster),
                 (mapped && is_solid).then_some(Purpose::MapCaster),
@@ -143,6 +144,11 @@ impl Listing<'_> {
         }
         if snapshot.has_apertures() {
             self.add_nesting(keys);
+        }
+        if has_section {
+            keys.push(self.key(Program::Glass, Blend::Nothing));
+            keys.push(self.key(Program::Wash, Blend::Nothing));
+            keys.push(self.key(self.variants.cap_program(), Blend::Replace));
         }
         self.add_scans(keys);
     }

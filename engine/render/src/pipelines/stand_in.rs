@@ -46,6 +46,7 @@ pub(super) fn difference(wanted: PipelineKey, ready: PipelineKey) -> Option<Diff
         (Program::Sky(kind, features), Program::Sky(other_kind, other)) if kind == other_kind => {
             Some(by_options((features ^ other).bits()))
         }
+        (Program::Cap(features), Program::Cap(other)) => Some(by_options((features ^ other).bits())),
         // A correction that is not wanted has no values to work from.
         (Program::Warp(bits), Program::Warp(other)) => {
             let has_same_shape = bits & WARP_SHAPE_BITS == other & WARP_SHAPE_BITS;

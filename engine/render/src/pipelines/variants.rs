@@ -16,7 +16,7 @@ pub(crate) const SHADOW_TARGETS: TargetFormats =
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
     Surface,
-    /// The same, in a sub-view that a mirror's or portal's plane cuts.
+    /// The same, in a sub-view that a mirror's or portal's plane cuts, or where the section plane does.
     CutSurface,
     /// One light's share of a receiver.
     Light,
@@ -25,7 +25,10 @@ pub(crate) enum Purpose {
     /// The depth of a blended surface's wholly opaque pixels.
     SolidPixels,
     Overlay,
+    /// Depth and stencil alone.
     Glass,
+    /// The same, for the backs of faces.
+    GlassBacks,
     PlanarCaster,
     MapCaster,
 }
@@ -53,6 +56,12 @@ impl Variants {
 
     pub fn sky_program(&self, kind: SkyKind) -> Program {
         Program::Sky(kind, self.features & Features::TONE_MAPPING)
+    }
+
+    /// Caps are lit by the environment, if there is one.
+    pub fn cap_program(&self) -> Program {
+        let physical = Features::PHYSICAL.when(self.features.contains(Features::ENVIRONMENT));
+        Program::Cap((Features::LIT | Features::TABLED | physical).within(self.features))
     }
 
     /// Each drawing of a mesh: its pipeline, and which of the user's passes it is, if any.
@@ -99,7 +108,7 @@ impl Variants {
                 ),
                 Blend::Over,
             ),
-            Purpose::Glass => (Program::Glass, Blend::Nothing),
+            Purpose::Glass | Purpose::GlassBacks => (Program::Glass, Blend::Nothing),
             Purpose::PlanarCaster => (Program::Caster(style.features.as_caster() | Features::FLATTENED), Blend::Shade),
             Purpose::MapCaster => (Program::Caster(style.features.as_caster()), Blend::Nothing),
         };

@@ -48,7 +48,8 @@ pub(crate) struct Materials {
     device: Arc<Device>,
     copies: Copies<Material, GpuMaterial>,
     filter: Filter,
-    blank_set: Arc<DescriptorSet>,
+    /// For shaders that take their colours from elsewhere.
+    pub blank_set: Arc<DescriptorSet>,
     rows: Vec<MaterialColors>,
     free_rows: FreeRows,
     /// Those that the table on the GPU still lacks.

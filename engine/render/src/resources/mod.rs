@@ -45,7 +45,7 @@ pub(crate) struct Resources {
     pub batches: Batches,
     pub globals: Globals,
     meshes: Meshes,
-    materials: Materials,
+    pub materials: Materials,
     textures: Textures,
 }
 

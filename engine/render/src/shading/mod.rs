@@ -5,5 +5,6 @@ mod uniforms;
 
 pub(crate) use features::{Features, SkyKind, throws};
 pub(crate) use uniforms::{
-    FrameUniforms, LightUniforms, MaterialColors, MaterialUniforms, TileUniforms, ViewConstants,
+    CapInstance, FrameUniforms, LightUniforms, MaterialColors, MaterialUniforms, TileUniforms, ViewConstants,
+    section_equation,
 };

@@ -3,10 +3,10 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec3, Vec3A, Vec4};
-use polycave_scene::visibility::{Context, MAX_SHADOW_TILES, ShadowTile, SubView};
+use polycave_scene::visibility::{Cap, Context, MAX_SHADOW_TILES, ShadowTile, SubView};
 use polycave_scene::{
-    Alpha, Falloff, FogCurve, LISTED_LIGHTS, LayerSlot, Layers, LightKind, MOST_LAYER_MAPS, Map, Material, PlacedLight,
-    Shading, Slot,
+    Alpha, Falloff, FogCurve, Instance, LISTED_LIGHTS, LayerSlot, Layers, LightKind, MOST_LAYER_MAPS, Map, Material,
+    PlacedLight, Shading, Slot, Snapshot,
 };
 
 /// Shaders' clock starts again after this many seconds, before single precision makes it jerky.
@@ -20,12 +20,13 @@ pub(crate) struct ViewConstants {
     pub eye: Vec4,
     pub cut: Vec4,
     pub extra: Vec4,
+    pub section: Vec4,
 }
 
 impl ViewConstants {
     /// Constants that cut nothing away.
     pub fn new(clip_from_position: Mat4, extra: Vec4) -> Self {
-        Self { clip_from_position, eye: Vec4::ZERO, cut: Vec4::W, extra }
+        Self { clip_from_position, eye: Vec4::ZERO, cut: Vec4::W, extra, section: Vec4::W }
     }
 
     pub fn of_sub_view(sub_view: &SubView, origin: Vec3A, extra: Vec4) -> Self {
@@ -35,13 +36,25 @@ impl ViewConstants {
             eye: eye.extend(1.0),
             cut: sub_view.cut.map_or(Vec4::W, |cut| cut.equation(origin)),
             extra,
+            section: Vec4::W,
         }
+    }
+
+    /// The same, for a mesh that the section plane crosses. That takes the place of the first plane if there is none,
+    /// since users' older vertex shaders know no second.
+    pub fn cut_by(self, section: Vec4) -> Self {
+        if self.cut == Vec4::W { Self { cut: section, ..self } } else { Self { section, ..self } }
     }
 
     /// The same, with every depth multiplied. Above 1, that is nearer to the eye.
     pub fn with_depth_scaled(self, factor: f32) -> Self {
         Self { clip_from_position: Mat4::from_scale(Vec3::new(1.0, 1.0, factor)) * self.clip_from_position, ..self }
     }
+}
+
+/// The plane that has all that the section leaves in front of it, for offsets from `origin`. With none, all is in front.
+pub(crate) fn section_equation(snapshot: &Snapshot, origin: Vec3A) -> Vec4 {
+    snapshot.environment().section.map_or(Vec4::W, |section| section.kept_side().equation(origin))
 }
 
 /// A row of the table of materials.
@@ -67,6 +80,31 @@ impl MaterialColors {
             },
             emission: material.emission.extend(material.relief),
         }
+    }
+}
+
+/// What shaders/glsl/cap.vert knows of a cap.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct CapInstance {
+    instance: Instance,
+    colors: MaterialColors,
+}
+
+impl CapInstance {
+    /// A cap is matte, in its solid's plain colours.
+    pub fn new(cap: &Cap, snapshot: &Snapshot) -> Self {
+        let material = &snapshot.batches()[cap.batch as usize].material;
+        // No metal, and as rough as can be.
+        let mut colors = MaterialColors { finish: Vec4::Y, ..MaterialColors::new(material) };
+        if material.map(Slot::Emission).is_some() {
+            colors.emission = Vec4::ZERO;
+        }
+        if material.shading == Shading::Unlit {
+            colors.emission += std::mem::take(&mut colors.diffuse);
+            colors.ambient = Vec4::ZERO;
+        }
+        Self { instance: cap.instance, colors }
     }
 }
 

@@ -1,5 +1,7 @@
 //! Finds the point that a ray meets. It always looks at the scan's own points, so the answer is the same in every run.
 
+use std::ops::Range;
+
 use glam::{Mat3A, Vec3A};
 
 use super::data::Cloud;
@@ -28,17 +30,17 @@ struct Found {
 }
 
 impl Cloud {
-    /// The first point that a ray passes through within `limit`, with every radius multiplied by `size`.
-    pub(crate) fn cast(&self, origin: Vec3A, direction: Vec3A, limit: f32, size: f32) -> Option<CloudHit> {
+    /// The first point that a ray passes through within a stretch, with every radius multiplied by `size`.
+    pub(crate) fn cast(&self, origin: Vec3A, direction: Vec3A, stretch: Range<f32>, size: f32) -> Option<CloudHit> {
         let mut nearest: Option<Found> = None;
         let mut pending = vec![0];
         // Octants that are taken in this order come nearest first.
         let first_octant = direction.cmplt(Vec3A::ZERO).bitmask() as usize;
         while let Some(index) = pending.pop() {
             let cell = &self.cells()[index as usize];
-            let limit = nearest.map_or(limit, |found| found.distance);
+            let limit = nearest.map_or(stretch.end, |found| found.distance);
             let reach = cell.bounds.grown(cell.radius.max(self.stray_radius()) * size);
-            if !reach.meets_ray(origin, direction, limit) {
+            if !reach.meets_ray(origin + direction * stretch.start, direction, limit - stretch.start) {
                 continue;
             }
             if !cell.is_leaf() {
@@ -49,7 +51,7 @@ impl Cloud {
             self.visit_points(index, |point, radius| {
                 let radius = radius * size;
                 let distance = (point - origin).dot(direction) / direction.length_squared();
-                let is_nearer = distance > 0.0 && distance < nearest.map_or(limit, |found| found.distance);
+                let is_nearer = distance > stretch.start && distance < nearest.map_or(limit, |found| found.distance);
                 if is_nearer && (point - origin - direction * distance).length_squared() <= radius * radius {
                     nearest = Some(Found { distance, point, radius, cell: index });
                 }

@@ -25,6 +25,8 @@ pub struct PlacedCloud {
     pub transform: Affine3A,
     /// Whether it is drawn in full however far away it is, as far as the budget goes.
     pub is_exact: bool,
+    /// Whether the section plane leaves it whole.
+    pub is_uncut: bool,
 }
 
 /// A cell that is to be drawn, or whose children are.

@@ -29,7 +29,13 @@ fn cloud(points: Vec<ScanPoint>) -> Cloud {
 }
 
 fn placed(cloud: Cloud) -> [PlacedCloud; 1] {
-    [PlacedCloud { cloud: Arc::new(cloud), look: CloudLook::default(), transform: Affine3A::IDENTITY, is_exact: false }]
+    [PlacedCloud {
+        cloud: Arc::new(cloud),
+        look: CloudLook::default(),
+        transform: Affine3A::IDENTITY,
+        is_exact: false,
+        is_uncut: false,
+    }]
 }
 
 struct Disc {
@@ -105,7 +111,7 @@ fn a_stray_at_zero_does_not_round_a_small_scan() {
     points.push(point(DVec3::ZERO));
     let cloud = cloud(points);
     let start = (SITE + DVec3::new(0.1, 0.5, 0.1) - cloud.summary().origin.0).as_vec3a();
-    assert!((cloud.cast(start, Vec3A::NEG_Y, f32::MAX, 1.0).unwrap().distance - 0.5).abs() < 1e-3);
+    assert!((cloud.cast(start, Vec3A::NEG_Y, 0.0..f32::MAX, 1.0).unwrap().distance - 0.5).abs() < 1e-3);
 }
 
 #[test]
@@ -138,7 +144,7 @@ fn strays_and_heaps_spoil_nothing() {
     assert!((0.007..0.012).contains(&cloud.stray_radius()), "{}", cloud.stray_radius());
 
     let start = (SITE + DVec3::new(0.503, 0.5, 1.2) - cloud.summary().origin.0).as_vec3a();
-    let hit = cloud.cast(start, Vec3A::NEG_Y, f32::MAX, 1.0).unwrap();
+    let hit = cloud.cast(start, Vec3A::NEG_Y, 0.0..f32::MAX, 1.0).unwrap();
     assert!((hit.distance - 0.5).abs() < 1e-4, "{hit:?}");
 }
 

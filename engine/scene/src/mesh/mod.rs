@@ -1,5 +1,6 @@
 //! Geometry: vertices, and the tree of clusters that lets a view draw only part of them.
 
+mod closure;
 mod cluster;
 mod data;
 mod deform;
@@ -15,6 +16,7 @@ use glam::Vec3A;
 use serde::{Deserialize, Serialize};
 
 use crate::bounds::Aabb;
+pub(crate) use closure::Closure;
 pub(crate) use cluster::{Cluster, NormalCone};
 pub use data::{Attributes, Influence, MOST_JOINTS, MeshData, Morph, Topology};
 pub use detail::{Detail, Effort};
@@ -55,6 +57,8 @@ pub struct Mesh {
     occluders: OnceLock<Vec<Occluder>>,
     #[serde(skip)]
     cover: OnceLock<f32>,
+    #[serde(skip)]
+    closure: OnceLock<Closure>,
     #[serde(skip)]
     reach: OnceLock<deform::Reach>,
 }
@@ -101,6 +105,7 @@ impl Mesh {
             detail: OnceLock::new(),
             occluders: OnceLock::new(),
             cover: OnceLock::new(),
+            closure: OnceLock::new(),
             reach: OnceLock::new(),
         }
     }
@@ -217,6 +222,11 @@ impl Mesh {
             self.find_large_triangles(|corners| largest = largest.max(doubled_area(corners)));
             largest.sqrt()
         })
+    }
+
+    /// Whether it closes around a solid, alone or with others.
+    pub(crate) fn closure(&self) -> Closure {
+        *self.closure.get_or_init(|| self.triangles().map(Closure::of_triangle).sum())
     }
 
     /// Its large convex parts.

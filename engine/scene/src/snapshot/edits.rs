@@ -54,6 +54,7 @@ impl Snapshot {
             casts_shadows: traits.casts_shadows && mesh.data().topology == Topology::Triangles,
             is_solid: traits.is_solid,
             is_exact: traits.is_exact,
+            is_uncut: traits.is_uncut || traits.is_overlay,
         }
     }
 

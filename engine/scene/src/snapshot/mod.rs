@@ -4,6 +4,7 @@
 mod aids;
 mod batches;
 mod build;
+mod cap_layers;
 mod edits;
 mod light_grid;
 mod lights;
@@ -13,10 +14,13 @@ mod queries;
 mod rooms;
 mod scans;
 #[cfg(test)]
+mod section_tests;
+mod solids;
+#[cfg(test)]
 mod tests;
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{Affine3A, Mat4, Vec3, Vec3A, Vec4};
 use rustc_hash::FxHashMap;
@@ -40,6 +44,7 @@ pub use placed_light::PlacedLight;
 pub use poses::Pose;
 pub use queries::Pick;
 pub(crate) use rooms::{RoomSet, Rooms};
+pub(crate) use solids::CutSolid;
 
 /// How far a user's vertex shader may move a vertex and still be culled rightly, as a share of the object's radius.
 const STRAY: f32 = 0.25;
@@ -84,6 +89,8 @@ pub(crate) struct Item {
     pub texturing: Texturing,
     /// Whether it is always drawn in full detail.
     pub is_exact: bool,
+    /// Whether the section plane leaves it whole.
+    pub is_uncut: bool,
     pub casts_shadows: bool,
     pub is_solid: bool,
     /// The most that its transform stretches anything.
@@ -164,6 +171,7 @@ pub struct Snapshot {
     scans: Vec<scans::ShownScan>,
     batches: Batches,
     lights: Lights,
+    cut_solids: OnceLock<Vec<CutSolid>>,
     pub(crate) items: Vec<Item>,
     /// By item.
     pub(crate) instances: Vec<Instance>,
@@ -193,6 +201,7 @@ impl Snapshot {
         self.lights.dim(moment.time);
         self.moment = Some(moment);
         self.environment.clone_from(&world.environment);
+        self.cut_solids.take();
         self.viewing = world.viewing;
         let latest = |pass: &ScreenPass| {
             Some(ScreenPass { fragment: world.latest(&pass.fragment), ..pass.clone() }).filter(ScreenPass::is_sound)

@@ -6,10 +6,10 @@ use std::collections::BinaryHeap;
 use glam::{Affine3A, Vec3, Vec3A};
 
 use super::scans::ShownScan;
-use super::{Role, Snapshot};
+use super::{CutSolid, Role, Snapshot};
 use crate::bounds::Aabb;
 use crate::bvh::{Overlap, Volume};
-use crate::mesh::Mesh;
+use crate::mesh::{Hit, Mesh};
 use crate::node_id::NodeId;
 use crate::scan::Scan;
 use crate::world::RoomId;
@@ -29,7 +29,7 @@ pub struct Pick {
     pub distance: f32,
     /// Of the triangle, on the ray's side.
     pub normal: Vec3,
-    /// The triangle's corners, in the world. In a cloud, all three are the point that was met.
+    /// The triangle's corners, in the world. In a cloud or on a cap, all three are the point that was met.
     pub corners: [Vec3; 3],
 }
 
@@ -59,7 +59,8 @@ impl Snapshot {
         items.map(|item| self.bounds[item as usize]).fold(self.scan_bounds(Some(id)), Aabb::union)
     }
 
-    /// The nearest solid surface or point that faces a ray within `limit`, leaving out `except` and all under it.
+    /// The nearest solid surface or point that faces a ray within `limit`, leaving out `except` and all under it,
+    /// and what the section plane has cut away.
     pub fn pick(&self, origin: Vec3, direction: Vec3, limit: f32, except: Option<NodeId>) -> Option<Pick> {
         let surface = self.pick_among(origin, direction, limit, |item| {
             self.items[item as usize].is_solid && !self.is_item_under(item, except)
@@ -90,7 +91,9 @@ impl Snapshot {
             let transform = self.transform_of(shown);
             let inverse = transform.inverse();
             let from = inverse.transform_point3a(origin);
-            let Some(hit) = cloud.cast(from, inverse.matrix3 * direction, limit, look.size) else { continue };
+            let section = self.environment.section.filter(|_| !shown.traits.is_uncut);
+            let stretch = section.map_or(0.0..limit, |section| section.kept_stretch(origin, direction, limit));
+            let Some(hit) = cloud.cast(from, inverse.matrix3 * direction, stretch, look.size) else { continue };
             let normal = (inverse.matrix3.transpose() * hit.normal).normalize_or_zero();
             limit = hit.distance;
             nearest = Some(Pick {
@@ -104,37 +107,66 @@ impl Snapshot {
     }
 
     fn pick_among(&self, origin: Vec3, direction: Vec3, limit: f32, wanted: impl Fn(u32) -> bool) -> Option<Pick> {
-        let (origin, direction, mut nearest) = (Vec3A::from(origin), Vec3A::from(direction), None::<Pick>);
+        let (origin, direction) = (Vec3A::from(origin), Vec3A::from(direction));
+        let mut nearest = self.pick_cap(origin, direction, limit, &wanted);
         let test = |volume: &Volume| {
             if volume.bounds.meets_ray(origin, direction, limit) { Overlap::Partly } else { Overlap::Outside }
         };
         self.bvh.search(test, |item, _, _| {
-            if !wanted(item) {
+            let limit = nearest.map_or(limit, |pick| pick.distance);
+            let stretch = self.section_of(item).map_or(0.0..limit, |cut| cut.kept_stretch(origin, direction, limit));
+            if stretch.is_empty() || !wanted(item) {
                 return;
             }
-            let (batch, transform) =
-                (&self.batches()[self.items[item as usize].batch as usize], self.item_transform(item));
-            let posed = batch
-                .pose
-                .map(|pose| &self.poses[pose as usize])
-                .map(|pose| Mesh::new(batch.mesh.posed(&pose.palette, &pose.weights)));
-            let (inverse, limit) = (transform.inverse(), nearest.map_or(limit, |pick| pick.distance));
-            let (from, along) = (inverse.transform_point3a(origin), inverse.matrix3 * direction);
-            let Some(hit) =
-                posed.as_ref().unwrap_or(&batch.mesh).cast_facing(from, along, limit, batch.material.two_sided)
-            else {
+            let start = origin + direction * stretch.start;
+            let is_two_sided = self.batch_of(item).material.two_sided;
+            let Some(hit) = self.cast_at_item(item, start, direction, stretch.end - stretch.start, is_two_sided) else {
                 return;
             };
+            let transform = self.item_transform(item);
             let [a, b, c] = hit.corners.map(|corner| Vec3::from(transform.transform_point3a(corner)));
             let normal = (b - a).cross(c - a).normalize_or_zero();
             nearest = Some(Pick {
                 node: self.items[item as usize].node,
-                distance: hit.distance,
+                distance: stretch.start + hit.distance,
                 normal: normal * -normal.dot(direction.into()).signum(),
                 corners: [a, b, c],
             });
         });
         nearest
+    }
+
+    /// Where a ray in the world meets an item, as that is posed. The hit's corners are in the item's own frame.
+    fn cast_at_item(&self, item: u32, origin: Vec3A, direction: Vec3A, limit: f32, two_sided: bool) -> Option<Hit> {
+        let batch = self.batch_of(item);
+        let pose = batch.pose.map(|pose| &self.poses[pose as usize]);
+        let posed = pose.map(|pose| Mesh::new(batch.mesh.posed(&pose.palette, &pose.weights)));
+        let inverse = self.item_transform(item).inverse();
+        let mesh = posed.as_ref().unwrap_or(&batch.mesh);
+        mesh.cast_facing(inverse.transform_point3a(origin), inverse.matrix3 * direction, limit, two_sided)
+    }
+
+    /// The cap that a ray meets as it comes through the section plane.
+    fn pick_cap(&self, origin: Vec3A, direction: Vec3A, limit: f32, wanted: impl Fn(u32) -> bool) -> Option<Pick> {
+        let section = self.environment.section?;
+        let stretch = section.kept_stretch(origin, direction, limit);
+        if stretch.is_empty() || stretch.start == 0.0 {
+            return None;
+        }
+        let point = origin + direction * stretch.start;
+        // From within a solid, the first of its faces that a ray meets shows its back.
+        let holds_point = |solid: &&CutSolid| {
+            let hits = solid.items.iter().filter_map(|&item| self.cast_at_item(item, point, direction, f32::MAX, true));
+            hits.min_by(|a, b| a.distance.total_cmp(&b.distance)).is_some_and(|hit| !hit.from_front)
+        };
+        let near = self.cut_solids().iter().filter(|solid| solid.bounds.distance(point) == 0.0);
+        let topmost = near.filter(|solid| wanted(solid.items[0])).rfind(holds_point)?;
+        Some(Pick {
+            node: self.items[topmost.items[0] as usize].node,
+            distance: stretch.start,
+            normal: section.normal,
+            corners: [point.into(); 3],
+        })
     }
 
     /// Reports, in the world, the triangles near a box that stop a walker. Those of figures do not.

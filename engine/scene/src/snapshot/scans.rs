@@ -53,7 +53,8 @@ impl Snapshot {
         self.scans.iter().filter_map(|shown| {
             let Scan::Cloud(cloud, look) = &shown.scan else { return None };
             let transform = self.transform_of(shown);
-            Some(PlacedCloud { cloud: cloud.clone(), look: *look, transform, is_exact: shown.traits.is_exact })
+            let Traits { is_exact, is_uncut, .. } = shown.traits;
+            Some(PlacedCloud { cloud: cloud.clone(), look: *look, transform, is_exact, is_uncut })
         })
     }
 
@@ -63,7 +64,8 @@ impl Snapshot {
             let Scan::Splats(splats) = &shown.scan else { return None };
             let node = self.places[shown.place as usize].id;
             let transform = self.transform_of(shown);
-            Some(PlacedSplats { node, splats: splats.clone(), transform, is_exact: shown.traits.is_exact })
+            let Traits { is_exact, is_uncut, .. } = shown.traits;
+            Some(PlacedSplats { node, splats: splats.clone(), transform, is_exact, is_uncut })
         })
     }
 

@@ -34,6 +34,8 @@ pub struct PlacedSplats {
     pub transform: Affine3A,
     /// Whether none are merged however far away they are, as far as the budget goes.
     pub is_exact: bool,
+    /// Whether the section plane leaves it whole.
+    pub is_uncut: bool,
 }
 
 /// A thin layer of space around the viewer. Blended meshes are drawn between the splats of two shells.

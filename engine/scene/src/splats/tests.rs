@@ -34,7 +34,13 @@ fn ball(count: u32) -> Capture {
 fn request(capture: &Capture, head: Vec3A, tolerance: f32) -> SortRequest {
     let splats = Arc::new(Splats::new(capture).unwrap());
     SortRequest {
-        captures: vec![PlacedSplats { node: NodeId::fresh(), splats, transform: Affine3A::IDENTITY, is_exact: false }],
+        captures: vec![PlacedSplats {
+            node: NodeId::fresh(),
+            splats,
+            transform: Affine3A::IDENTITY,
+            is_exact: false,
+            is_uncut: false,
+        }],
         attention: Attention::all_around(head, tolerance),
         budget: u32::MAX,
         wedges: Vec::new(),

@@ -12,12 +12,15 @@ use super::{Context, Draw, DrawList, Geometry};
 use crate::bounds::{Aabb, most_stretch};
 use crate::bvh::Overlap;
 use crate::mesh::{Cluster, Hierarchy, NormalCone, Texturing, WIDEST_TOLERANCE};
+use crate::section::Remains;
 
 /// A view, in a mesh's own space.
 struct LocalView<'a> {
     sight: &'a Sight<'a>,
     transform: Affine3A,
     frusta: SmallVec<[Frustum; 2]>,
+    /// What the section plane leaves, if it crosses the mesh.
+    kept: Option<Frustum>,
     drops_backs: bool,
     head: Vec3A,
     tolerance: Tolerance,
@@ -26,6 +29,9 @@ struct LocalView<'a> {
 
 impl LocalView<'_> {
     fn test(&self, bounds: &Aabb, cone: Option<NormalCone>, around: Exposure) -> Option<Exposure> {
+        if self.kept.as_ref().is_some_and(|kept| kept.test(bounds) == Overlap::Outside) {
+            return None;
+        }
         let mut exposure = around;
         if around.crosses_frusta {
             match test_any(&self.frusta, bounds) {
@@ -108,7 +114,10 @@ impl DrawList {
         // Terrain's tiles may stray far, so they must throw the shadows of just those that are seen.
         let scrutiny = if snapshot.mesh_of(item).has_stand_ins() { Scrutiny::Direct } else { sight.scrutiny };
         let tolerance = scrutiny.tolerance(context, sight.head, &snapshot.bounds[item as usize]);
+        let section = snapshot.section_of(item).filter(|_| snapshot.remains_of(item) != Remains::All);
+        let kept = section.map(|section| Frustum::new(sight.head, &[section.kept_side().equation(sight.head)]));
         let view = LocalView {
+            kept: kept.map(|kept| kept.in_object(&transform, &inverse)),
             sight,
             transform,
             frusta: sight.frusta.iter().map(|frustum| frustum.in_object(&transform, &inverse)).collect(),
@@ -138,6 +147,7 @@ impl DrawList {
                     indices: indices.clone(),
                     instances: instance..instance + 1,
                     flipped: info.flipped,
+                    is_cut: section.is_some(),
                     order,
                 }),
             }

@@ -11,6 +11,7 @@ use super::tolerance::Scrutiny;
 use super::{Context, Draw, DrawList, Geometry};
 use crate::bounds::Aabb;
 use crate::mesh::{MOST_LEVELS, Topology};
+use crate::section::Remains;
 use crate::snapshot::Instance;
 
 /// A large mesh that spans less than this, as radius over distance, is instanced whole.
@@ -27,12 +28,19 @@ const _: () = assert!(MOST_LEVELS < 16);
 pub(super) struct Sorter {
     /// Items to draw whole. From the top: 22 bits of batch, 1 of winding, 4 of level, 15 of distance and 22 of item.
     whole: Vec<u64>,
+    /// The same, for those that the section plane crosses.
+    cut: Vec<u64>,
     clustered: Vec<(u32, Exposure)>,
 }
 
 impl Sorter {
     #[inline]
     pub fn add(&mut self, context: &Context, sight: &Sight, item: u32, bounds: &Aabb, exposure: Exposure) {
+        let list = match context.snapshot.remains_of(item) {
+            Remains::All => &mut self.whole,
+            Remains::Part => &mut self.cut,
+            Remains::Nothing => return,
+        };
         let info = &context.snapshot.items[item as usize];
         let allowed = sight.scrutiny.tolerance(context, sight.head, bounds).within(bounds);
         let radius = bounds.radius();
@@ -49,7 +57,7 @@ impl Sorter {
             }
         }
         let group = u64::from(info.batch) << 5 | u64::from(info.flipped) << 4 | level as u64;
-        self.whole.push(group << GROUP_SHIFT | u64::from(rank(distance)) << ITEM_BITS | u64::from(item));
+        list.push(group << GROUP_SHIFT | u64::from(rank(distance)) << ITEM_BITS | u64::from(item));
     }
 }
 
@@ -80,6 +88,7 @@ impl Context<'_> {
             indices: coarse.map_or_else(own, |level| level.indices.clone()),
             instances,
             flipped: false,
+            is_cut: false,
             order: 0,
         }
     }
@@ -92,7 +101,8 @@ impl DrawList {
         let instance = context.instance(item);
         let first = self.instances.len() as u32;
         self.instances.push(Instance { lights: instance.lights & lights, ..instance });
-        self.draws.push(Draw { flipped: info.flipped, ..context.whole_draw(info.batch, 0, first..first + 1) });
+        let is_cut = context.snapshot.remains_of(item) != Remains::All;
+        self.draws.push(Draw { flipped: info.flipped, is_cut, ..context.whole_draw(info.batch, 0, first..first + 1) });
         self.draws.len() as u32 - 1..self.draws.len() as u32
     }
 
@@ -100,24 +110,31 @@ impl DrawList {
     pub(super) fn flush_sorter(&mut self, context: &Context, sight: &Sight) -> Range<u32> {
         let start = self.draws.len();
         let mut sorter = std::mem::take(&mut self.sorter);
-        sorter.whole.sort_unstable();
-        for run in sorter.whole.chunk_by(|a, b| a >> GROUP_SHIFT == b >> GROUP_SHIFT) {
-            let group = (run[0] >> GROUP_SHIFT) as u32;
-            let first = self.instances.len() as u32;
-            self.instances.extend(run.iter().map(|&key| context.instance(key as u32 & ((1 << ITEM_BITS) - 1))));
-            self.draws.push(Draw {
-                flipped: group >> 4 & 1 == 1,
-                order: band((run[0] >> ITEM_BITS) as u32 & 0x7fff),
-                ..context.whole_draw(group >> 5, group as usize & 15, first..self.instances.len() as u32)
-            });
-        }
-        sorter.whole.clear();
+        self.draw_instanced(context, &mut sorter.whole, Remains::All);
+        self.draw_instanced(context, &mut sorter.cut, Remains::Part);
         for (item, exposure) in sorter.clustered.drain(..) {
             self.draw_clusters(context, sight, item, exposure);
         }
         self.sorter = sorter;
         self.draws[start..].sort_unstable_by_key(Draw::sort_key);
         start as u32..self.draws.len() as u32
+    }
+
+    /// Adds a draw for each group in one of the sorter's lists, and empties that.
+    fn draw_instanced(&mut self, context: &Context, keys: &mut Vec<u64>, remains: Remains) {
+        keys.sort_unstable();
+        for run in keys.chunk_by(|a, b| a >> GROUP_SHIFT == b >> GROUP_SHIFT) {
+            let group = (run[0] >> GROUP_SHIFT) as u32;
+            let first = self.instances.len() as u32;
+            self.instances.extend(run.iter().map(|&key| context.instance(key as u32 & ((1 << ITEM_BITS) - 1))));
+            self.draws.push(Draw {
+                flipped: group >> 4 & 1 == 1,
+                is_cut: remains == Remains::Part,
+                order: band((run[0] >> ITEM_BITS) as u32 & 0x7fff),
+                ..context.whole_draw(group >> 5, group as usize & 15, first..self.instances.len() as u32)
+            });
+        }
+        keys.clear();
     }
 
     /// Adds draws for the shadow casters within a frustum, but for `except`.
@@ -148,7 +165,8 @@ impl Draw {
     #[inline]
     fn sort_key(&self) -> u128 {
         let batch = (self.geometry as u128) << 31 | u128::from(self.batch);
-        u128::from(self.order) << 96
+        u128::from(self.order) << 97
+            | u128::from(self.is_cut) << 96
             | batch << 64
             | u128::from(self.instances.start) << 32
             | u128::from(self.indices.start)

@@ -6,6 +6,7 @@
 //! renderer turns into passes.
 
 mod blending;
+mod caps;
 mod clusters;
 mod draws;
 mod frustum;
@@ -29,6 +30,7 @@ use crate::mesh::Detail;
 use crate::snapshot::{Instance, RoomSet, Snapshot};
 use crate::splats::Shell;
 use crate::world::Mirror;
+pub use caps::Cap;
 pub use shadow_maps::{MAX_SHADOW_TILES, ShadowTile, shadow_tiles};
 pub use sub_view::{Rect, SubView};
 pub use tree::{MAX_NESTING, MAX_PREDICATES};
@@ -83,6 +85,11 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
+    /// Whether rooms are seen only through portals. A section plane opens their walls.
+    fn follows_portals(&self) -> bool {
+        self.techniques.portals && self.snapshot.environment().section.is_none()
+    }
+
     /// A batch's coarser versions, if they are to be used.
     #[inline]
     fn detail_of(&self, batch: u32) -> Option<&Detail> {
@@ -117,7 +124,7 @@ pub struct Standpoint {
 impl Standpoint {
     /// Finds an eye's rooms. `reach` is the distance to the farthest corner of any of its near planes.
     pub fn new(context: &Context, eye: Vec3A, reach: f32) -> Self {
-        let rooms = if context.techniques.portals { context.snapshot.rooms_around(eye, reach) } else { RoomSet::new() };
+        let rooms = if context.follows_portals() { context.snapshot.rooms_around(eye, reach) } else { RoomSet::new() };
         Self { eye, reach, rooms }
     }
 
@@ -160,6 +167,8 @@ pub struct Draw {
     pub instances: Range<u32>,
     /// Whether the instances' transforms are reflections.
     pub flipped: bool,
+    /// Whether the section plane crosses them.
+    pub is_cut: bool,
     order: u32,
 }
 
@@ -191,6 +200,8 @@ pub struct Flattening {
 #[derive(Clone, Debug)]
 #[allow(missing_docs)]
 pub enum Action {
+    /// Draws a run of [`DrawList::caps`], where they are within `solids`.
+    Caps { solids: Range<u32>, caps: Range<u32> },
     /// Draws surfaces that hide what is behind them.
     Opaque(Range<u32>),
     /// Draws the patches of point clouds that the sub-view sees.
@@ -249,6 +260,8 @@ pub struct DrawList {
     pub draws: Vec<Draw>,
     /// What draws place, relative to the frame's origin.
     pub instances: Vec<Instance>,
+    /// What closes the solids that the section plane cuts.
+    pub caps: Vec<Cap>,
     /// The triangles of blended meshes, each mesh's in order.
     pub sorted_indices: Vec<u32>,
     /// The queries, in the order of their predicates.
@@ -273,6 +286,7 @@ impl DrawList {
         self.sub_views.clear();
         self.draws.clear();
         self.instances.clear();
+        self.caps.clear();
         self.sorted_indices.clear();
         self.probes.clear();
         self.probe_vertices.clear();
@@ -283,7 +297,8 @@ impl DrawList {
     /// Adds a step, unless it has nothing to do.
     fn step(&mut self, Target { sub_view, scissor, predicate }: Target, action: Action) {
         let is_empty = match &action {
-            Action::Opaque(run)
+            Action::Caps { solids: run, .. }
+            | Action::Opaque(run)
             | Action::SolidPixels(run)
             | Action::Transparent(run)
             | Action::Overlay(run)

@@ -66,7 +66,7 @@ pub struct SubView {
     pub clip_from_offset: Mat4,
     /// Whether the picture is a mirror image, which swaps the winding.
     pub flipped: bool,
-    /// How many sub-views it lies within. This is its stencil value.
+    /// How many sub-views it lies within. This decides its stencil value.
     pub level: u32,
     /// Only what is in front of this plane is drawn.
     pub cut: Option<Plane>,

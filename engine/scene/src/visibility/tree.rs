@@ -14,10 +14,11 @@ use super::umbra::Lookout;
 use super::{Action, Context, DrawList, OcclusionPredicate, Probe, Target, View};
 use crate::bounds::Aabb;
 use crate::bvh::Volume;
+use crate::section::Remains;
 use crate::snapshot::Role;
 use crate::world::RoomId;
 
-/// The deepest that sub-views nest, whatever a scene asks for. The stencil could count to 254.
+/// The deepest that sub-views nest, whatever a scene asks for. That leaves the stencil's higher values for caps to count with.
 pub const MAX_NESTING: u32 = 32;
 /// The most child sub-views in one view. Apertures beyond it show their own surface, the smallest first.
 const MOST_SUB_VIEWS: u32 = 256;
@@ -110,6 +111,7 @@ impl DrawList {
     ) -> u32 {
         let target = Target { sub_view: self.sub_views.len() as u32, scissor: sub_view.rect, predicate };
         self.sub_views.push(sub_view.clone());
+        self.draw_caps(context, &sub_view, target);
         match search {
             Search::Done(draws) => self.draw_group(context, scratch, target, draws),
             Search::From { rooms: [], .. } => {
@@ -176,6 +178,9 @@ impl DrawList {
         bounds: &Aabb,
         exposure: Exposure,
     ) {
+        if context.snapshot.remains_of(item) == Remains::Nothing {
+            return;
+        }
         let info = &context.snapshot.items[item as usize];
         scratch.walls.extend(info.shell);
         match info.role {
@@ -341,7 +346,7 @@ impl DrawList {
             let target = Target { scissor: sighting.rect, predicate: predicate.or(target.predicate), ..target };
             let glass = self.draw_item(context, aperture.item, u128::MAX);
             let search =
-                Search::From { rooms: if context.techniques.portals { &aperture.beyond } else { &[] }, reach: 0.0 };
+                Search::From { rooms: if context.follows_portals() { &aperture.beyond } else { &[] }, reach: 0.0 };
             self.step(target, Action::Enter { glass: glass.clone() });
             let share = (budget - used).div_ceil(waiting);
             used += self.add_sub_view(
@@ -361,7 +366,7 @@ impl DrawList {
 
 impl Context<'_> {
     /// What an eye sees within some frusta, with nothing known to be in its way.
-    fn sight<'a>(&self, frusta: &'a [Frustum], head: glam::Vec3A) -> Sight<'a> {
+    pub(super) fn sight<'a>(&self, frusta: &'a [Frustum], head: glam::Vec3A) -> Sight<'a> {
         Sight {
             frusta: if self.techniques.culling { frusta } else { &[] },
             umbrae: &[],

@@ -12,6 +12,7 @@ use super::frustum::{Frustum, test_any};
 use crate::bounds::Aabb;
 use crate::bvh::{Overlap, Volume};
 use crate::mesh::Occluder;
+use crate::section::Remains;
 
 /// A set of umbrae is a `u64`.
 const MOST_UMBRAE: usize = 64;
@@ -73,7 +74,8 @@ impl Umbrae {
             for (place, occluder) in snapshot.mesh_of(item).occluders().iter().enumerate() {
                 let width = occluder.area.sqrt() * snapshot.items[item as usize].scale;
                 let bounds = occluder.bounds.transformed(&transform);
-                if is_large(width, &bounds) && test_any(frusta, &bounds) != Overlap::Outside {
+                let is_whole = snapshot.section_of(item).is_none_or(|cut| cut.remains_of(&bounds) == Remains::All);
+                if is_whole && is_large(width, &bounds) && test_any(frusta, &bounds) != Overlap::Outside {
                     let angle = width / bounds.center().distance(context.origin);
                     self.candidates.push(Candidate { item, occluder: place, bounds, angle });
                 }

@@ -17,12 +17,13 @@ layout(location = 6) out vec3 out_local;
 out gl_PerVertex {
     invariant vec4 gl_Position;
     float gl_PointSize;
-    float gl_ClipDistance[1];
+    float gl_ClipDistance[2];
 };
 
 void emit(vec3 position, vec3 normal) {
     gl_Position = view.clip_from_position * vec4(position, 1.0);
     gl_ClipDistance[0] = dot(view.cut, vec4(position, 1.0));
+    gl_ClipDistance[1] = dot(view.section, vec4(position, 1.0));
     gl_PointSize = HAS(POINTS) ? polycave_point_size(position, gl_Position.w) : view.extra.w;
     out_position = position;
     out_normal = normal;
