@@ -39,8 +39,8 @@
 #![forbid(unsafe_code)]
 
 pub use polycave_app::{
-    Action, Anchor, App, Camera, DVec3, Error, Fog, Hit, Input, Light, Material, Mesh, Model, Object, Pass, Placement,
-    Quat, Ray, Result, Shader, Text, Texture, Vec2, Vec3, Vertices, World,
+    Action, Anchor, App, Body, Camera, DVec3, Error, Fog, Hinge, Hit, Input, Light, Material, Mesh, Model, Object,
+    Pass, Placement, Quat, Ray, Result, Shader, Text, Texture, Vec2, Vec3, Vertices, World,
 };
 pub use polycave_commands::{
     BenchOptions, BenchReport, CheckOptions, CheckReport, ConvertOptions, DeviceReport, InitOptions, KeyOptions,

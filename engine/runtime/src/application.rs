@@ -8,6 +8,7 @@ use glam::DVec3;
 use polycave_formats::{RecordedInput, Stamps};
 use polycave_scene::Program;
 
+use crate::bodies::Bodies;
 use crate::error::Result;
 use crate::keys::AppBinding;
 use crate::state::FrameState;
@@ -79,6 +80,9 @@ pub struct AppHost {
 impl AppHost {
     /// Starts the factory's application, if there is a factory.
     pub fn start(factory: Option<&AppFactory>, state: &mut FrameState) -> Result<Self> {
+        if state.world.has_bodies() {
+            Bodies::require_feature()?;
+        }
         let mut host = Self::default();
         if let Some(AppFactory(start)) = factory {
             host.app = Some(start(state, &mut host.requests)?);
@@ -91,6 +95,7 @@ impl AppHost {
         puffin::profile_function!();
         state.carry_avatar();
         state.update_snapshot();
+        state.advance_bodies();
         match &mut self.app {
             Some(app) => app.update(state, &mut self.requests, input),
             None => Ok(()),

@@ -18,6 +18,7 @@
 
 pub mod address;
 pub mod application;
+pub mod bodies;
 pub mod clock;
 pub mod content;
 pub mod desktop;

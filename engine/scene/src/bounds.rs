@@ -55,7 +55,7 @@ impl Aabb {
     }
 
     /// The box with every face moved out by `margin`.
-    pub(crate) fn grown(self, margin: f32) -> Self {
+    pub fn grown(self, margin: f32) -> Self {
         Self { min: self.min - margin, max: self.max + margin }
     }
 
@@ -87,7 +87,7 @@ impl Aabb {
     }
 
     /// Whether `other` lies wholly within it.
-    pub(crate) fn encloses(&self, other: &Self) -> bool {
+    pub fn encloses(&self, other: &Self) -> bool {
         (self.min.cmple(other.min) & other.max.cmple(self.max)).all()
     }
 

@@ -25,6 +25,7 @@ mod motion;
 mod node_id;
 pub mod polygon;
 mod probe;
+mod rigid_body;
 mod scan;
 mod section;
 mod shader;
@@ -53,11 +54,12 @@ pub use local_origin::{LocalOrigin, Origins};
 pub use map::{Map, Wrap};
 pub use material::{Alpha, Material, Shading, Slot};
 pub use mesh::{
-    Attributes, Detail, Effort, FlatShape, Influence, MOST_JOINTS, Mesh, MeshData, Morph, NotFlat, Topology,
+    Attributes, Detail, Effort, FlatShape, Influence, MOST_JOINTS, Mesh, MeshData, Morph, NotFlat, PatchId, Topology,
 };
 pub use motion::{Moment, Motion};
 pub use node_id::NodeId;
 pub use probe::LightProbe;
+pub use rigid_body::{Contact, Hinge, RigidBody};
 pub use scan::{Scan, ScanBudget};
 pub use section::{Remains, Section};
 pub use shader::{
@@ -65,7 +67,9 @@ pub use shader::{
 };
 pub use shapes::Shape;
 pub use sharing::{Received, Sent};
-pub use snapshot::{Aids, Batch, BatchChanges, BatchCursor, Instance, LightGrid, Pick, PlacedLight, Pose, Snapshot};
+pub use snapshot::{
+    Aids, Batch, BatchChanges, BatchCursor, Instance, LightGrid, Obstacle, Pick, PlacedLight, Pose, Snapshot,
+};
 pub use sound::{Emitter, Feed, MAX_SOUNDS, Passage, Sound, SoundId, SoundTrack};
 pub use splats::{Capture, Gaussian};
 pub use steering::Body;
@@ -73,5 +77,5 @@ pub use terrain::HeightField;
 pub use texture::{BlockLevel, Coverage, Encoding, Texture};
 pub use world::{
     Census, Edit, Flaw, Mark, Mirror, Model, ModelNode, Node, Opening, Part, Portal, Refusal, RoomId, Surroundings,
-    Traits, World, outlines, placement,
+    Traits, Watch, WatcherId, World, outlines, placement,
 };

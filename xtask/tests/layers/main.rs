@@ -15,6 +15,7 @@ const LAYERS: &[&str] = &[
     "platform/*",
     "engine/rig",
     "engine/scene",
+    "engine/bodies",
     "shaders",
     "assets",
     "engine/media",

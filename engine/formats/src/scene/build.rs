@@ -17,7 +17,7 @@ use super::models::{self, Asset};
 use super::names::Names;
 use super::placing::ObjectPlacing;
 use super::scans::PointsDoc;
-use super::{effects, lights, movement, origin, settings, sounds};
+use super::{bodies, effects, lights, movement, origin, settings, sounds};
 use crate::diagnostic::{Origin, Result, quoted, suggestion};
 use crate::frames::choose_origins;
 use crate::limits;
@@ -138,8 +138,10 @@ pub(crate) fn build(reader: &Reader, document: &SceneDoc, former_origin: Option<
     for table in &document.portal {
         builder.world.add_portal(portal(table, &rooms, world_origin)?);
     }
-    let Builder { mut world, marks, objects, .. } = builder;
+    let Builder { mut world, marks, objects, names, .. } = builder;
     marks.finish(reader, &mut world);
+    let find = |name: &str, origin: &Origin| names.find(name, origin, |index| objects[index].origin.clone());
+    bodies::add(&objects, &nodes, &mut world, find)?;
     if document.auto_portals != Some(false) {
         world.join_rooms();
     }
@@ -308,6 +310,7 @@ impl<'a> Builder<'a> {
             origin: origins.own,
             hidden: object.hidden == Some(true),
             motion: motion.transpose()?,
+            contact: bodies::contact(object),
             traits,
             ..Node::default()
         };

@@ -227,6 +227,13 @@ pub(crate) struct ObjectDoc {
     pub points: Option<PointsDoc>,
     pub animation: Option<String>,
     pub motion: Option<MotionDoc>,
+    pub body: Option<BodyDoc>,
+    pub mass: Option<Positive>,
+    pub friction: Option<NotNegative>,
+    pub bounce: Option<Share>,
+    pub damping: Option<NotNegative>,
+    pub velocity: Option<Triple>,
+    pub hinge: Option<HingeDoc>,
     pub shading: Option<ShadingDoc>,
     pub receives_shadows: Option<bool>,
     pub casts_shadows: Option<bool>,
@@ -334,6 +341,22 @@ pub(crate) struct MotionDoc {
     pub points: Option<Vec<Triple>>,
     pub smooth: Option<bool>,
     pub steer: Option<bool>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum BodyDoc {
+    Fixed,
+    Dynamic,
+}
+
+optional_keys! {
+    struct HingeDoc {
+        position: Triple,
+        axis: Triple,
+        limits: List<Real, 2>,
+        to: String,
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]

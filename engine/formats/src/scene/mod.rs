@@ -1,6 +1,7 @@
 //! Scenes. All of a load's scene files and models are merged into one document, which is then built into a world
 //! or written out again.
 
+mod bodies;
 mod build;
 mod convention;
 mod document;

@@ -9,6 +9,7 @@ use polycave_scene::{Aids, Camera, Film, Mode, Moment, Snapshot, Sound, World};
 use super::levels::Levels;
 use super::rigs::Rigs;
 use super::viewer::Viewer;
+use crate::bodies::Bodies;
 use crate::content::field_of_view;
 use crate::overlay::Overlay;
 use crate::patterns::Pattern;
@@ -54,6 +55,8 @@ pub struct FrameState {
     pub snapshot: Snapshot,
     /// The films that are to be shown next. Their first frames are decoded ahead.
     pub upcoming_films: Vec<Arc<Film>>,
+    /// What moves the world's rigid bodies.
+    pub bodies: Bodies,
     /// What it is shown on.
     pub rigs: Rigs,
     /// Where it is seen from.
@@ -83,6 +86,7 @@ impl FrameState {
             rigs: Rigs::new(rig, field_of_view(&world)),
             world,
             snapshot: Snapshot::default(),
+            bodies: Bodies::default(),
             upcoming_films: Vec::new(),
             clock: SceneClock { moment: Moment::at(0.0), is_paused: false, rate: 1.0 },
             levels: Levels::default(),
@@ -119,6 +123,18 @@ impl FrameState {
             None => &mut self.world,
         };
         self.snapshot.update(world, self.clock.moment, self.aids);
+    }
+
+    /// Moves the rigid bodies on to the scene's clock. The snapshot must be up to date, and is left so.
+    pub fn advance_bodies(&mut self) {
+        // The snapshot of a test pattern has none of their ground.
+        if self.pattern.is_some() {
+            return;
+        }
+        self.bodies.advance(&mut self.world, &mut self.snapshot, self.clock.moment, self.aids);
+        if self.world.has_bodies() {
+            self.update_snapshot();
+        }
     }
 
     /// Goes back to a world that was replaced.

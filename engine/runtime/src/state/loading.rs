@@ -4,6 +4,7 @@ use polycave_scene::{LocalOrigin, World};
 
 use super::frame_state::{FormerWorld, FrameState};
 use super::rigs::OutputOverrides;
+use crate::bodies::Bodies;
 use crate::content::{Content, field_of_view};
 use crate::error::Result;
 use crate::settings::ViewSettings;
@@ -13,6 +14,7 @@ impl FrameState {
     pub fn new(content: Content, view: &ViewSettings) -> Self {
         let mut state = Self::plain(content.rig, content.world);
         state.viewer.starting_head = content.head;
+        state.bodies = Bodies::from_time_zero();
         state.clock.moment.time = view.time;
         state.clock.is_paused = view.is_paused;
         state.settings = view.render;

@@ -8,6 +8,7 @@ mod detail;
 mod flat;
 mod normals;
 mod occluder;
+mod patches;
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -23,6 +24,7 @@ pub use detail::{Detail, Effort};
 pub(crate) use detail::{Hierarchy, MOST_LEVELS, Texturing, WIDEST_TOLERANCE};
 pub use flat::{FlatShape, NotFlat};
 pub(crate) use occluder::Occluder;
+pub use patches::PatchId;
 
 /// Only triangles that are this wide, as a share of the mesh's radius, go to make its occluders.
 const LEAST_OCCLUDING: f32 = 0.03;

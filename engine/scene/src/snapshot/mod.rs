@@ -8,6 +8,7 @@ mod cap_layers;
 mod edits;
 mod light_grid;
 mod lights;
+mod obstacles;
 mod placed_light;
 mod poses;
 mod queries;
@@ -40,6 +41,7 @@ use batches::Batches;
 pub use batches::{Batch, BatchChanges, BatchCursor};
 pub use light_grid::LightGrid;
 use lights::Lights;
+pub use obstacles::Obstacle;
 pub use placed_light::PlacedLight;
 pub use poses::Pose;
 pub use queries::Pick;
@@ -418,7 +420,7 @@ impl Snapshot {
     }
 
     /// The transform of the portal that a step passes through, if any.
-    pub(crate) fn warp_crossed(&self, from: Vec3, to: Vec3) -> Option<Affine3A> {
+    pub fn warp_crossed(&self, from: Vec3, to: Vec3) -> Option<Affine3A> {
         let crosses = |aperture: &&Aperture| {
             let hit = self.mesh_of(aperture.item).cast(from.into(), Vec3A::from(to - from), 1.0);
             hit.is_some_and(|hit| hit.from_front)

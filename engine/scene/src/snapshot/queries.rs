@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use glam::{Affine3A, Vec3, Vec3A};
 
 use super::scans::ShownScan;
-use super::{CutSolid, Role, Snapshot};
+use super::{CutSolid, Snapshot};
 use crate::bounds::Aabb;
 use crate::bvh::{Overlap, Volume};
 use crate::mesh::{Hit, Mesh};
@@ -177,11 +177,10 @@ impl Snapshot {
             });
         };
         self.bvh.touching(bounds, |item| {
-            let (info, batch) = (&self.items[item as usize], &self.batches()[self.items[item as usize].batch as usize]);
-            let is_way_through =
-                matches!(info.role, Role::Aperture(aperture) if self.apertures[aperture as usize].warp.is_some());
-            if info.is_solid && batch.pose.is_none() && !is_way_through && !self.is_item_under(item, except) {
-                search(&batch.mesh, self.item_transform(item));
+            if let Some(obstacle) = self.obstacle(item)
+                && !self.is_item_under(item, except)
+            {
+                search(obstacle.mesh, obstacle.transform);
             }
         });
         self.barriers.iter().for_each(|(place, mesh)| search(mesh, self.places[*place as usize].transform));

@@ -84,6 +84,9 @@ pub(super) struct Journal {
 impl Node {
     pub(super) fn rename_ids(&mut self, rename: impl Fn(NodeId) -> NodeId) {
         self.figure.iter_mut().flat_map(|figure| &mut figure.cast).for_each(|id| *id = rename(*id));
+        if let Some(hinge) = self.body.as_mut().and_then(|body| body.hinge.as_mut()) {
+            hinge.to = hinge.to.map(rename);
+        }
     }
 
     /// Whether a snapshot of the one can be made a snapshot of the other without building it afresh.
@@ -104,6 +107,7 @@ impl World {
     }
 
     pub(super) fn note_rooms(&mut self) {
+        self.touch_portals();
         self.changes.are_listed = false;
         if let Some(journal) = &mut self.journal {
             journal.edits.push(Edit::Rooms { names: self.rooms.clone(), portals: self.portals.clone() });
@@ -125,6 +129,7 @@ impl World {
     /// Makes a change, or leaves the world as it was.
     pub fn apply(&mut self, edit: Edit) -> Result<(), Refusal> {
         self.check(&edit)?;
+        self.note_for_bodies(&edit);
         if !matches!(edit, Edit::Spawn { .. } | Edit::Surround(_)) {
             self.note(|| edit.clone());
         }
@@ -133,7 +138,10 @@ impl World {
             Edit::Remove(id) => {
                 self.changes.removed.extend(self.changes.are_listed.then_some(id));
                 self.detach(id);
-                self.subtree(id).collect::<Vec<_>>().iter().for_each(|id| _ = self.nodes.remove(id));
+                for id in self.subtree(id).collect::<Vec<_>>() {
+                    self.nodes.remove(&id);
+                    self.bodies.remove(&id);
+                }
             }
             Edit::Reparent { id, parent } => {
                 self.changes.are_listed = false;
@@ -186,7 +194,10 @@ impl World {
         let alive = |id: &NodeId| self.nodes.contains_key(id).then_some(()).ok_or(Refusal::Stale);
         let sound = |is_sound: bool| is_sound.then_some(()).ok_or(Refusal::Unsound);
         let is_sound = |node: &Node| {
-            node.transform.is_finite() && node.traits.room.is_none_or(|room| (room.0 as usize) < self.rooms.len())
+            node.transform.is_finite()
+                && node.traits.room.is_none_or(|room| (room.0 as usize) < self.rooms.len())
+                && node.body.as_ref().is_none_or(|body| body.is_sound())
+                && node.contact.is_sound()
         };
         match edit {
             Edit::Spawn { id, parent, node } => {

@@ -1,5 +1,6 @@
 //! The editable world: a tree of nodes, rooms and the portals between them.
 
+mod bodies;
 mod census;
 mod edit;
 mod films;
@@ -7,7 +8,7 @@ mod node;
 mod openings;
 mod origin;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use glam::Affine3A;
@@ -19,6 +20,7 @@ use crate::environment::{Environment, Viewing};
 use crate::node_id::NodeId;
 use crate::shader::{Program, ScreenPass};
 use crate::sound::Sound;
+pub use bodies::{Watch, WatcherId};
 pub use census::Census;
 pub use edit::{Edit, Refusal, Surroundings};
 pub use node::{Mark, Mirror, Model, ModelNode, Node, Part, Portal, RoomId, Traits, placement};
@@ -93,6 +95,9 @@ pub struct World {
     portals: Vec<Portal>,
     /// Newer builds of shaders, which stand in for those of the same name.
     programs: BTreeMap<String, Arc<Program>>,
+    /// The nodes that are rigid bodies.
+    bodies: BTreeSet<NodeId>,
+    watch: Option<Watch>,
     journal: Option<edit::Journal>,
     pub(crate) changes: Changes,
 }
@@ -109,6 +114,7 @@ impl World {
         let parent = parent.filter(|parent| self.nodes.contains_key(parent));
         self.note(|| Edit::Spawn { id, parent, node: node.clone().into() });
         self.changes.appeared.extend(self.changes.are_listed.then_some(id));
+        self.note_node(id, node.body.is_some());
         self.nodes.insert(id, Entry { node, parent, children: Vec::new() });
         self.children_mut(parent).push(id);
     }

@@ -12,6 +12,7 @@ use crate::local_origin::LocalOrigin;
 use crate::material::Material;
 use crate::mesh::Mesh;
 use crate::motion::Motion;
+use crate::rigid_body::{Contact, RigidBody};
 use crate::scan::Scan;
 use crate::terrain::HeightField;
 
@@ -99,6 +100,10 @@ pub struct Node {
     pub origin: LocalOrigin,
     /// How it moves from there.
     pub motion: Option<Motion>,
+    /// How it falls and collides.
+    pub body: Option<Box<RigidBody>>,
+    /// How bodies slide and bounce on it.
+    pub contact: Contact,
     /// Whether it stays at its resting place, whatever a clip says.
     pub is_held: bool,
     /// What is drawn.

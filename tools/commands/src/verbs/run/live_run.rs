@@ -5,6 +5,7 @@ use polycave_gpu::Presentation;
 use polycave_rig::{Placement, Rig};
 use polycave_runtime::Result;
 use polycave_runtime::application::AppHost;
+use polycave_runtime::bodies::Bodies;
 use polycave_runtime::clock::{SharedClock, SystemClock};
 use polycave_runtime::content::{self, Load};
 use polycave_runtime::desktop::{Connection, EventLoopHandle};
@@ -109,7 +110,10 @@ impl<'a> LiveRun<'a> {
             let mut app = AppHost::default();
             match &world_source {
                 WorldSource::Files(factory) => app = AppHost::start(factory.as_ref(), &mut state)?,
-                WorldSource::Elsewhere => state.world = World::default(),
+                WorldSource::Elsewhere => {
+                    state.world = World::default();
+                    state.bodies = Bodies::default();
+                }
             }
 
             let clock = SystemClock::start();
