@@ -5,8 +5,21 @@ use std::path::{Path, PathBuf};
 
 /// Each flag of `polycave run` that needs a cargo feature, and that feature.
 const FEATURE_FLAGS: [(&str, &str); 2] = [("--server", "cluster"), ("--console", "console")];
-/// Each ending of a file's name that needs a cargo feature, and that feature.
-const FEATURE_EXTENSIONS: [(&str, &str); 3] = [("fbx", "fbx"), ("laz", "scans"), ("e57", "scans")];
+/// Each sign that a file needs a cargo feature, and that feature.
+const FEATURE_SIGNS: [(Sign, &str); 4] = [
+    (Sign::Extension("fbx"), "fbx"),
+    (Sign::Extension("laz"), "scans"),
+    (Sign::Extension("e57"), "scans"),
+    (Sign::Word("dynamic"), "bodies"),
+];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Sign<'a> {
+    /// The ending of a file's name.
+    Extension(&'a str),
+    /// A word in a scene.
+    Word(&'a str),
+}
 
 /// The flags that tell cargo what to build, for some arguments to `polycave run`.
 pub fn cargo_flags(arguments: &[String]) -> Vec<&'static str> {
@@ -16,22 +29,22 @@ pub fn cargo_flags(arguments: &[String]) -> Vec<&'static str> {
             flags.extend(["--features", feature]);
         }
     }
-    for (extension, feature) in FEATURE_EXTENSIONS {
+    for (sign, feature) in FEATURE_SIGNS {
         let mut seen = BTreeSet::new();
-        if arguments.iter().any(|argument| leads_to(extension, Path::new(argument), &mut seen)) {
+        if arguments.iter().any(|argument| leads_to(sign, Path::new(argument), &mut seen)) {
             flags.extend(["--features", feature]);
         }
     }
     flags
 }
 
-/// Whether a file has the `wanted` ending, or is a scene that leads to one. `seen` has the scenes searched so far.
+/// Whether a file has the `wanted` sign, or is a scene that leads to one that has. `seen` has the scenes searched so far.
 ///
 /// Scenes are searched and not parsed, since xtask has no dependencies. A false alarm costs only a longer build.
-fn leads_to(wanted: &str, file: &Path, seen: &mut BTreeSet<PathBuf>) -> bool {
+fn leads_to(wanted: Sign, file: &Path, seen: &mut BTreeSet<PathBuf>) -> bool {
     let extension = file.extension().unwrap_or_default().to_ascii_lowercase();
     if extension != "toml" && extension != "sce" {
-        return extension == wanted;
+        return wanted == Sign::Extension(&extension.to_string_lossy());
     }
     if !file.is_file() || !file.canonicalize().is_ok_and(|real| seen.insert(real)) {
         return false;
@@ -41,7 +54,11 @@ fn leads_to(wanted: &str, file: &Path, seen: &mut BTreeSet<PathBuf>) -> bool {
     bytes.retain(|&byte| byte != 0);
     let text = String::from_utf8_lossy(&bytes);
     let folder = file.parent().unwrap_or(Path::new(""));
-    text.to_ascii_lowercase().contains(&format!(".{wanted}"))
+    let needle = match wanted {
+        Sign::Extension(extension) => format!(".{extension}"),
+        Sign::Word(word) => word.to_owned(),
+    };
+    text.to_ascii_lowercase().contains(&needle)
         || possible_paths(&text).any(|name| leads_to(wanted, &folder.join(name.replace('\\', "/")), seen))
 }
 
@@ -76,6 +93,7 @@ mod tests {
         let crates = crates_built_for(&["model.glb", "--rig", "cave4"]);
         assert!(crates.contains("polycave-runtime") && !crates.contains("zenoh") && !crates.contains("egui"));
         assert!(!crates.contains("ufbx") && !crates.contains("laz") && !crates.contains("e57"));
+        assert!(!crates.contains("rapier3d"));
         assert!(crates.len() <= MOST_CRATES, "{} crates: put what is heavy behind a feature", crates.len());
     }
 
@@ -89,7 +107,7 @@ mod tests {
     }
 
     #[test]
-    fn scenes_are_followed_to_their_fbx_models() {
+    fn scenes_are_followed_to_what_needs_a_feature() {
         let folder = std::env::temp_dir().join(format!("polycave-first-build-{}", std::process::id()));
         std::fs::create_dir_all(folder.join("parts")).unwrap();
         let scenes = [
@@ -103,6 +121,8 @@ mod tests {
             let flags = cargo_flags(&[folder.join(name).display().to_string()]);
             assert_eq!(flags.contains(&"fbx"), is_needed, "{name}");
         }
+        std::fs::write(folder.join("loop.toml"), "[[object]]\nshape = 'box'\nbody = 'dynamic'").unwrap();
+        assert!(cargo_flags(&[folder.join("loop.toml").display().to_string()]).contains(&"bodies"));
         std::fs::remove_dir_all(folder).unwrap();
     }
 }
