@@ -54,7 +54,7 @@ fn control(architecture: &str) -> String {
         .unwrap_or_default();
     format!(
         "Package: polycave\nVersion: {VERSION}\nArchitecture: {architecture}\nMaintainer: The polycave project\nSection: graphics\nPriority: optional\n\
-         Depends: libc6{libc}, libgcc-s1, libstdc++6, libvulkan1\nRecommends: {libraries}\nSuggests: glslang-tools, spirv-tools\n\
+         Depends: libc6{libc}, libgcc-s1, libstdc++6, libvulkan1, libasound2t64 | libasound2, ffmpeg\nRecommends: {libraries}\nSuggests: glslang-tools, spirv-tools\n\
          Description: exact, fast pictures on every facet of an immersive display\n \
          Turns projectors into a CAVE, a dome or any convex polyhedron of screens,\n for a tracked viewer, in stereo.\n"
     )
@@ -62,7 +62,7 @@ fn control(architecture: &str) -> String {
 
 /// Writes both packages to `target/dist`.
 pub fn build(yes: bool) -> Result {
-    packages::install(&[Need::Compiler], yes)?;
+    packages::install(&[Need::Compiler, Need::SoundCards], yes)?;
     build_release(&["polycave-cli"])?;
     let (folder, name) =
         (target().join("dist"), format!("polycave-{VERSION}-{}-{}", std::env::consts::ARCH, std::env::consts::OS));

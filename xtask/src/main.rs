@@ -24,7 +24,7 @@ cargo xtask TASK [--yes] [-- ARGUMENTS]
 
 Each task first installs the system packages that it lacks. --yes does so without asking.";
 
-const TESTING: [Need; 4] = [Need::Compiler, Need::Vulkan, Need::Windows, Need::Tests];
+const TESTING: [Need; 6] = [Need::Compiler, Need::Vulkan, Need::Windows, Need::Films, Need::SoundCards, Need::Tests];
 
 type Result<T = ()> = std::result::Result<T, String>;
 
@@ -64,12 +64,15 @@ fn has_display() -> bool {
 }
 
 fn run(yes: bool, arguments: &[String]) -> Result {
-    packages::install(
-        if has_display() { &[Need::Compiler, Need::Vulkan, Need::Windows] } else { &[Need::Compiler, Need::Vulkan] },
-        yes,
-    )?;
+    let flags = first_build::cargo_flags(arguments);
+    let mut needs = vec![Need::Compiler, Need::Vulkan];
+    needs.extend(has_display().then_some(Need::Windows));
+    if flags.contains(&"sound") {
+        needs.extend([Need::Films, Need::SoundCards]);
+    }
+    packages::install(&needs, yes)?;
     let mut command = cargo();
-    command.args(["run", "--profile", "quick"]).args(first_build::cargo_flags(arguments)).arg("--");
+    command.args(["run", "--profile", "quick"]).args(flags).arg("--");
     if has_display() {
         command.arg("run");
     } else {
@@ -90,7 +93,8 @@ fn test(yes: bool, arguments: &[String]) -> Result {
 /// Runs one of the tasks in profiling/, on a virtual display if there is no other.
 fn measure(task: &str, needs: &[Need], yes: bool, arguments: &[String]) -> Result {
     let display = (!has_display()).then_some(Need::VirtualDisplay);
-    packages::install(&[&[Need::Compiler, Need::Vulkan, Need::Windows], needs, display.as_slice()].concat(), yes)?;
+    let building = [Need::Compiler, Need::Vulkan, Need::Windows, Need::Films, Need::SoundCards];
+    packages::install(&[&building, needs, display.as_slice()].concat(), yes)?;
     build_release(&["polycave-cli", "polycave-profiling"])?;
     let program = target().join("release/polycave-profiling");
     let mut command = Command::new(if has_display() { program.as_path() } else { Path::new("xvfb-run") });

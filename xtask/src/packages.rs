@@ -11,6 +11,8 @@ pub enum Need {
     Compiler,
     Vulkan,
     Windows,
+    Films,
+    SoundCards,
     Tests,
     Shaderc,
     Peer,
@@ -23,6 +25,8 @@ impl Need {
             Self::Compiler => &["g++"],
             Self::Vulkan => &["libvulkan1", "mesa-vulkan-drivers"],
             Self::Windows => &["libx11-6", "libx11-xcb1", "libxcursor1", "libxi6", "libxkbcommon-x11-0", "libxrandr2"],
+            Self::Films => &["ffmpeg"],
+            Self::SoundCards => &["libasound2-dev", "pkg-config"],
             Self::Tests => &[
                 "glslang-tools",
                 "vulkan-validationlayers",

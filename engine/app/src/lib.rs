@@ -32,6 +32,7 @@ mod origin;
 mod placement;
 mod queries;
 mod shader;
+mod sound;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -51,5 +52,6 @@ pub use placement::{Placement, Ray, placement_from_transform};
 pub use polycave_runtime::{Error, Result};
 pub use queries::Hit;
 pub use shader::{Pass, Shader};
+pub use sound::{Playback, Sound};
 pub use text::Text;
 pub use world::World;

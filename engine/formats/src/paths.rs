@@ -4,6 +4,8 @@ use std::collections::HashSet;
 use std::io::Write;
 use std::path::{Component, Path, PathBuf};
 
+use polycave_media::PendingFile;
+
 use crate::diagnostic::{Origin, Result};
 
 /// The file that `written` names from `folder`, forgiving backslashes, quotes, letter case, and an absolute path
@@ -61,23 +63,9 @@ pub(crate) fn relative(target: &Path, from: &Path) -> String {
 /// Writes a whole file or, on failure, leaves what was there. Missing folders are made.
 pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
     let attempt = || {
-        // Writing through a link replaces what it points to, not the link.
-        let path = path.canonicalize().unwrap_or_else(|_| path.into());
-        let folder = folder_of(&path).join(".");
-        std::fs::create_dir_all(folder_of(&path))?;
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let mut file = std::io::BufWriter::new(builder.tempfile_in(folder)?);
+        let mut file = std::io::BufWriter::new(PendingFile::create(path)?);
         write(&mut file)?;
-        let file = file.into_inner().map_err(std::io::IntoInnerError::into_error)?;
-        match std::fs::metadata(&path) {
-            Ok(old) if !old.is_file() => return Err(std::io::Error::other("it is not an ordinary file")),
-            Ok(old) => file.as_file().set_permissions(old.permissions())?,
-            Err(_) => {}
-        }
-        file.as_file().sync_data()?;
-        file.persist(path).map(drop).map_err(|failure| failure.error)
+        file.into_inner().map_err(std::io::IntoInnerError::into_error)?.put_in_place()
     };
     attempt().map_err(|error| {
         Origin::file(path).says(format!("cannot be written: {error}"), "choose a place that you can write to")

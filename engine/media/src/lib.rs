@@ -7,3 +7,7 @@
 pub mod audio;
 pub mod ffmpeg;
 pub mod film;
+pub mod film_writer;
+mod pending_file;
+
+pub use pending_file::PendingFile;

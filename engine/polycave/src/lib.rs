@@ -40,7 +40,7 @@
 
 pub use polycave_app::{
     Action, Anchor, App, Body, Camera, DVec3, Error, Fog, Hinge, Hit, Input, Light, Material, Mesh, Model, Object,
-    Pass, Placement, Quat, Ray, Result, Shader, Text, Texture, Vec2, Vec3, Vertices, World,
+    Pass, Placement, Playback, Quat, Ray, Result, Shader, Sound, Text, Texture, Vec2, Vec3, Vertices, World,
 };
 pub use polycave_commands::{
     BenchOptions, BenchReport, CheckOptions, CheckReport, ConvertOptions, DeviceReport, InitOptions, KeyOptions,

@@ -2,8 +2,11 @@
 
 use glam::{DQuat, DVec3};
 
+use crate::curved::{Curve, Curved};
 use crate::facet::{Base, Facet, sides};
-use crate::output::Placement;
+use crate::head::Pose;
+use crate::output::{Output, Placement, Region};
+use crate::pixels::Size;
 use crate::rig::Rig;
 
 /// The distance from the head to the nearest screens of every surrounding preset.
@@ -26,11 +29,13 @@ pub enum Preset {
     Rhombicuboctahedron,
     /// A football: 20 hexagons and 12 pentagons.
     TruncatedIcosahedron,
+    /// A square fisheye of the upper half of the world, which planetariums exchange shows in.
+    DomeMaster,
 }
 
 impl Preset {
     /// Every preset.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Desktop,
         Self::Cave4,
         Self::Cave6,
@@ -38,7 +43,11 @@ impl Preset {
         Self::Icositetrahedron,
         Self::Rhombicuboctahedron,
         Self::TruncatedIcosahedron,
+        Self::DomeMaster,
     ];
+
+    /// Those whose screens are all flat.
+    pub const FACETED: [Self; 7] = *Self::ALL.first_chunk().expect("they come first");
 
     /// The name used in files and on the command line.
     pub fn name(self) -> &'static str {
@@ -50,6 +59,7 @@ impl Preset {
             Self::Icositetrahedron => "icositetrahedron",
             Self::Rhombicuboctahedron => "rhombicuboctahedron",
             Self::TruncatedIcosahedron => "truncated-icosahedron",
+            Self::DomeMaster => "dome-master",
         }
     }
 
@@ -64,6 +74,7 @@ impl Preset {
         let golden = (1.0 + 5f64.sqrt()) / 2.0;
         match self {
             Self::Desktop => Self::desktop(60.0),
+            Self::DomeMaster => dome_master(),
             Self::Cave4 => cave(4),
             Self::Cave6 => cave(6),
             Self::Prism10 => {
@@ -111,6 +122,16 @@ fn cave(screens: usize) -> Rig {
         ("ceiling", pitch(quarter)),
     ];
     Rig::new(turns[..screens].iter().map(|&(name, turn)| Facet::wall(name, turn, RADIUS, RADIUS, RADIUS)).collect())
+}
+
+fn dome_master() -> Rig {
+    let screen = Curved { curve: Curve::Fisheye { fov: 180.0, tilt: 0.0 }, pose: Pose::default(), radius: 5.0 };
+    let output = Output {
+        regions: vec![Region { screen: Some(screen), ..Region::whole(0) }],
+        size: Some(Size { width: 4096, height: 4096 }),
+        ..Output::single("dome", 0)
+    };
+    Rig { outputs: vec![output], ..Rig::new(screen.facets("dome").expect("its size is ordinary")) }
 }
 
 struct Plane {

@@ -132,7 +132,7 @@ mod tests {
     fn gaps_and_overlaps_are_as_built_and_presets_have_none() {
         assert!((wall(-2.0, 0.0).gap(&wall(0.03, 2.0)).unwrap() - 0.03).abs() < 1e-9);
         assert!((wall(-2.0, 0.0).overlap(&wall(-0.5, 2.0), DVec3::X).unwrap() - 0.25).abs() < 1e-9);
-        for facets in Preset::ALL.map(|preset| preset.rig().facets) {
+        for facets in Preset::FACETED.map(|preset| preset.rig().facets) {
             let mut pairs =
                 facets.iter().enumerate().flat_map(|(index, a)| facets[..index].iter().map(move |b| (a, b)));
             assert!(pairs.all(|(a, b)| a.gap(b).or(a.overlap(b, DVec3::ZERO)).is_none()));

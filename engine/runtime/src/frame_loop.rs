@@ -11,6 +11,7 @@ use crate::input::{InputSource, SwapSignal};
 use crate::keys::{Action, Gesture};
 use crate::notices::{Notices, Page};
 use crate::show::{self, ShowStatus};
+use crate::sound::SoundOutput;
 use crate::state::FrameState;
 use crate::stop::Stop;
 
@@ -65,6 +66,8 @@ pub struct FrameLoop {
     pub frame_lock: Option<Box<dyn FrameLock>>,
     /// Where the pictures go.
     pub display: Box<dyn Display>,
+    /// Where the sound goes, if anywhere.
+    pub sound: Option<SoundOutput>,
     /// What the operator is to be told.
     pub notices: Notices,
     /// Ends the loop.
@@ -87,6 +90,7 @@ impl FrameLoop {
             swap_signal: SwapSignal::default(),
             frame_lock: None,
             display,
+            sound: None,
             notices: Notices::default(),
             stop: Stop::default(),
             reloads: 0,
@@ -121,6 +125,9 @@ impl FrameLoop {
             self.input.read_head_again(&mut self.state, display_time);
             self.input.record(&self.state, input);
             self.send_to_nodes();
+            if let Some(sound) = &mut self.sound {
+                sound.play(&self.state, display_time);
+            }
         } else {
             self.state.update_snapshot();
         }
@@ -135,6 +142,12 @@ impl FrameLoop {
         self.display.present(flip_in)?;
 
         Ok(self.count_frame(turn).map(|number| DrawnFrame { number, cpu_seconds }))
+    }
+
+    /// Moves the state on by a frame and draws nothing, for when only the sound is wanted.
+    pub fn advance_unseen(&mut self) -> Result<()> {
+        let input = self.input.advance(&mut self.state, &self.app.requests, self.clock.now())?;
+        self.update_application(input)
     }
 
     /// Runs frames until something ends the loop, or `most_frames` have been drawn.

@@ -43,6 +43,7 @@ pub mod progress;
 pub mod report;
 pub mod settings;
 pub mod show;
+pub mod sound;
 pub mod state;
 pub mod stop;
 

@@ -87,6 +87,36 @@ pub fn write_first(gpus: &mut GpuSet, path: &Path) -> Result<()> {
     }
 }
 
+/// One picture of a frame.
+pub struct NamedPicture {
+    /// After its output and eye. It is safe as part of a file's name, and no other picture has it.
+    pub name: String,
+    /// Its pixels.
+    pub picture: Picture,
+}
+
+impl NamedPicture {
+    /// Writes it as a PNG.
+    pub fn write(self, path: &Path) -> Result<()> {
+        write_png(path, &image_of(self.picture))
+    }
+}
+
+/// Each picture of the last frame, in the same order every time.
+pub fn read(gpus: &mut GpuSet, rig: &Rig) -> Result<Vec<NamedPicture>> {
+    let mut names = FileNames::default();
+    let files: Vec<Vec<String>> = rig.outputs.iter().map(|output| layer_files(output, &mut names)).collect();
+    let mut pictures = Vec::new();
+    for gpu in gpus.contexts() {
+        for OutputPictures { output, layers } in gpu.read()? {
+            for (picture, file) in layers.into_iter().zip(&files[output]) {
+                pictures.push(NamedPicture { name: file.strip_suffix(".png").unwrap_or(file).into(), picture });
+            }
+        }
+    }
+    Ok(pictures)
+}
+
 /// A file's name for each of an output's layers.
 fn layer_files(output: &Output, names: &mut FileNames) -> Vec<String> {
     if output.stereo == Stereo::Active {

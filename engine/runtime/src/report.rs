@@ -1,6 +1,7 @@
 //! How a run has gone so far: on the panel, in the console, in the profile, and at exit.
 
 use polycave_render::Stats;
+use polycave_sound::{SoundState, SoundStatus};
 use serde::Serialize;
 
 use crate::display::DisplayTiming;
@@ -23,6 +24,9 @@ pub struct Summary {
     pub stats: Stats,
     #[serde(skip_serializing_if = "Option::is_none")]
     cluster: Option<ClusterReport>,
+    /// There is none if it is muted, or on a render node.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sound: Option<SoundStatus>,
 }
 
 impl Summary {
@@ -38,6 +42,7 @@ impl Summary {
             vulkan_objects: frame_loop.display.gpus().object_counts().alive,
             stats: frame_loop.display.gpus().stats(),
             cluster: frame_loop.frame_lock.as_ref().map(|frame_lock| frame_lock.report()),
+            sound: frame_loop.sound.as_mut().map(|sound| sound.sink.status()),
         }
     }
 
@@ -47,11 +52,13 @@ impl Summary {
         let timing = self.timing.in_one_line(self.pose_age_ms);
         let Stats { draws, triangles, rooms_drawn, nested_views, occlusion_queries, occlusion_skipped, .. } =
             self.stats;
+        let sound = self.sound.as_ref().filter(|sound| sound.state != SoundState::Idle);
+        let sound = sound.map_or(String::new(), |sound| format!("\n{sound}"));
         format!(
             "{frames_a_second:.1} frames a second, on {refresh_hz:.2} Hz ({pacing:?})\n\
              {timing}\n\
              {draws} draws, {triangles} triangles\n\
-             {rooms_drawn} rooms, {nested_views} nested views, {occlusion_skipped} of {occlusion_queries} hidden"
+             {rooms_drawn} rooms, {nested_views} nested views, {occlusion_skipped} of {occlusion_queries} hidden{sound}"
         )
     }
 }

@@ -9,6 +9,7 @@ mod features;
 mod logger;
 mod offscreen;
 pub mod options;
+mod sound;
 mod spread;
 mod survey;
 mod verbs;

@@ -19,6 +19,7 @@ const LAYERS: &[&str] = &[
     "shaders",
     "assets",
     "engine/media",
+    "engine/sound",
     "engine/formats",
     "engine/gpu",
     "engine/render",

@@ -42,12 +42,7 @@ pub(super) fn add_soundtrack(reader: &Reader, background: &Located<BackgroundDoc
         Some(Either::Short(SoundtrackChoice::Own(false))) => return Ok(()),
         Some(Either::Short(SoundtrackChoice::Own(true))) | None if !film.has_audio => return Ok(()),
         Some(Either::Short(SoundtrackChoice::Own(true))) | None => SoundDoc::default(),
-        Some(Either::Short(SoundtrackChoice::File(folder))) if folder.is_dir() => {
-            SoundDoc { stems: Some(Either::Short(folder.clone())), ..SoundDoc::default() }
-        }
-        Some(Either::Short(SoundtrackChoice::File(file))) => {
-            SoundDoc { file: Some(file.clone()), ..SoundDoc::default() }
-        }
+        Some(Either::Short(SoundtrackChoice::File(path))) => SoundDoc::of_path(path),
         Some(Either::Long(keys)) => SoundDoc::clone(keys),
     };
     if keys.parent.is_some() || keys.position.is_some() || keys.radius.is_some() {

@@ -1,6 +1,6 @@
 //! A sound's keys. This is a stored format: keys may be added, but never changed or taken away.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -32,6 +32,15 @@ optional_keys! {
 }
 
 impl SoundDoc {
+    /// The keys that play a file, or a folder of stems.
+    pub fn of_path(path: &Path) -> Self {
+        if path.is_dir() {
+            Self { stems: Some(Either::Short(path.into())), ..Self::default() }
+        } else {
+            Self { file: Some(path.into()), ..Self::default() }
+        }
+    }
+
     pub fn visit_paths(&mut self, visit: &mut impl FnMut(&mut PathBuf)) {
         self.file.iter_mut().for_each(&mut *visit);
         match &mut self.stems {

@@ -29,9 +29,9 @@ struct Chosen {
     first_picture: Option<f64>,
 }
 
-/// A file's sound, to be played once from the scene's time 0.
+/// The sound of a file, or of a folder of stems, from the scene's time 0.
 pub fn read_sound(reader: &Reader, path: &Path) -> Result<Sound> {
-    load(reader, &SoundDoc { file: Some(path.into()), ..SoundDoc::default() }, &Origin::file(path))
+    load(reader, &SoundDoc::of_path(path), &Origin::file(path))
 }
 
 /// The sound of a table that was written `here`, with no place yet.

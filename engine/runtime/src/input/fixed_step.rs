@@ -1,28 +1,35 @@
 //! Input with no user, for pictures and benchmarks: the same frames on every run, however long they take.
 
 use polycave_formats::RecordedInput;
+use polycave_scene::film::FrameRate;
 
 use super::source::InputSource;
 use crate::application::AppRequests;
 use crate::error::Result;
 use crate::state::FrameState;
 
-/// The scene's clock moves on by this many seconds each frame.
-const FRAME_STEP: f64 = 1.0 / 60.0;
-
-/// Moves the clock on by a sixtieth of a second each frame, and turns the camera.
+/// Moves the clock on evenly, by default a sixtieth of a second each frame, and turns the camera.
 pub struct FixedStep {
     first_time: f64,
     first_yaw: f64,
     /// Degrees added to the yaw for each frame. With none, the camera is left alone.
     spin: Option<f64>,
+    rate: FrameRate,
     frames: u32,
 }
 
 impl FixedStep {
     /// Steps that start from a state as it is.
     pub fn new(state: &FrameState, spin: Option<f64>) -> Self {
-        Self { first_time: state.clock.moment.time, first_yaw: state.viewer.camera.rotation.y.into(), spin, frames: 0 }
+        let first_time = state.clock.moment.time;
+        let rate = FrameRate { frames: 60, seconds: 1 };
+        Self { first_time, first_yaw: state.viewer.camera.rotation.y.into(), spin, rate, frames: 0 }
+    }
+
+    /// The same, at another rate.
+    #[must_use]
+    pub fn at_rate(self, rate: FrameRate) -> Self {
+        Self { rate, ..self }
     }
 }
 
@@ -34,7 +41,7 @@ impl InputSource for FixedStep {
             state.viewer.camera.rotation.y = ((self.first_yaw + steps * spin) % 360.0) as f32;
         }
         if !state.clock.is_paused {
-            state.clock.moment.time = self.first_time + steps * FRAME_STEP;
+            state.clock.moment.time = self.first_time + steps / self.rate.per_second();
         }
         Ok(RecordedInput::default())
     }

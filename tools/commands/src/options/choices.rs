@@ -227,3 +227,45 @@ pub enum Technique {
     /// Draw what is far away in fewer triangles, and leave out what is too small to see
     Detail,
 }
+
+choice! {
+    /// How a film's pictures are compressed.
+    Codec => polycave_media::film_writer::Codec {
+        /// H.264, which plays almost anywhere.
+        H264,
+        /// HEVC at ten bits, which suits pictures over 4096 pixels wide.
+        Hevc,
+        /// ProRes 422 HQ, for editing and for masters.
+        ProRes,
+        /// HAP Q, which is large and takes least work to play.
+        Hap,
+    }
+}
+
+impl Codec {
+    pub(crate) fn named() -> [(Self, &'static str); 4] {
+        [(Self::H264, "h264"), (Self::Hevc, "hevc"), (Self::ProRes, "prores"), (Self::Hap, "hap")]
+    }
+}
+
+choice! {
+    /// A standard layout of speakers.
+    Speakers => polycave_rig::SpeakerLayout {
+        /// One.
+        Mono,
+        /// Left and right.
+        Stereo,
+        /// Two in front and two behind.
+        Quad,
+        /// 5.1
+        FiveOne,
+        /// 7.1
+        SevenOne,
+    }
+}
+
+impl Speakers {
+    pub(crate) fn named() -> [(Self, &'static str); 5] {
+        [Self::Mono, Self::Stereo, Self::Quad, Self::FiveOne, Self::SevenOne].map(|one| (one, one.internal().name()))
+    }
+}

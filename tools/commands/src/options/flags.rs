@@ -28,7 +28,7 @@ pub(crate) struct ContentFlags {
     /// .pts, .spz, .sog) and .cave files; with none, a built-in scene
     pub files: Vec<PathBuf>,
     /// A rig file (.toml, .obj, SGCT's .json or .xml, .mpcdi), or a preset: desktop, cave4, cave6, prism10, icositetrahedron, rhombicuboctahedron,
-    /// truncated-icosahedron [default: desktop]
+    /// truncated-icosahedron, dome-master [default: desktop]
     #[arg(long, value_name = "RIG")]
     pub rig: Option<PathBuf>,
     /// A built-in scene

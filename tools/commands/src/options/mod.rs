@@ -10,5 +10,7 @@ mod common;
 mod flags;
 pub(crate) mod values;
 
-pub use choices::{Demo, Eye, Fill, Filter, Pattern, PointColor, Preset, SimulatorView, Stereo, Technique, Units, Up};
+pub use choices::{
+    Codec, Demo, Eye, Fill, Filter, Pattern, PointColor, Preset, SimulatorView, Speakers, Stereo, Technique, Units, Up,
+};
 pub use common::CommonOptions;

@@ -7,10 +7,12 @@ use polycave_runtime::Result;
 use polycave_runtime::desktop::placement::Monitor;
 use polycave_runtime::desktop::{Connection, MonitorGpus};
 
-/// The machine's GPUs and monitors. It displays as the command's text.
+/// The machine's GPUs, sound cards and monitors. It displays as the command's text.
 #[derive(Debug)]
 pub struct DeviceReport {
     gpus: Vec<Gpu>,
+    /// A line for each.
+    sound_cards: Vec<String>,
     desktop: Result<Desktop>,
 }
 
@@ -27,7 +29,7 @@ struct Gpu {
     displays: Vec<Display>,
 }
 
-/// Lists the GPUs, the displays that they can drive themselves, and the desktop's monitors.
+/// Lists the GPUs, the displays that they can drive themselves, the sound cards, and the desktop's monitors.
 ///
 /// It must be called on the main thread, and uses up the process's one connection to the window system.
 pub fn devices() -> Result<DeviceReport> {
@@ -44,7 +46,7 @@ pub fn devices() -> Result<DeviceReport> {
             Ok(Desktop { monitors: desktop.monitors(), gpus: desktop.monitor_gpus(&instance, &adapters) })
         })
     });
-    Ok(DeviceReport { gpus, desktop })
+    Ok(DeviceReport { gpus, sound_cards: crate::sound::list_cards(), desktop })
 }
 
 impl Gpu {
@@ -119,6 +121,9 @@ impl fmt::Display for DeviceReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for gpu in &self.gpus {
             write!(f, "{gpu}")?;
+        }
+        for line in &self.sound_cards {
+            writeln!(f, "{line}")?;
         }
         let desktop = match &self.desktop {
             Ok(desktop) => desktop,

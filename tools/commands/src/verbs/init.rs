@@ -40,7 +40,7 @@ pub struct InitOptions {
     #[arg(default_value = "rig.toml")]
     file: PathBuf,
     /// The shape to start from
-    #[arg(long, value_name = "NAME", default_value = "cave4", value_parser = one_of(Preset::ALL.map(|preset| (preset, preset.name()))))]
+    #[arg(long, value_name = "NAME", default_value = "cave4", value_parser = one_of(Preset::FACETED.map(|preset| (preset, preset.name()))))]
     preset: Preset,
     /// Its whole width, height and depth, in metres [default: the preset's]
     #[arg(long, value_name = "W,H,D", value_parser = triple)]

@@ -118,12 +118,16 @@ impl<'a> LiveRun<'a> {
 
             let clock = SystemClock::start();
             let mut display = setup.open_display(&state, machine, desktop.clone(), &clock)?;
+            // A render node, the editor and the calibrator are sent their worlds, and play no sound.
+            let plays_sound = matches!(world_source, WorldSource::Files(_));
             let mut plugins = setup.plugins(world_source);
             if let Some(controller) = controller {
                 plugins.push(controller);
             }
             plugins.extend(setup.open_console(&state, desktop.as_ref())?);
             let frame_lock = setup.join_cluster(&state, display.as_mut(), &stop)?;
+
+            let sound = if plays_sound { setup.options.sound.open(&state, &clock)? } else { None };
 
             // The input comes last, so that a start that fails leaves no recording begun.
             let input = setup.open_input(&clock)?;
@@ -133,6 +137,7 @@ impl<'a> LiveRun<'a> {
             frame_loop.stop = stop;
             frame_loop.swap_signal = swap_signal;
             frame_loop.frame_lock = frame_lock;
+            frame_loop.sound = sound;
             setup.run_to_end(&mut frame_loop, &mut plugins)
         })
     }
@@ -255,8 +260,10 @@ impl Setup<'_> {
         {
             frame_lock.dismiss();
         }
+        let sound_outcome = self.options.sound.finish(frame_loop.sound.take());
         frame_loop.input.finish()?;
         outcome?;
+        sound_outcome?;
         if let Some(folder) = &self.options.out {
             write_last_frame(frame_loop, folder)?;
         }

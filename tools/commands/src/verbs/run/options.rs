@@ -11,9 +11,10 @@ use polycave_runtime::settings::{ContentSettings, Coverage, DisplaySettings};
 use polycave_runtime::{Error, Result};
 
 use crate::features::Feature;
-use crate::options::CommonOptions;
 use crate::options::cluster::{ClusterFlags, Server};
 use crate::options::values::{check_range, within};
+use crate::options::{CommonOptions, Speakers};
+use crate::sound::SoundFlags;
 
 const REFRESH_RATES: RangeInclusive<f64> = 1.0..=100_000.0;
 
@@ -64,6 +65,8 @@ pub struct RunOptions {
     pub(crate) common: CommonOptions,
     #[command(flatten)]
     pub(crate) cluster: ClusterFlags,
+    #[command(flatten)]
+    pub(crate) sound: SoundFlags,
 }
 
 impl RunOptions {
@@ -85,6 +88,7 @@ impl RunOptions {
             inject: Vec::new(),
             common,
             cluster: ClusterFlags::default(),
+            sound: SoundFlags::default(),
         }
     }
 
@@ -178,6 +182,34 @@ impl RunOptions {
         self
     }
 
+    /// Plays no sound, and opens no sound card.
+    #[must_use]
+    pub fn mute(mut self) -> Self {
+        self.sound.mute = true;
+        self
+    }
+
+    /// The sound card, in place of the rig's.
+    #[must_use]
+    pub fn sound_device(mut self, name: impl Into<String>) -> Self {
+        self.sound.sound_device = Some(name.into());
+        self
+    }
+
+    /// Writes the sound to a WAV file, in place of playing it.
+    #[must_use]
+    pub fn sound_out(mut self, file: impl Into<PathBuf>) -> Self {
+        self.sound.sound_out = Some(file.into());
+        self
+    }
+
+    /// Mixes the sound for these speakers, in place of the rig's.
+    #[must_use]
+    pub fn speakers(mut self, speakers: Speakers) -> Self {
+        self.sound.speakers = Some(speakers);
+        self
+    }
+
     /// Draws the outputs that name this node.
     #[must_use]
     pub fn node(mut self, name: impl Into<String>) -> Self {
@@ -239,6 +271,11 @@ impl RunOptions {
         }
         if self.record.is_some() && self.replay.is_some() {
             return refuse("the option `record` does not go with `replay`");
+        }
+        if self.sound.sound_out.is_some() && (self.sound.mute || self.cluster.role().is_node()) {
+            return refuse(
+                "the option `sound_out` does not go with `mute`, or with a render node, which plays nothing",
+            );
         }
         if self.console {
             Feature::Console.require()?;
