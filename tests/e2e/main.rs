@@ -27,6 +27,7 @@ mod scale;
 mod section;
 mod shaders;
 mod shadows;
+mod shows;
 mod sites;
 mod splats;
 mod stars;

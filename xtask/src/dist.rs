@@ -8,13 +8,14 @@ use crate::{Result, build_release, execute, root, target};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// What `polycave generate` makes, and where that goes.
-const GENERATED: [(&str, &str); 6] = [
+const GENERATED: [(&str, &str); 7] = [
     ("man", "share/man/man1/polycave.1"),
     ("bash", "share/bash-completion/completions/polycave"),
     ("zsh", "share/zsh/vendor-completions/_polycave"),
     ("fish", "share/fish/vendor_completions.d/polycave.fish"),
     ("rig-schema", "share/polycave/rig.schema.json"),
     ("scene-schema", "share/polycave/scene.schema.json"),
+    ("show-schema", "share/polycave/show.schema.json"),
 ];
 
 /// Makes a file's folder, and has `make` put the file there.

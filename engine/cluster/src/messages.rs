@@ -9,9 +9,9 @@ use polycave_rig::Tuning;
 use polycave_rig::pacing::FlipSchedule;
 use polycave_runtime::frame_lock::OutputSize;
 use polycave_runtime::keys::Gesture;
-use polycave_runtime::state::FrameSync;
-use polycave_scene::Edit;
+use polycave_runtime::state::{FrameSync, UpcomingId};
 use polycave_scene::cloud::CloudId;
+use polycave_scene::{Aids, Edit};
 use serde::{Deserialize, Serialize};
 
 use crate::manifest::Manifest;
@@ -84,6 +84,8 @@ pub(crate) enum NodeMessage {
         busy: Duration,
         /// If its displays alternate the eyes: when they can change frames, in seconds from now.
         schedule: Option<FlipSchedule>,
+        /// The upcoming world that it could cut to at once.
+        upcoming: Option<UpcomingId>,
     },
     Gesture(Gesture),
     Leaving,
@@ -119,6 +121,14 @@ pub(crate) enum Update {
     /// For the node's log.
     Warning(String),
     Quit,
+    /// A world that may be cut to later. This goes in a side stream of its own, so that no frame waits behind it.
+    Upcoming {
+        id: UpcomingId,
+        aids: Aids,
+        edits: Vec<Edit>,
+    },
+    /// The next frame's edits start from that world, and may name what its side stream has carried.
+    Cut(UpcomingId),
 }
 
 /// The most bytes of points that are asked for at once.

@@ -1,5 +1,6 @@
 //! A stream of updates to one node, cut into numbered packets. Each mesh, texture and shader in it is sent once.
 
+use polycave_runtime::state::UpcomingId;
 use polycave_scene::{Edit, Received, Sent};
 use serde::{Deserialize, Serialize};
 
@@ -52,6 +53,16 @@ pub(crate) struct StreamWriter {
 impl StreamWriter {
     pub fn new(leader: LeaderId, stream: StreamId) -> Self {
         Self { leader, stream, sequence: 0, sent: Sent::default() }
+    }
+
+    /// A stream beside that one, for one upcoming world.
+    pub fn beside(leader: LeaderId, stream: StreamId, UpcomingId(series): UpcomingId) -> Self {
+        Self { sent: Sent::in_series(series), ..Self::new(leader, stream) }
+    }
+
+    /// Lets later updates name what a side stream has carried.
+    pub fn take_over(&mut self, side: Self) {
+        self.sent.take_over(side.sent);
     }
 
     /// Gives `send` each packet of an update.
@@ -110,6 +121,11 @@ impl StreamReader {
         }
     }
 
+    /// The reader's half of [`StreamWriter::take_over`].
+    pub fn take_over(&mut self, side: Self) {
+        self.received.take_over(side.received);
+    }
+
     /// Takes no more of this stream.
     pub fn abandon(&mut self) {
         if let Some(stream) = self.stream() {
@@ -119,6 +135,11 @@ impl StreamReader {
 
     fn reset(&mut self, position: Position) {
         *self = Self { position, ..Self::default() };
+    }
+
+    /// Whether a packet begins a stream, or is of the one that is being followed.
+    pub fn accepts(&self, packet: &[u8]) -> bool {
+        decode::<Packet>(packet).is_ok_and(|packet| packet.sequence == 0 || Some(packet.stream) == self.stream())
     }
 
     pub fn read(&mut self, packet: &[u8]) -> Reading {

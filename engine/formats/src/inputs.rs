@@ -6,16 +6,19 @@ use glam::DVec3;
 use polycave_rig::Rig;
 use polycave_scene::{Origins, World};
 
-use crate::diagnostic::{Diagnostic, Origin, Result};
+use crate::diagnostic::{Diagnostic, Origin, Result, quoted, suggestion};
 use crate::reader::Reader;
 use crate::scene::Convention;
+use crate::show::{Cue, Show};
 use crate::{limits, paths, rig, scene};
 
 /// The files to load.
 #[derive(Clone, Debug, Default)]
 pub struct Inputs {
-    /// Scenes, models and `.cave` files, in order.
+    /// Scenes, models, `.cave` files and a show, in order.
     pub files: Vec<PathBuf>,
+    /// Which of the show's cues to load, by name or number. By default it is the first.
+    pub cue: Option<String>,
     /// A rig file, or a preset's name.
     pub rig: Option<PathBuf>,
     /// Where the viewer will be, if not where the rig says.
@@ -31,6 +34,8 @@ pub struct Loaded {
     pub rig: Option<Rig>,
     /// None if no scene or model was named.
     pub world: Option<World>,
+    /// The cue that the world is of, if a show was named.
+    pub cue: Option<Cue>,
     /// Whether the world is only models, with no scene to light and frame them.
     pub is_bare: bool,
     /// What would make it look better, though nothing is wrong.
@@ -45,13 +50,39 @@ impl Inputs {
 
     /// Reads and checks everything.
     pub fn load(&self, reader: &Reader) -> Result<Loaded> {
-        puffin::profile_function!();
-        let (caves, others) = self.sorted();
+        let (caves, _) = self.sorted();
         let rig = rig::read(reader, self.rig.as_deref(), &caves, self.head)?;
-        let Some(first) = others.first() else {
-            return Ok(Loaded { rig, world: None, is_bare: false, advice: Vec::new() });
+        Ok(Loaded { rig, ..self.load_world(reader)? })
+    }
+
+    /// The cue that is asked for, if there is a show among `files`. Its scenes then take the show's place there.
+    fn open_cue(&self, reader: &Reader, files: &mut Vec<PathBuf>) -> Result<Option<Cue>> {
+        let Some(path) = Show::file_among(reader, files)?.map(PathBuf::from) else { return Ok(None) };
+        let mut show = Show::read(reader, &path)?;
+        let place = match &self.cue {
+            None => 0,
+            Some(name) => show.find(name).ok_or_else(|| {
+                Origin::file(&path).says(format!("there is no cue {}", quoted(name)), suggestion(name, show.names()))
+            })?,
         };
+        let cue = show.cues.swap_remove(place);
+        files.retain(|file| *file != path);
+        files.extend_from_slice(&cue.scenes);
+        Ok(Some(cue))
+    }
+
+    /// Reads and checks all but the rig.
+    pub fn load_world(&self, reader: &Reader) -> Result<Loaded> {
+        puffin::profile_function!();
+        let (_, mut others) = self.sorted();
+        let Some(first) = &others.first().cloned() else {
+            return Ok(Loaded { rig: None, world: None, cue: None, is_bare: false, advice: Vec::new() });
+        };
+        let cue = self.open_cue(reader, &mut others)?;
         let mut document = scene::merge(reader, &others)?;
+        if let Some(cue) = &cue {
+            scene::add_keys(&mut document, cue.scene_keys(), &cue.origin);
+        }
         let only_corrects_models = document.only_corrects_models();
         document.assume(self.convention);
         let world = scene::build(reader, &document, None)?.world;
@@ -64,7 +95,7 @@ impl Inputs {
             let problem = format!("object \"{}\" is placed or scaled beyond {:e}", node.name, limits::NUMBER);
             return Err(Origin::file(first).says(problem, "check its scale, and those of its parents"));
         }
-        let is_only_models = others.iter().all(|file| scene::is_model(file));
+        let is_only_models = !others.is_empty() && others.iter().all(|file| scene::is_model(file));
         if is_only_models
             && self.convention.units.is_none()
             && let Some(warning) = scene::doubt_size(first, &world)
@@ -72,6 +103,6 @@ impl Inputs {
             reader.warn(warning);
         }
         let advice = scene::suggest_environment(&document, &world).into_iter().collect();
-        Ok(Loaded { rig, world: Some(world), is_bare: is_only_models || only_corrects_models, advice })
+        Ok(Loaded { rig: None, world: Some(world), cue, is_bare: is_only_models || only_corrects_models, advice })
     }
 }

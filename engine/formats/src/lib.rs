@@ -36,6 +36,7 @@ mod rig;
 mod scene;
 mod schema;
 pub mod shaders;
+pub mod show;
 mod sounds;
 mod splats;
 #[cfg(test)]
@@ -60,5 +61,5 @@ pub use recording::{RecordedFrame, RecordedInput, RecordedRay, Recorder, Replay}
 pub use rig::{MpcdiProfile, save_calibration};
 pub use scene::draft::{Change, Draft, Entry, Scene};
 pub use scene::{Convention, Kind, MODEL_EXTENSIONS, Units, Up};
-pub use schema::{rig_schema, scene_schema};
+pub use schema::{rig_schema, scene_schema, show_schema};
 pub use sounds::read_sound;

@@ -43,6 +43,10 @@ pub const WORLD_ITEMS: usize = 2_000_000;
 /// Files that one load's scenes, a shader or a Cal3D character may bring in, and how deep.
 pub const INCLUDES: usize = 1000;
 pub const INCLUDE_DEPTH: usize = 32;
+/// Cues in a show.
+pub const CUES: usize = 10_000;
+/// Bytes in a cue's name.
+pub const CUE_NAME_BYTES: usize = 256;
 /// The size of any number.
 pub const NUMBER: f64 = 1e12;
 /// Sides of a generated shape.

@@ -48,3 +48,8 @@ pub fn rig_schema() -> String {
 pub fn scene_schema() -> String {
     of::<crate::scene::SceneDoc>("polycave scene")
 }
+
+/// The schema of show files.
+pub fn show_schema() -> String {
+    of::<crate::show::ShowDoc>("polycave show")
+}

@@ -90,6 +90,21 @@ pub(crate) fn is_rig(reader: &Reader, path: &Path) -> bool {
     })
 }
 
+/// Whether a file is a show: TOML with cues in it. One that cannot be parsed is a show if a line opens a cue.
+pub(crate) fn is_show(reader: &Reader, path: &Path) -> bool {
+    if crate::paths::extension(path) != "toml" {
+        return false;
+    }
+    // Most scenes are spared a second parse.
+    let Some(text) = reader.text(path, limits::TEXT_BYTES).ok().filter(|text| text.contains("cue")) else {
+        return false;
+    };
+    match text.parse::<toml::Table>() {
+        Ok(table) => table.contains_key("cue") || table.contains_key("cues"),
+        Err(_) => text.lines().any(|line| line.trim_start().starts_with("[[cue")),
+    }
+}
+
 fn explain(error: &toml::de::Error, text: &str, lines: &Lines) -> Diagnostic {
     let start = error.span().map_or(0, |span| span.start).min(text.len());
     let (here, message) = (lines.at(start), error.message().trim());

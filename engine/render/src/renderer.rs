@@ -7,8 +7,8 @@ use bumpalo::Bump;
 use glam::Vec3;
 use polycave_gpu::graph::{Graph, Plan, Transients};
 use polycave_gpu::{Device, FRAMES_IN_FLIGHT, Frames, PassTime, QueueKind, Result, Submission, Uploader, vk};
-use polycave_scene::Background;
 use polycave_scene::visibility::Context;
+use polycave_scene::{Background, Snapshot};
 
 use crate::culling::Facets;
 use crate::destination::{Destination, Offscreen, Picture};
@@ -163,6 +163,7 @@ impl Renderer {
         passes.interface.prepare(resources, input.ui_meshes, slot, &mut uploader)?;
 
         resources.bind_globals(snapshot, settings, passes.shadow_maps.atlas(), &mut uploader)?;
+        resources.follow_upcoming(input.upcoming, &mut uploader)?;
         let shadow_maps = &passes.shadow_maps;
         resources.globals.write(
             slot,
@@ -181,25 +182,23 @@ impl Renderer {
     }
 
     fn choose_variants(&mut self, Frame { layout, destinations, input }: Frame) -> Result<Variants> {
-        let FrameInput { snapshot, settings, .. } = input;
-        let Resources { device, pipelines, batches, .. } = &mut self.resources;
-        let has_new_settings = self.settings.replace(*settings) != Some(*settings);
+        let Resources { device, pipelines, batches, upcoming, .. } = &mut self.resources;
+        let has_new_settings = self.settings.replace(input.settings) != Some(input.settings);
         if batches.take_has_new_styles() || has_new_settings {
             self.look_ahead.invalidate();
         }
-
-        let ignores_depth = settings.portal_rects || settings.eye_letters || snapshot.has_overlays();
-        let needs_stencil = snapshot.has_apertures()
-            || snapshot.environment().section.is_some()
-            || (ignores_depth && layout.views().any(|view| !view.mask.is_empty()));
-        let setup = TargetSetup {
-            depth_format: if needs_stencil { device.capabilities().depth_stencil } else { vk::Format::D32_SFLOAT },
-            samples: vk::SampleCountFlags::from_raw(settings.msaa),
-        };
-        let context = &context(input, &[]);
-        let wanted = Variants { features: Features::of_frame(context, settings), fill: settings.fill, setup };
+        let wanted = variants_for(input, layout, device);
         let formats = destinations.iter().flatten().map(|destination| destination.image.desc().format);
-        self.look_ahead.prepare(pipelines, wanted, context, batches.styles(), formats)
+        let variants = self.look_ahead.prepare(pipelines, wanted, &context(input, &[]), batches.styles(), formats)?;
+
+        if let Some(snapshot) = input.upcoming
+            && upcoming.batches.take_has_new_styles()
+        {
+            let input = &FrameInput { snapshot, ..*input };
+            let wanted = variants_for(input, layout, device);
+            self.look_ahead.prepare_upcoming(pipelines, wanted, &context(input, &[]), upcoming.batches.styles())?;
+        }
+        Ok(variants)
     }
 
     fn record_passes(&mut self, frame: Frame, variants: Variants) -> Result<()> {
@@ -286,6 +285,11 @@ impl Renderer {
         self.resources.pipelines.counts()
     }
 
+    /// Whether a snapshot that frames have named as upcoming could be drawn whole, with no wait.
+    pub fn is_ready_for(&self, upcoming: &Snapshot) -> bool {
+        self.resources.upcoming.has_all_of(upcoming) && self.pipeline_counts().pending == 0
+    }
+
     /// Waits for the pipelines that frames have left to the background.
     pub fn wait_for_pipelines(&mut self) -> Result<()> {
         self.resources.pipelines.wait_for_background()
@@ -349,6 +353,20 @@ impl Passes {
             }
         }
     }
+}
+
+/// The variants that would draw a frame best.
+fn variants_for(input: &FrameInput, layout: &ViewLayout, device: &Device) -> Variants {
+    let FrameInput { snapshot, settings, .. } = input;
+    let ignores_depth = settings.portal_rects || settings.eye_letters || snapshot.has_overlays();
+    let needs_stencil = snapshot.has_apertures()
+        || snapshot.environment().section.is_some()
+        || (ignores_depth && layout.views().any(|view| !view.mask.is_empty()));
+    let setup = TargetSetup {
+        depth_format: if needs_stencil { device.capabilities().depth_stencil } else { vk::Format::D32_SFLOAT },
+        samples: vk::SampleCountFlags::from_raw(settings.msaa),
+    };
+    Variants { features: Features::of_frame(&context(input, &[]), settings), fill: settings.fill, setup }
 }
 
 fn context<'a>(input: &FrameInput<'a>, has_detail: &'a [bool]) -> Context<'a> {

@@ -26,9 +26,9 @@ pub struct Content {
 }
 
 /// One attempt to load.
-pub struct Load {
+pub struct Load<T = Content> {
     /// How it went.
-    pub content: Result<Content>,
+    pub content: Result<T>,
     /// The files that were looked at, even if it failed.
     pub stamps: Stamps,
 }
@@ -42,15 +42,25 @@ pub fn reader(settings: &ContentSettings) -> Reader {
 
 /// Loads everything, and logs its warnings.
 pub fn load(settings: &ContentSettings) -> Load {
+    load_by(settings, Inputs::load)
+}
+
+/// The same, for a rig that has been loaded already.
+pub fn load_on(rig: &Rig, settings: &ContentSettings) -> Load {
+    load_by(settings, |inputs, reader| Ok(Loaded { rig: Some(rig.clone()), ..inputs.load_world(reader)? }))
+}
+
+fn load_by(settings: &ContentSettings, read: impl Fn(&Inputs, &Reader) -> polycave_formats::Result<Loaded>) -> Load {
     puffin::profile_function!();
     let reader = reader(settings);
     let inputs = Inputs {
         files: settings.files.clone(),
+        cue: settings.cue.clone(),
         rig: settings.rig.clone(),
         head: settings.head.position,
         convention: settings.convention,
     };
-    let loaded = inputs.load(&reader);
+    let loaded = read(&inputs, &reader);
     let warnings = reader.warnings();
     let stamps = reader.stamps();
     // This takes the progress bar away before anything is logged.
@@ -69,7 +79,10 @@ pub fn field_of_view(world: &World) -> f64 {
 
 /// Fills in what the files leave out, and applies the settings.
 fn complete(loaded: Loaded, settings: &ContentSettings, warnings: Vec<Diagnostic>) -> Result<Content> {
-    let Loaded { rig, world, is_bare, advice } = loaded;
+    let Loaded { rig, world, cue, is_bare, advice } = loaded;
+    if settings.cue.is_some() && cue.is_none() {
+        return Err(Error::new("--cue was given, and no show", "name a file with [[cue]] tables in it"));
+    }
     let needs_lights = is_bare || (world.is_none() && settings.built_in == BuiltInWorld::Empty);
     let mut world = match (world, settings.built_in) {
         (Some(_), BuiltInWorld::Demo(_)) => {
@@ -91,7 +104,8 @@ fn complete(loaded: Loaded, settings: &ContentSettings, warnings: Vec<Diagnostic
         color_clouds(&mut world, color)?;
     }
     let needs_framing = is_bare && world.first_viewpoint.is_none();
-    if let Some(name) = &settings.camera {
+    let cue_camera = cue.and_then(|cue| cue.camera);
+    if let Some(name) = settings.camera.as_ref().or(cue_camera.as_ref()) {
         choose_camera(&mut world, &rig, name)?;
     }
     if rig.elastic {

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::gauge::Gauge;
 use crate::keys::Gesture;
-use crate::state::FrameState;
+use crate::state::{FrameState, UpcomingId};
 use crate::stop::Stop;
 
 /// Where the next frame comes from.
@@ -61,6 +61,14 @@ pub trait FrameLock {
 
     /// A node says how large its outputs really are.
     fn note_sizes(&mut self, _sizes: Vec<OutputSize>) {}
+
+    /// A node says which upcoming world its GPUs are ready for.
+    fn note_ready_for(&mut self, _upcoming: Option<UpcomingId>) {}
+
+    /// The leader asks whether every node that is in step has said so.
+    fn nodes_are_ready_for(&self, _upcoming: UpcomingId) -> bool {
+        true
+    }
 
     /// The leader sends the state of its frame with this number. `finest_pixel` is that of its own outputs.
     fn send(&mut self, _state: &mut FrameState, _frame: u64, _finest_pixel: f64) {}

@@ -10,9 +10,9 @@ use crate::frame_lock::{FrameLock, Turn};
 use crate::input::{InputSource, SwapSignal};
 use crate::keys::{Action, Gesture};
 use crate::notices::{Notices, Page};
-use crate::show::{self, ShowStatus};
+use crate::show::{self, ShowRunner, ShowStatus};
 use crate::sound::SoundOutput;
-use crate::state::FrameState;
+use crate::state::{FrameState, UpcomingId};
 use crate::stop::Stop;
 
 #[cfg(test)]
@@ -58,6 +58,8 @@ pub struct FrameLoop {
     pub app: AppHost,
     /// What an error of that does.
     pub on_app_error: OnAppError,
+    /// The cues, if a show file was named.
+    pub show: Option<ShowRunner>,
     /// Where each frame's inputs come from.
     pub input: Box<dyn InputSource>,
     /// Swaps the eyes from outside the process.
@@ -86,6 +88,7 @@ impl FrameLoop {
             state,
             app: AppHost::default(),
             on_app_error: OnAppError::Fail,
+            show: None,
             input,
             swap_signal: SwapSignal::default(),
             frame_lock: None,
@@ -119,7 +122,9 @@ impl FrameLoop {
 
         // 3. Move the state on to that time, and the head last of all. A render node has been sent its state.
         if turn == Turn::Lead {
-            let input = self.input.advance(&mut self.state, &self.app.requests, display_time)?;
+            self.replay_cue()?;
+            let mut input = self.input.advance(&mut self.state, &self.app.requests, display_time)?;
+            input.cue = self.run_show(display_time);
             self.obey(&input.commands);
             self.update_application(input.clone())?;
             self.input.read_head_again(&mut self.state, display_time);
@@ -176,7 +181,7 @@ impl FrameLoop {
 
     /// Where the show has got to.
     pub fn show_status(&self) -> ShowStatus {
-        ShowStatus::default()
+        self.show.as_ref().map(ShowRunner::status).unwrap_or_default()
     }
 
     /// How many frames have been drawn.
@@ -226,8 +231,33 @@ impl FrameLoop {
         turn
     }
 
+    /// A recording's positions are in the cue's own world, so that must be there before they are read.
+    fn replay_cue(&mut self) -> Result<()> {
+        match (&mut self.show, self.input.recorded_cue()) {
+            (Some(show), Some(name)) => show.replay_cue(name, &mut self.state),
+            _ => Ok(()),
+        }
+    }
+
+    /// Gives the name of a cue that begins with this frame. The application starts afresh with it.
+    fn run_show(&mut self, display_time: f64) -> Option<String> {
+        let are_nodes_ready = |id| self.frame_lock.as_ref().is_none_or(|lock| lock.nodes_are_ready_for(id));
+        let is_upcoming_ready = ready_upcoming(&self.state, self.display.as_mut()).is_some_and(are_nodes_ready);
+        let show = self.show.as_mut()?;
+        let cue = show.update(&mut self.state, display_time, is_upcoming_ready)?;
+        self.app = AppHost::start(show.app(), &mut self.state).unwrap_or_else(|error| {
+            self.notices.report_application_error(&error);
+            AppHost::default()
+        });
+        Some(cue)
+    }
+
     fn obey(&mut self, commands: &[Command]) {
-        for error in show::obey(commands, &mut self.state) {
+        let mut errors = show::obey(commands, &mut self.state);
+        if let Some(show) = &mut self.show {
+            errors.extend(commands.iter().filter_map(|command| show.hear(command).err()));
+        }
+        for error in errors {
             self.notices.report_refused_command(&error, self.clock.now());
         }
     }
@@ -259,6 +289,7 @@ impl FrameLoop {
     /// Waits for a cluster's other machines. If they alternate the eyes, returns the seconds until all show the frame.
     fn wait_at_barrier(&mut self, turn: Turn) -> Result<Option<f64>> {
         let Some(frame_lock) = &mut self.frame_lock else { return Ok(None) };
+        frame_lock.note_ready_for(ready_upcoming(&self.state, self.display.as_mut()));
         let gpus = self.display.gpus();
         frame_lock.note_sizes(gpus.output_sizes(self.state.rig()));
         if turn == Turn::Wait {
@@ -278,4 +309,9 @@ impl FrameLoop {
         self.frames += 1;
         Some(number)
     }
+}
+
+/// The state's upcoming world, if this machine's GPUs could show it at once.
+fn ready_upcoming(state: &FrameState, display: &mut dyn Display) -> Option<UpcomingId> {
+    state.upcoming().filter(|upcoming| display.gpus().are_ready_for(upcoming)).map(|upcoming| upcoming.id)
 }

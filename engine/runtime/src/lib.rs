@@ -18,6 +18,7 @@
 
 pub mod address;
 pub mod application;
+mod background;
 pub mod bodies;
 pub mod clock;
 pub mod content;
@@ -46,5 +47,6 @@ pub mod show;
 pub mod sound;
 pub mod state;
 pub mod stop;
+pub mod watchers;
 
 pub use error::{Error, Result};

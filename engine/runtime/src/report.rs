@@ -8,6 +8,7 @@ use crate::display::DisplayTiming;
 use crate::frame_lock::ClusterReport;
 use crate::frame_loop::FrameLoop;
 use crate::gauge::Gauge;
+use crate::show::{ShowRunner, ShowStatus};
 
 /// The report that `run` prints as JSON.
 #[derive(Clone, Debug, Serialize)]
@@ -27,6 +28,8 @@ pub struct Summary {
     /// There is none if it is muted, or on a render node.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sound: Option<SoundStatus>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    show: Option<ShowStatus>,
 }
 
 impl Summary {
@@ -43,6 +46,7 @@ impl Summary {
             stats: frame_loop.display.gpus().stats(),
             cluster: frame_loop.frame_lock.as_ref().map(|frame_lock| frame_lock.report()),
             sound: frame_loop.sound.as_mut().map(|sound| sound.sink.status()),
+            show: frame_loop.show.as_ref().map(ShowRunner::status),
         }
     }
 

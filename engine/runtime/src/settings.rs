@@ -39,8 +39,10 @@ pub enum BuiltInWorld {
 /// Which rig and world to load, and what to change in them.
 #[derive(Clone, Debug, Default)]
 pub struct ContentSettings {
-    /// Scenes, models and `.cave` files.
+    /// Scenes, models, `.cave` files and a show.
     pub files: Vec<PathBuf>,
+    /// Which of the show's cues, by name or number. By default it is the first.
+    pub cue: Option<String>,
     /// A rig file, or a preset's name. By default it is one window.
     pub rig: Option<PathBuf>,
     /// What stands in for a scene.
@@ -69,7 +71,14 @@ impl ContentSettings {
     /// The same, for a process that is sent its world.
     #[must_use]
     pub fn without_world(self) -> Self {
-        Self { built_in: BuiltInWorld::Empty, camera: None, animation: None, ..self }
+        Self { built_in: BuiltInWorld::Empty, cue: None, camera: None, animation: None, ..self }
+    }
+
+    /// The same, with only the files that make up the rig.
+    #[must_use]
+    pub fn only_rig(mut self) -> Self {
+        self.files.retain(|file| file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("cave")));
+        Self { point_color: None, ..self.without_world() }
     }
 }
 

@@ -29,6 +29,16 @@ thread_local! {
 }
 
 impl Sent {
+    /// For a side stream, which a main one may later [take over](Self::take_over). Each needs its own `series`, from 1.
+    pub fn in_series(series: u32) -> Self {
+        Self { count: u64::from(series) << u32::BITS, ..Self::default() }
+    }
+
+    /// Counts what a side stream has carried as carried by this one. Its reader must do the same.
+    pub fn take_over(&mut self, side: Self) {
+        self.known.extend(side.known);
+    }
+
     /// Runs `write`, which serialises the stream's next message.
     pub fn during<T>(&mut self, write: impl FnOnce() -> T) -> T {
         SENT.set(std::mem::take(self));
@@ -44,6 +54,11 @@ impl Sent {
 }
 
 impl Received {
+    /// The reader's half of [`Sent::take_over`].
+    pub fn take_over(&mut self, side: Self) {
+        self.0.extend(side.0);
+    }
+
     /// Runs `read`, which deserialises the stream's next message.
     pub fn during<T>(&mut self, read: impl FnOnce() -> T) -> T {
         RECEIVED.set(std::mem::take(self));

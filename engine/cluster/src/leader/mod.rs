@@ -17,7 +17,7 @@ use polycave_rig::pacing::FlipSchedule;
 use polycave_runtime::Result;
 use polycave_runtime::frame_lock::{ClusterReport, FrameLock};
 use polycave_runtime::keys::Gesture;
-use polycave_runtime::state::FrameState;
+use polycave_runtime::state::{FrameState, UpcomingId};
 use polycave_runtime::stop::Stop;
 
 use self::inbox::Incoming;
@@ -117,6 +117,10 @@ impl FrameLock for Leader {
         self.points.offer(&state.snapshot);
         let updates = self.updates.next_frame(state, frame, finest_pixel);
         self.report.snapshots += self.roster.send_frame(updates);
+    }
+
+    fn nodes_are_ready_for(&self, upcoming: UpcomingId) -> bool {
+        self.roster.all_are_ready_for(upcoming)
     }
 
     fn take_gestures(&mut self) -> Vec<Gesture> {

@@ -7,10 +7,11 @@ use std::time::{Duration, Instant};
 use polycave_rig::pacing::FlipSchedule;
 use polycave_runtime::frame_lock::OutputSize;
 use polycave_runtime::keys::Gesture;
+use polycave_runtime::state::UpcomingId;
 
 use super::inbox::Incoming;
-use super::outbox::{Outbox, OutboxFull};
-use super::updates::FrameUpdates;
+use super::outbox::{Outbox, OutboxFull, SideStream};
+use super::updates::{FrameUpdates, UpcomingUpdate};
 use crate::link::Link;
 use crate::manifest::Sources;
 use crate::messages::{NodeId, NodeMessage, NodeStatus, Update, VERSION};
@@ -35,6 +36,9 @@ struct RemoteNode {
     sizes: Vec<OutputSize>,
     /// As it came with that frame.
     schedule: Option<ReceivedSchedule>,
+    side_stream: Option<SideStream>,
+    /// The upcoming world that it could cut to at once.
+    ready_for: Option<UpcomingId>,
 }
 
 /// When a node's displays can change frames, counted from the moment at which it was heard.
@@ -52,6 +56,14 @@ impl RemoteNode {
     fn send(&self, update: Arc<Update>, frame: u64) -> Result<(), OutboxFull> {
         let has_drawn_frame_before = self.drawn_frame > 0 && self.drawn_frame == frame.saturating_sub(1);
         if has_drawn_frame_before { self.outbox.send_now_if_small(update) } else { self.outbox.enqueue(update) }
+    }
+
+    /// Sends a frame as its changes, if the node has the world that they start from. Otherwise it sends nothing.
+    fn send_changes(&mut self, updates: &FrameUpdates) -> Option<Result<(), OutboxFull>> {
+        let changes = updates.changes().filter(|_| !self.needs_snapshot)?;
+        let Some(cut) = updates.cut else { return Some(self.send(changes, updates.number())) };
+        let side_stream = self.side_stream.take_if(|side| side.id == cut && self.ready_for == Some(cut))?;
+        Some(self.outbox.enqueue_cut(side_stream, changes))
     }
 }
 
@@ -134,6 +146,11 @@ impl Roster {
         !self.nodes.values().any(|node| node.is_awaited(self.frame))
     }
 
+    /// Whether every node that is in step could cut to an upcoming world at once.
+    pub fn all_are_ready_for(&self, upcoming: UpcomingId) -> bool {
+        self.nodes.values().all(|node| !node.is_in_step || node.ready_for == Some(upcoming))
+    }
+
     pub fn receive(&mut self, incoming: Incoming) {
         match incoming {
             Incoming::Message { node, name, message } => self.receive_message(node, name, message),
@@ -153,8 +170,9 @@ impl Roster {
         node.heard_at = Instant::now();
         match message {
             NodeMessage::Heartbeat(status) => node.sizes = status.sizes,
-            NodeMessage::Ready { stream, frame, busy, schedule } if stream == node.outbox.stream() => {
+            NodeMessage::Ready { stream, frame, busy, schedule, upcoming } if stream == node.outbox.stream() => {
                 node.drawn_frame = frame;
+                node.ready_for = upcoming;
                 let sound = schedule.filter(|schedule| schedule.is_sound());
                 node.schedule = sound.map(|schedule| ReceivedSchedule { schedule, received_at: node.heard_at });
                 // It may have to finish one frame before it starts on the next.
@@ -216,6 +234,8 @@ impl Roster {
             heard_at: Instant::now(),
             sizes: status.sizes.clone(),
             schedule: None,
+            side_stream: None,
+            ready_for: None,
         };
         self.nodes.insert(id, node);
     }
@@ -245,16 +265,20 @@ impl Roster {
         let mut snapshots = 0;
         let mut too_far_behind = Vec::new();
         for (&id, node) in &mut self.nodes {
-            let update = match updates.changes() {
-                Some(changes) if !node.needs_snapshot => changes,
-                _ => {
-                    snapshots += 1;
-                    updates.snapshot()
-                }
-            };
+            let outcome = node.send_changes(&updates).unwrap_or_else(|| {
+                snapshots += 1;
+                node.send(updates.snapshot(), self.frame)
+            });
             node.needs_snapshot = false;
-            if node.send(update, self.frame).is_err() {
+            if outcome.is_err() {
                 too_far_behind.push(id);
+            }
+            let upcoming = updates.upcoming.as_ref();
+            if node.side_stream.as_ref().map(|side| side.id) != upcoming.map(|upcoming| upcoming.id) {
+                let open = |upcoming: &UpcomingUpdate| {
+                    SideStream::open(self.link.clone(), id, upcoming.id, upcoming.update.clone())
+                };
+                node.side_stream = upcoming.map(open);
             }
         }
         for id in too_far_behind {

@@ -2,9 +2,16 @@
 
 use std::sync::Arc;
 
-use polycave_runtime::state::{FrameState, FrameSync};
+use polycave_runtime::state::{FrameState, FrameSync, UpcomingId};
 
 use crate::messages::{Frame, LeaderId, Update};
+
+/// An upcoming world, as nodes are sent it.
+#[derive(Clone)]
+pub(super) struct UpcomingUpdate {
+    pub id: UpcomingId,
+    pub update: Arc<Update>,
+}
 
 /// One frame in its two forms: as changes to the frame before, and as a snapshot of the whole world.
 pub(super) struct FrameUpdates<'a> {
@@ -15,6 +22,10 @@ pub(super) struct FrameUpdates<'a> {
     changes: Option<Arc<Update>>,
     /// Made when a node first needs it.
     snapshot: Option<Arc<Update>>,
+    /// The upcoming world that this frame is the first to show. The changes start from that.
+    pub cut: Option<UpcomingId>,
+    /// The world that is upcoming now.
+    pub upcoming: Option<UpcomingUpdate>,
 }
 
 /// Remembers what the nodes have been sent.
@@ -22,11 +33,12 @@ pub(super) struct UpdateSource {
     leader: LeaderId,
     /// The rig's revision when its tuning was last sent.
     sent_revision: Option<u64>,
+    upcoming: Option<UpcomingUpdate>,
 }
 
 impl UpdateSource {
     pub fn new(leader: LeaderId) -> Self {
-        Self { leader, sent_revision: None }
+        Self { leader, sent_revision: None, upcoming: None }
     }
 
     /// Takes the world's edits since the last frame.
@@ -44,7 +56,23 @@ impl UpdateSource {
         let tuning = (self.sent_revision != revision).then(|| state.rigs.adjusted().tuning());
         self.sent_revision = revision;
         let changes = state.world.take_edits().map(|edits| shared(Frame { tuning, edits, ..bare.clone() }));
-        FrameUpdates { state, bare, changes, snapshot: None }
+        let cut = state.last_cut.take();
+        self.follow_upcoming(state);
+        FrameUpdates { state, bare, changes, snapshot: None, cut, upcoming: self.upcoming.clone() }
+    }
+
+    fn follow_upcoming(&mut self, state: &mut FrameState) {
+        let aids = state.aids;
+        let Some(upcoming) = state.upcoming_mut() else {
+            self.upcoming = None;
+            return;
+        };
+        if let Some(edits) = upcoming.edits.take() {
+            // This starts the record of what changes in it from now on.
+            upcoming.world.take_edits();
+            let id = upcoming.id;
+            self.upcoming = Some(UpcomingUpdate { id, update: Arc::new(Update::Upcoming { id, aids, edits }) });
+        }
     }
 }
 

@@ -33,6 +33,8 @@ pub(crate) enum Topic {
     Swap,
     /// One node.
     Stream(NodeId),
+    /// One node, which is sent the next cue's world beside its stream.
+    Upcoming(NodeId),
     /// The leader, which is asked for the points of clouds.
     PointRequests,
     /// One node, which has asked.
@@ -45,6 +47,7 @@ impl Topic {
             Self::Leader => "polycave/leader".into(),
             Self::Swap => "polycave/swap".into(),
             Self::Stream(NodeId(node)) => format!("polycave/stream/{node:x}"),
+            Self::Upcoming(NodeId(node)) => format!("polycave/upcoming/{node:x}"),
             Self::PointRequests => "polycave/point-requests".into(),
             Self::Points(NodeId(node)) => format!("polycave/points/{node:x}"),
         }
@@ -105,12 +108,14 @@ impl Link {
         subscriber.background().wait().map_err(cannot_open)
     }
 
-    /// A stream waits while its link is full, and so do points, behind it. Other messages have a queue of their own, and are lost instead.
+    /// A stream waits while its link is full, and so do points and upcoming worlds, behind it. Other messages have a queue of their own, and are lost instead.
     pub fn send(&self, topic: Topic, bytes: Vec<u8>) {
         let put = self.session.put(topic.key_expression(), bytes).express(true);
         let put = match topic {
             Topic::Stream(_) => put.priority(Priority::Data).congestion_control(CongestionControl::Block),
-            Topic::Points(_) => put.priority(Priority::Background).congestion_control(CongestionControl::Block),
+            Topic::Points(_) | Topic::Upcoming(_) => {
+                put.priority(Priority::Background).congestion_control(CongestionControl::Block)
+            }
             Topic::Leader | Topic::Swap | Topic::PointRequests => {
                 put.priority(Priority::RealTime).congestion_control(CongestionControl::Drop)
             }

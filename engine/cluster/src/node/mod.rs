@@ -4,6 +4,7 @@ mod inbox;
 mod leader_choice;
 mod remote_points;
 mod replica;
+mod upcoming;
 mod uplink;
 
 use std::sync::Arc;
@@ -15,13 +16,14 @@ use polycave_rig::pacing::FlipSchedule;
 use polycave_runtime::Result;
 use polycave_runtime::frame_lock::{ClusterReport, FrameLock, OutputSize, Turn};
 use polycave_runtime::keys::Gesture;
-use polycave_runtime::state::FrameState;
+use polycave_runtime::state::{FrameState, UpcomingId};
 use polycave_runtime::stop::Stop;
 
 use self::inbox::Inbox;
 use self::leader_choice::LeaderChoice;
 use self::remote_points::PointClient;
 use self::replica::Replica;
+use self::upcoming::UpcomingInbox;
 use self::uplink::{HEARTBEAT_INTERVAL, Uplink};
 use crate::link::Link;
 use crate::manifest::{Manifest, Sources};
@@ -47,6 +49,9 @@ pub(crate) struct Node {
     reader: StreamReader,
     replica: Replica,
     points: Arc<PointClient>,
+    upcoming: UpcomingInbox,
+    /// The upcoming world that its GPUs are ready for.
+    ready_for: Option<UpcomingId>,
     /// None while there is no leader.
     frame: Option<CurrentFrame>,
     is_dismissed: bool,
@@ -60,10 +65,14 @@ impl Node {
         let id = NodeId(unique_number());
         let leader = LeaderChoice::default();
         let inbox = Inbox::subscribe(&link, id, &leader)?;
+        let points = PointClient::start(&link, id)?;
+        let upcoming = UpcomingInbox::subscribe(&link, id, &leader, points.clone())?;
         let uplink = Uplink::start(link.clone(), name, id, leader, manifest, sizes);
         log::info!("node {name:?} is waiting for its leader on {}", settings.address_list());
         Ok(Self {
-            points: PointClient::start(&link, id)?,
+            points,
+            upcoming,
+            ready_for: None,
             link,
             uplink,
             inbox,
@@ -131,8 +140,14 @@ impl FrameLock for Node {
                 Reading::Update(Update::Frame(frame)) => turn = self.follow(*frame, state),
                 Reading::Update(Update::Warning(warning)) => log::warn!("{}", warning.replace(char::is_control, " ")),
                 Reading::Update(Update::Quit) => self.is_dismissed = true,
+                Reading::Update(Update::Cut(id)) => match self.upcoming.cut(id, state) {
+                    Some(side) => self.reader.take_over(side),
+                    None => self.request_stream(),
+                },
+                Reading::Update(Update::Upcoming { .. }) => turn = self.reject_stream(),
             }
         }
+        self.upcoming.deliver(state);
         if turn != Turn::Wait {
             return turn;
         }
@@ -155,6 +170,10 @@ impl FrameLock for Node {
         self.uplink.set_sizes(sizes);
     }
 
+    fn note_ready_for(&mut self, upcoming: Option<UpcomingId>) {
+        self.ready_for = upcoming;
+    }
+
     fn note_loaded(&mut self, rig: &Rig, stamps: &Stamps) {
         self.uplink.set_manifest(Sources::new(rig, stamps).manifest());
     }
@@ -165,9 +184,10 @@ impl FrameLock for Node {
         let stream = self.reader.stream()?;
         let start = Instant::now();
         let busy = frame.applied_at.elapsed();
+        let upcoming = self.ready_for.filter(|_| self.upcoming.is_from(frame.leader));
         let ready = || {
             let schedule = schedule.map(|schedule| schedule.shifted(-start.elapsed().as_secs_f64()));
-            NodeMessage::Ready { stream, frame: frame.number, busy, schedule }
+            NodeMessage::Ready { stream, frame: frame.number, busy, schedule, upcoming }
         };
         self.uplink.send(&ready());
         while !self.is_dismissed && !self.inbox.allows_swap(frame.leader, frame.number) {

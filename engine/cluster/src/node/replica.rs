@@ -49,7 +49,7 @@ impl Replica {
     }
 }
 
-fn apply_edits(edits: Vec<Edit>, world: &mut World) -> Result<(), Malformed> {
+pub(super) fn apply_edits(edits: Vec<Edit>, world: &mut World) -> Result<(), Malformed> {
     for edit in edits {
         world.apply(edit).map_err(|_| Malformed)?;
     }

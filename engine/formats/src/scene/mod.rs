@@ -33,8 +33,8 @@ pub(crate) use build::{Built, build};
 pub(crate) use convention::doubt_size;
 pub use convention::{Convention, Units, Up};
 pub use document::Kind;
-pub(crate) use document::SceneDoc;
-use document::{BackgroundDoc, ObjectDoc};
+use document::ObjectDoc;
+pub(crate) use document::{BackgroundDoc, SceneDoc};
 pub use models::MODEL_EXTENSIONS;
 pub(crate) use models::{is_model, read_model};
 pub(crate) use settings::suggest_environment;
@@ -45,6 +45,12 @@ pub(crate) fn merge(reader: &Reader, files: &[PathBuf]) -> Result<SceneDoc> {
         Merger { reader, document: SceneDoc::default(), open: Vec::new(), included: 0, state: sce::State::default() };
     files.iter().try_for_each(|file| merger.add(file, &Origin::file(file)))?;
     Ok(merger.document)
+}
+
+/// Adds to a merged document some keys that were written in another kind of file, at `origin`.
+pub(crate) fn add_keys(merged: &mut SceneDoc, mut keys: SceneDoc, origin: &Origin) {
+    keys.visit_paths(&mut |file| *file = paths::resolve(paths::folder_of(origin.path()), &file.to_string_lossy()));
+    merged.overlay(keys);
 }
 
 /// Writes a merged document, with its paths made to lead from its new place.
@@ -122,6 +128,8 @@ impl Merger<'_> {
                     "this has the keys of a rig, not a scene",
                     "name it with --rig; in a scene, `model` goes under [[object]]",
                 )
+            } else if toml_file::is_show(self.reader, path) {
+                Origin::file(path).says("this is a show, not a scene", "name one of its cues' scenes instead")
             } else {
                 error
             }

@@ -187,6 +187,11 @@ impl<Work> Graph<Work> {
         self.add(name, Backing::Imported(image.clone()), Some(before), true)
     }
 
+    /// Whether a pass has drawn on an image so far.
+    pub fn is_written(&self, handle: Handle<Image>) -> bool {
+        self.versions[handle.version].writer.is_some()
+    }
+
     /// A buffer that no unfinished frame uses.
     pub fn buffer(&mut self, name: &'static str) -> Handle<Buffer> {
         self.add(name, Backing::Buffer, None, true)

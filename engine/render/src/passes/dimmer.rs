@@ -14,7 +14,7 @@ static LIST: LazyLock<Arc<str>> = LazyLock::new(|| "dimmer".into());
 /// Light is this power of how bright it looks.
 const GAMMA: f32 = 2.2;
 
-/// Adds a pass for each target. At full brightness there are none.
+/// Adds a pass for each target that has been drawn on. At full brightness there are none.
 pub(crate) fn dim<'a, 'b>(
     graph: &mut FrameGraph<'a>,
     pipelines: &'a Pipelines,
@@ -28,6 +28,9 @@ pub(crate) fn dim<'a, 'b>(
     let constants = ViewConstants::new(Mat4::IDENTITY, factor.extend(1.0));
     let list = graph.command_list(LIST.clone());
     for target in targets {
+        if !graph.is_written(target.handle) {
+            continue;
+        }
         let format = target.desc.format;
         let area = target.desc.extent.into();
         let mut pass = graph.pass(list, "dim", Some(area), move |encoder| {

@@ -74,6 +74,17 @@ impl LookAhead {
         }
     }
 
+    /// Has the pipelines compiled for a world that is not shown yet.
+    pub fn prepare_upcoming(
+        &self,
+        pipelines: &Pipelines,
+        wanted: Variants,
+        context: &Context,
+        styles: &FxHashSet<Arc<Style>>,
+    ) -> Result<()> {
+        pipelines.prepare(self.keys(wanted, context, styles))
+    }
+
     /// True if any is new.
     fn note_formats(&mut self, formats: impl Iterator<Item = vk::Format>) -> bool {
         let known = self.formats.len();

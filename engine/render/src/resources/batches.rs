@@ -19,6 +19,8 @@ use crate::pipelines::{Pipelines, Style};
 
 /// A live frame asks after at most this many of the batches that are waiting for something.
 const MOST_POLLED: usize = 1024;
+/// A frame makes, and frees, at most this many batches of worlds that are not shown.
+const MOST_UNSEEN: usize = 256;
 
 /// Where some geometry starts. This is all that a draw needs of its placement.
 #[derive(Clone)]
@@ -96,7 +98,7 @@ pub(crate) struct Batches {
     hidden_materials: Shelf<Material, GpuMaterial>,
 }
 
-fn textures_of(material: &Material) -> impl Iterator<Item = &Arc<Texture>> {
+pub(super) fn textures_of(material: &Material) -> impl Iterator<Item = &Arc<Texture>> {
     material.all_maps().map(|map| &map.texture)
 }
 
@@ -119,6 +121,10 @@ impl Batches {
     /// Whether there are other styles than at the last call.
     pub fn take_has_new_styles(&mut self) -> bool {
         std::mem::take(&mut self.has_new_styles)
+    }
+
+    pub(super) fn note_new_styles(&mut self) {
+        self.has_new_styles = true;
     }
 
     /// Has the next [`Self::follow`] make every batch again.
@@ -166,7 +172,43 @@ impl Batches {
         }
         self.hidden_meshes.sweep();
         self.hidden_materials.sweep();
-        self.go_on_uploading(batches, stores)
+        self.go_on_uploading(batches, usize::MAX, stores)
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+
+    pub(super) fn is_following(&self, snapshot: &Snapshot) -> bool {
+        let mut cursor = self.cursor;
+        snapshot.batch_changes(&mut cursor) != BatchChanges::All
+    }
+
+    /// Has an empty list take on a snapshot that is not shown yet, and put all of its batches off.
+    pub(super) fn start_ahead(&mut self, snapshot: &Snapshot) {
+        let count = snapshot.batches().len();
+        snapshot.batch_changes(&mut self.cursor);
+        self.list.resize_with(count, || None);
+        self.has_detail.resize(count, false);
+        self.is_waiting.resize(count, false);
+        self.put_off.extend(0..count as u32);
+        self.note_new_styles();
+    }
+
+    /// Makes a few of those.
+    pub(super) fn go_on_ahead(&mut self, snapshot: &Snapshot, stores: &mut Stores) -> Result<()> {
+        self.go_on_uploading(snapshot.batches(), MOST_UNSEEN, stores)
+    }
+
+    /// Whether every batch can be drawn.
+    pub(super) fn have_arrived(&self) -> bool {
+        self.put_off.is_empty() && self.list.iter().flatten().all(|batch| batch.own.is_some())
+    }
+
+    /// Frees a few batches of a world that has gone. True once none are left.
+    pub(super) fn free_some(&mut self) -> bool {
+        self.list.truncate(self.list.len().saturating_sub(MOST_UNSEEN));
+        self.is_empty()
     }
 
     fn start_afresh(&mut self) {
@@ -178,10 +220,9 @@ impl Batches {
         self.has_new_styles = true;
     }
 
-    fn go_on_uploading(&mut self, batches: &[Batch], stores: &mut Stores) -> Result<()> {
-        while stores.pace.has_room(stores.uploader)
-            && let Some(index) = self.put_off.pop_front()
-        {
+    fn go_on_uploading(&mut self, batches: &[Batch], most_adopted: usize, stores: &mut Stores) -> Result<()> {
+        for _ in 0..most_adopted {
+            let Some(index) = self.put_off.pop_front_if(|_| stores.pace.has_room(stores.uploader)) else { break };
             if self.list[index as usize].is_none() {
                 self.adopt(index, &batches[index as usize], stores.pace, stores)?;
             }

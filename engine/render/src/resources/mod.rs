@@ -17,7 +17,9 @@ mod shelf;
 mod shrinking;
 mod splat_orders;
 mod splat_records;
+mod texture_loader;
 mod textures;
+mod upcoming;
 
 use std::sync::Arc;
 
@@ -36,6 +38,7 @@ pub(crate) use meshes::{Meshes, Pace, PoseSource};
 pub(crate) use splat_orders::SplatOrders;
 pub(crate) use splat_records::SplatRecords;
 pub(crate) use textures::Textures;
+use upcoming::Upcoming;
 
 pub(crate) struct Resources {
     pub device: Arc<Device>,
@@ -43,6 +46,7 @@ pub(crate) struct Resources {
     pub bindings: Bindings,
     pub effects: Effects,
     pub batches: Batches,
+    pub upcoming: Upcoming,
     pub globals: Globals,
     meshes: Meshes,
     pub materials: Materials,
@@ -58,6 +62,7 @@ impl Resources {
             device: device.clone(),
             effects: Effects::default(),
             batches: Batches::default(),
+            upcoming: Upcoming::default(),
             globals: Globals::new(device, &mut uploader)?,
             meshes: Meshes::new(device),
             materials: Materials::new(device, &pipelines, &mut bindings)?,
@@ -78,14 +83,25 @@ impl Resources {
         uploader: &mut Uploader,
     ) -> Result<()> {
         puffin::profile_function!();
+        self.upcoming.take_over(snapshot, &mut self.batches);
         if self.materials.set_filter(settings.filter) {
             self.batches.forget();
+            self.upcoming.batches.forget();
         }
         self.textures.set_budget(settings.texture_megabytes);
         let Self { device, pipelines, bindings, effects, meshes, materials, textures, .. } = self;
         let mut stores =
             batches::Stores { device, pipelines, bindings, effects, meshes, materials, textures, uploader, pace };
         self.batches.follow(snapshot, &mut stores)
+    }
+
+    /// Uploads some of a snapshot that is to be shown next, as far as this frame's budget has room left.
+    pub fn follow_upcoming(&mut self, snapshot: Option<&Snapshot>, uploader: &mut Uploader) -> Result<()> {
+        let Self { device, pipelines, bindings, effects, meshes, materials, textures, .. } = self;
+        let pace = Pace::Budgeted;
+        let mut stores =
+            batches::Stores { device, pipelines, bindings, effects, meshes, materials, textures, uploader, pace };
+        self.upcoming.follow(snapshot, &mut stores)
     }
 
     /// The copy of a material that is in no batch. Its textures are never shrunk.

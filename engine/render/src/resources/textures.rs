@@ -83,7 +83,16 @@ impl Textures {
 
     /// The same for a sky or a panel, which is never shrunk.
     pub fn get_whole(&mut self, texture: &Arc<Texture>, uploader: &mut Uploader) -> Result<Arc<GpuTexture>> {
-        self.get_with(Economy::none(self.device.capabilities().block_compression), texture, uploader)
+        self.get_with(self.no_economy(), texture, uploader)
+    }
+
+    /// What is done to those that are uploaded next.
+    pub(super) fn economy(&self) -> Economy {
+        self.economy
+    }
+
+    pub(super) fn no_economy(&self) -> Economy {
+        Economy::none(self.device.capabilities().block_compression)
     }
 
     fn get_with(
@@ -96,11 +105,16 @@ impl Textures {
             return Ok(copy);
         }
         let image = upload(texture, economy, uploader)?;
-        Ok(self.copies.insert(texture, GpuTexture { image, bytes: economy.bytes_for(texture) }))
+        Ok(self.insert(texture, economy, image))
+    }
+
+    /// Makes known a texture that has been uploaded.
+    pub(super) fn insert(&mut self, texture: &Arc<Texture>, economy: Economy, image: Image) -> Arc<GpuTexture> {
+        self.copies.insert(texture, GpuTexture { image, bytes: economy.bytes_for(texture) })
     }
 }
 
-fn upload(texture: &Texture, economy: Economy, uploader: &mut Uploader) -> Result<Image> {
+pub(super) fn upload(texture: &Texture, economy: Economy, uploader: &mut Uploader) -> Result<Image> {
     let Prepared { width, height, format, levels } = economy.apply(texture);
     let desc = ImageDesc {
         levels: width.max(height).ilog2() + 1,

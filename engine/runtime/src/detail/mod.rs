@@ -13,6 +13,7 @@ use polycave_scene::{BatchChanges, BatchCursor, Effort, Snapshot};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use crate::background::{self, Urgency};
 use cache::Cache;
 use pack::{Pack, Request};
 
@@ -61,8 +62,7 @@ impl DetailSupply {
 /// Requests that are sent here are met by threads that give way to all others.
 static BACKGROUND: LazyLock<Sender<Vec<Request>>> = LazyLock::new(|| {
     let (sender, receiver) = channel::<Vec<Request>>();
-    let builder = rayon::ThreadPoolBuilder::new().thread_name(|index| format!("detail {index}"));
-    let started = builder.start_handler(|_| lower_priority()).build().map_err(std::io::Error::other).and_then(|pool| {
+    let started = background::pool("detail", Urgency::Whenever).and_then(|pool| {
         let serve = move || receiver.into_iter().for_each(|requests| pool.install(|| fulfil(&requests)));
         std::thread::Builder::new().name("detail".into()).spawn(serve)
     });
@@ -71,12 +71,6 @@ static BACKGROUND: LazyLock<Sender<Vec<Request>>> = LazyLock::new(|| {
     }
     sender
 });
-
-fn lower_priority() {
-    // On Linux this is the calling thread's alone. If it is refused, the thread works all the same.
-    #[cfg(target_os = "linux")]
-    let _ = rustix::process::nice(19);
-}
 
 /// Meets requests on the current rayon pool, behind a progress bar.
 fn fulfil(requests: &[Request]) {

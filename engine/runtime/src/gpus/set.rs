@@ -17,7 +17,7 @@ use crate::detail::{DetailSupply, Patience};
 use crate::error::Result;
 use crate::frame_lock::OutputSize;
 use crate::overlay::Overlay;
-use crate::state::FrameState;
+use crate::state::{FrameState, Upcoming};
 
 /// Every GPU that has an output to draw. By default there is none.
 #[derive(Default)]
@@ -26,6 +26,7 @@ pub struct GpuSet {
     /// A thread for each GPU. A lone GPU is served by the caller's.
     threads: Option<ThreadPool>,
     detail: DetailSupply,
+    upcoming_detail: DetailSupply,
     /// Whether it draws a live show, whose frames wait for nothing.
     is_live: bool,
 }
@@ -84,9 +85,17 @@ impl GpuSet {
     pub(crate) fn record(&mut self, state: &FrameState, overlay: &Overlay) -> Result<()> {
         if state.settings.techniques.detail {
             self.detail.serve(&state.snapshot, if self.is_live { Patience::GoOn } else { Patience::Wait });
+            if let Some(upcoming) = state.upcoming() {
+                self.upcoming_detail.serve(&upcoming.snapshot, Patience::GoOn);
+            }
         }
         let input = state.frame_input(self.finest_pixel(state.viewer.head.position));
         self.each(|context| context.record(&input, overlay))
+    }
+
+    /// Whether every GPU has all that it needs to draw an upcoming world.
+    pub(crate) fn are_ready_for(&mut self, upcoming: &Upcoming) -> bool {
+        self.renderers().all(|renderer| renderer.is_ready_for(&upcoming.snapshot))
     }
 
     /// Waits until every GPU has drawn what it was given.

@@ -95,12 +95,13 @@ impl LiveInput {
 
 impl InputSource for LiveInput {
     fn handle(&mut self, gesture: Gesture, requests: &AppRequests) -> Option<Action> {
-        let action = self.controls.handle(gesture, requests)?;
-        if action.kind() == ActionKind::Switch {
-            self.pending_switches.push(action);
-            return None;
+        match self.controls.handle(gesture, requests)? {
+            Action::NextCue => self.remote.add(Command::Go),
+            Action::PreviousCue => self.remote.add(Command::Back),
+            action if action.kind() == ActionKind::Switch => self.pending_switches.push(action),
+            action => return Some(action),
         }
-        Some(action)
+        None
     }
 
     fn command(&mut self, command: Command) {

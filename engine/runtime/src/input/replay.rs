@@ -45,6 +45,10 @@ impl InputSource for ReplayInput {
         }
     }
 
+    fn recorded_cue(&self) -> Option<&str> {
+        self.next.as_ref()?.input.cue.as_deref()
+    }
+
     fn advance(&mut self, state: &mut FrameState, requests: &AppRequests, _: f64) -> Result<RecordedInput> {
         let Some(mut frame) = self.next.take() else { return Ok(RecordedInput::default()) };
         self.next = self.replay.next_frame()?;

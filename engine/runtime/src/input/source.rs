@@ -8,7 +8,7 @@ use crate::gauge::Gauge;
 use crate::keys::{Action, Gesture};
 use crate::state::FrameState;
 
-/// Moves the state from one frame to the next. The loop calls the first six methods in this order, once a frame.
+/// Moves the state from one frame to the next. The loop calls the methods down to `record` in this order.
 pub trait InputSource {
     /// Takes in something that a user has done. An action that is the loop's own business, such as quitting, comes back.
     fn handle(&mut self, _gesture: Gesture, _requests: &AppRequests) -> Option<Action> {
@@ -20,6 +20,11 @@ pub trait InputSource {
 
     /// Makes the changes that must come before the frame's images are chosen, such as turning stereo on.
     fn prepare(&mut self, _state: &mut FrameState) {}
+
+    /// The cue that a recording begins in the coming frame.
+    fn recorded_cue(&self) -> Option<&str> {
+        None
+    }
 
     /// Moves the clock, the camera and the head on to the time at which the frame will be seen, and returns what the
     /// application is to be told.

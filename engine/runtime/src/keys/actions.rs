@@ -51,6 +51,8 @@ actions! {
     Reset "reset" "home" "" "back to the start"
     Vantage "vantage" "f4" "" "first person, third, circling"
     NextCamera "next-camera" "v" "" "next camera"
+    NextCue "next-cue" "n" "" "next cue of a show"
+    PreviousCue "previous-cue" "b" "" "the cue before"
     Pause "pause" "p" "p" "pause the clock"
     ClockSlower "clock-slower" "g" "" "slow the clock"
     ClockFaster "clock-faster" "h" "" "speed the clock"

@@ -4,10 +4,10 @@ use std::str::FromStr;
 
 use polycave_gpu::Fault;
 
-use super::watchers::ReloadTrigger;
 use crate::display::DisplayFault;
 use crate::error::Result;
 use crate::frame_loop::{FrameLoop, Plugin};
+use crate::watchers::ReloadTrigger;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum InjectedFault {

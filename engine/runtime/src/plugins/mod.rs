@@ -5,11 +5,9 @@ mod faults;
 mod panel;
 mod reload;
 mod report_log;
-mod watchers;
 
 pub use capture::{Capture, write_last_frame};
 pub use faults::{FaultInjector, Injection};
 pub use panel::PanelPainter;
 pub use reload::{Reloader, WorldSource};
 pub use report_log::ReportLog;
-pub use watchers::{ContentWatcher, ReloadTrigger};

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use polycave_scene::{Edit, Program};
 
-use super::watchers::{ContentWatcher, ShaderWatcher};
 use crate::application::{AppFactory, AppHost};
-use crate::content::Load;
+use crate::content::{Content, Load};
 use crate::error::Result;
 use crate::frame_loop::{FrameLoop, Plugin};
+use crate::watchers::{ShaderWatcher, Watcher};
 
 /// Where a show's world comes from.
 pub enum WorldSource {
@@ -16,38 +16,41 @@ pub enum WorldSource {
     Files(Option<AppFactory>),
     /// From a leader or the editor, so that only the rig is taken from the files.
     Elsewhere,
+    /// From a show's cues, which see to their own files.
+    Cues,
 }
 
 /// Reloads the rig, the world and an application's shaders.
 pub struct Reloader {
-    content: ContentWatcher,
+    content: Watcher<Content>,
     shaders: ShaderWatcher,
     world_source: WorldSource,
 }
 
 impl Reloader {
     /// A reloader of whatever `content` loads.
-    pub fn new(content: ContentWatcher, world_source: WorldSource) -> Self {
+    pub fn new(content: Watcher<Content>, world_source: WorldSource) -> Self {
         Self { content, shaders: ShaderWatcher::start(), world_source }
     }
 
-    fn reload(&self, load: Load, frame_loop: &mut FrameLoop) -> Result<()> {
+    fn reload(&self, load: Load<Content>, frame_loop: &mut FrameLoop) -> Result<()> {
         let content = load.content?;
         frame_loop.display.reconfigure(&content.rig)?;
         let state = &mut frame_loop.state;
-        let former_world = state.replace(content);
         if let Some(frame_lock) = &mut frame_loop.frame_lock {
-            frame_lock.note_loaded(state.rigs.loaded(), &load.stamps);
+            frame_lock.note_loaded(&content.rig, &load.stamps);
         }
         match &self.world_source {
-            WorldSource::Elsewhere => state.restore(former_world),
-            WorldSource::Files(factory) => match AppHost::start(factory.as_ref(), state) {
-                Ok(app) => frame_loop.app = app,
-                Err(error) => {
-                    state.restore(former_world);
-                    return Err(error);
-                }
-            },
+            WorldSource::Cues => state.replace_rig(content.rig, content.head),
+            WorldSource::Elsewhere => {
+                let former_world = state.replace(content);
+                state.restore(former_world);
+            }
+            WorldSource::Files(factory) => {
+                let former_world = state.replace(content);
+                let started = AppHost::start(factory.as_ref(), state);
+                frame_loop.app = started.inspect_err(|_| state.restore(former_world))?;
+            }
         }
         frame_loop.reloads += 1;
         log::info!("reloaded");

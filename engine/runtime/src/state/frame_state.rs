@@ -8,7 +8,9 @@ use polycave_scene::{Aids, Camera, Film, Mode, Moment, Snapshot, Sound, World};
 
 use super::levels::Levels;
 use super::rigs::Rigs;
+use super::upcoming::{Upcoming, UpcomingId};
 use super::viewer::Viewer;
+use crate::background;
 use crate::bodies::Bodies;
 use crate::content::field_of_view;
 use crate::overlay::Overlay;
@@ -75,6 +77,9 @@ pub struct FrameState {
     pub overlay: Overlay,
     /// In a cluster: the angle of the smallest pixel on any machine, by which all must choose their detail.
     pub finest_pixel: Option<f64>,
+    /// Which upcoming world was the last to be cut to, until a cluster's leader takes note.
+    pub last_cut: Option<UpcomingId>,
+    upcoming: Option<Upcoming>,
     pattern: Option<ShownPattern>,
 }
 
@@ -95,6 +100,8 @@ impl FrameState {
             aids: Aids::default(),
             overlay: Overlay::default(),
             finest_pixel: None,
+            last_cut: None,
+            upcoming: None,
             pattern: None,
         }
     }
@@ -137,6 +144,36 @@ impl FrameState {
         }
     }
 
+    /// The world that is being made ready to be shown next.
+    pub fn upcoming(&self) -> Option<&Upcoming> {
+        self.upcoming.as_ref()
+    }
+
+    /// The same, to be changed.
+    pub fn upcoming_mut(&mut self) -> Option<&mut Upcoming> {
+        self.upcoming.as_mut()
+    }
+
+    /// Has a world made ready, in place of any other.
+    pub fn set_upcoming(&mut self, upcoming: Option<Upcoming>) {
+        self.upcoming_films = upcoming.as_ref().map(|upcoming| upcoming.films.clone()).unwrap_or_default();
+        self.upcoming_sounds = upcoming.as_ref().map(|upcoming| upcoming.world.sounds.clone()).unwrap_or_default();
+        if let Some(former) = std::mem::replace(&mut self.upcoming, upcoming) {
+            background::discard(former);
+        }
+    }
+
+    /// Shows the upcoming world in place of this one. That takes the same short time however large they are.
+    pub fn cut_to_upcoming(&mut self) {
+        let Some(upcoming) = &mut self.upcoming else { return };
+        std::mem::swap(&mut self.world, &mut upcoming.world);
+        if self.pattern.is_none() {
+            std::mem::swap(&mut self.snapshot, &mut upcoming.snapshot);
+        }
+        self.last_cut = Some(upcoming.id);
+        self.set_upcoming(None);
+    }
+
     /// Goes back to a world that was replaced.
     pub fn restore(&mut self, former: FormerWorld) {
         if former.world.origin() != self.world.origin() {
@@ -153,12 +190,13 @@ impl FrameState {
         FrameInput {
             rig: self.rig(),
             snapshot: &self.snapshot,
-            upcoming: None,
+            upcoming: self.upcoming.as_ref().map(|upcoming| &upcoming.snapshot),
             // A pattern is built in rig space.
             camera: if self.pattern.is_some() { Camera::default() } else { camera },
             head: self.viewer.head,
             finest_pixel: self.finest_pixel.unwrap_or(finest_pixel),
-            brightness: self.levels.brightness(),
+            // A test pattern must be seen between cues too.
+            brightness: if self.pattern.is_some() { 1.0 } else { self.levels.brightness() },
             settings: self.settings,
             ui_meshes: &[],
         }

@@ -1,5 +1,6 @@
 //! Making a state from what has been loaded, and taking in files that have been read again.
 
+use polycave_rig::{Pose, Rig};
 use polycave_scene::{LocalOrigin, World};
 
 use super::frame_state::{FormerWorld, FrameState};
@@ -29,10 +30,6 @@ impl FrameState {
     /// Takes in reloaded files. The viewer stays put, unless the files have moved the starting point.
     pub fn replace(&mut self, content: Content) -> FormerWorld {
         let Content { rig, world, head, .. } = content;
-        if head != self.viewer.starting_head {
-            self.viewer.starting_head = head;
-            self.viewer.head = head;
-        }
         let start_has_moved = !start_alike(&self.world, &world);
         let former = FormerWorld {
             world: std::mem::replace(&mut self.world, world),
@@ -41,15 +38,32 @@ impl FrameState {
         };
         self.viewer.rebase(former.world.origin(), self.world.origin());
         if start_has_moved {
-            let tracked_head = self.viewer.head;
-            self.reset_viewer();
-            self.viewer.head = tracked_head;
+            self.reset_camera();
         } else {
             self.follow_new_nodes();
         }
-        self.rigs.reload(rig, field_of_view(&self.world));
-        self.show_pattern(self.pattern());
+        self.replace_rig(rig, head);
+        self.snapshot.forget();
         former
+    }
+
+    /// Takes in a reloaded rig, and where the head starts in it.
+    pub fn replace_rig(&mut self, rig: Rig, head: Pose) {
+        if head != self.viewer.starting_head {
+            self.viewer.starting_head = head;
+            self.viewer.head = head;
+        }
+        self.rigs.reload(rig, field_of_view(&self.world));
+        if self.pattern().is_some() {
+            self.show_pattern(self.pattern());
+        }
+    }
+
+    /// Puts the camera where the world starts it, and leaves the head where it is.
+    pub fn reset_camera(&mut self) {
+        let tracked_head = self.viewer.head;
+        self.reset_viewer();
+        self.viewer.head = tracked_head;
     }
 
     /// Measures the world and the viewer from another origin. Neither moves.

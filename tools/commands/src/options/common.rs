@@ -74,6 +74,7 @@ impl CommonOptions {
         };
         ContentSettings {
             files: content.files.clone(),
+            cue: content.cue.clone(),
             rig: content.rig.clone(),
             built_in,
             camera: viewer.camera.clone(),

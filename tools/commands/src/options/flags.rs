@@ -24,13 +24,16 @@ pub(super) const SAMPLE_COUNTS: [(u32, &str); 7] =
 
 #[derive(Clone, Debug, Default, Args)]
 pub(crate) struct ContentFlags {
-    /// Scenes (.toml, .sce), models (.obj, .gltf, .glb, .fbx, .ply, .stl, .cfg, .map), scans (.las, .laz, .e57, .xyz,
+    /// A show (.toml), scenes (.toml, .sce), models (.obj, .gltf, .glb, .fbx, .ply, .stl, .cfg, .map), scans (.las, .laz, .e57, .xyz,
     /// .pts, .spz, .sog) and .cave files; with none, a built-in scene
     pub files: Vec<PathBuf>,
     /// A rig file (.toml, .obj, SGCT's .json or .xml, .mpcdi), or a preset: desktop, cave4, cave6, prism10, icositetrahedron, rhombicuboctahedron,
     /// truncated-icosahedron, dome-master [default: desktop]
     #[arg(long, value_name = "RIG")]
     pub rig: Option<PathBuf>,
+    /// The cue of a show to begin with, or to draw, by name or number
+    #[arg(long, value_name = "NAME")]
+    pub cue: Option<String>,
     /// A built-in scene
     #[arg(long, value_name = "NAME", value_parser = one_of(Demo::ALL.map(|demo| (demo, demo.name()))))]
     pub demo: Option<Demo>,

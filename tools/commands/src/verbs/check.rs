@@ -3,9 +3,13 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
+use polycave_formats::Reader;
+use polycave_formats::show::Show;
 use polycave_runtime::application::AppHost;
+use polycave_runtime::settings::ContentSettings;
+use polycave_runtime::show::CueLoader;
 use polycave_runtime::state::FrameState;
-use polycave_runtime::{Result, content};
+use polycave_runtime::{Error, Result, content};
 use serde::Serialize;
 
 use crate::options::CommonOptions;
@@ -39,6 +43,8 @@ pub struct CheckReport {
     lights: u64,
     rooms: usize,
     portals: usize,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    cues: Vec<String>,
     cameras: Vec<String>,
     animations: BTreeSet<String>,
     bounds: [[f64; 3]; 2],
@@ -51,8 +57,13 @@ pub struct CheckReport {
 pub fn check(options: &CheckOptions) -> Result<CheckReport> {
     let common = &options.common;
     common.check()?;
-    let content = content::load(&common.content_settings()).content?;
-    let mut warnings: Vec<String> = content.warnings.iter().map(ToString::to_string).collect();
+    let settings = common.content_settings();
+    let mut warnings = Vec::new();
+    let cues = check_cues(&settings, &mut warnings)?;
+    let content = content::load(&settings).content?;
+    if cues.is_empty() {
+        warnings.extend(content.warnings.iter().map(ToString::to_string));
+    }
     let advice: Vec<String> = content.advice.iter().map(ToString::to_string).collect();
     let mut state = FrameState::new(content, &common.view_settings());
     AppHost::start(common.app_factory().as_ref(), &mut state)?;
@@ -76,11 +87,39 @@ pub fn check(options: &CheckOptions) -> Result<CheckReport> {
         lights: census.lights,
         rooms: world.rooms().len(),
         portals: world.portals().len(),
+        cues,
         cameras: world.viewpoints.iter().map(|viewpoint| viewpoint.name.clone()).collect(),
         animations: figures.flat_map(|figure| figure.clip_set.names()).map(Into::into).collect(),
         bounds: world.absolute_bounds(census.bounds).map(Into::into),
         warnings,
     })
+}
+
+/// Loads every cue of a show, unless one is asked for, and gives their names. The error names all that fail.
+fn check_cues(settings: &ContentSettings, warnings: &mut Vec<String>) -> Result<Vec<String>> {
+    let reader = Reader::default();
+    let Some(path) = Show::file_among(&reader, &settings.files)?.filter(|_| settings.cue.is_none()) else {
+        return Ok(Vec::new());
+    };
+    let show = Show::read(&reader, path)?;
+    let rig_content = content::load(&settings.clone().only_rig()).content?;
+    warnings.extend(rig_content.warnings.iter().map(ToString::to_string));
+    let loader = CueLoader::new(settings.clone(), &rig_content.rig, polycave_scene::Aids::default());
+    let mut failed = Vec::new();
+    for cue in &show.cues {
+        match loader.check(cue) {
+            Ok(content) => warnings.extend(content.warnings.iter().map(ToString::to_string)),
+            Err(error) => {
+                log::error!("cue {:?}: {error}", cue.name);
+                failed.push(&cue.name);
+            }
+        }
+    }
+    if !failed.is_empty() {
+        let problem = format!("{}: these cues would be skipped: {failed:?}", path.display());
+        return Err(Error::new(problem, "mend the errors above"));
+    }
+    Ok(show.names().map(String::from).collect())
 }
 
 /// What is doubtful in a world and a rig that have loaded.
@@ -111,6 +150,9 @@ impl fmt::Display for CheckReport {
         writeln!(f, "world:    objects {objects}, lights {lights}, rooms {rooms}, portals {portals}")?;
         writeln!(f, "geometry: triangles {triangles}, lines {lines}, points {points}")?;
         writeln!(f, "bounds:   {:?} to {:?}", self.bounds[0], self.bounds[1])?;
+        if !self.cues.is_empty() {
+            writeln!(f, "cues:     {:?}", self.cues)?;
+        }
         if !self.cameras.is_empty() {
             writeln!(f, "cameras:  {:?}", self.cameras)?;
         }

@@ -17,6 +17,8 @@ pub(crate) enum Generated {
     RigSchema,
     /// The JSON Schema of scene files
     SceneSchema,
+    /// The JSON Schema of show files
+    ShowSchema,
 }
 
 /// One page, with each command's flags in a section of its own.
@@ -55,6 +57,7 @@ pub(crate) fn generate(what: Generated, command: clap::Command) -> std::io::Resu
     Ok(match what {
         Generated::RigSchema => polycave_formats::rig_schema(),
         Generated::SceneSchema => polycave_formats::scene_schema(),
+        Generated::ShowSchema => polycave_formats::show_schema(),
         Generated::Man => manual(&command)?,
         Generated::Bash => completions(Shell::Bash, command),
         Generated::Zsh => completions(Shell::Zsh, command),

@@ -1,6 +1,9 @@
 //! Puts a live frame loop together from its options: its input, its display, its cluster and its plugins.
 
-use polycave_formats::{Recorder, Stamps};
+use std::path::PathBuf;
+
+use polycave_formats::show::Show;
+use polycave_formats::{Reader, Recorder, Stamps};
 use polycave_gpu::Presentation;
 use polycave_rig::{Placement, Rig};
 use polycave_runtime::Result;
@@ -16,12 +19,14 @@ use polycave_runtime::gpus::Machine;
 use polycave_runtime::input::{InputSource, LiveInput, ReplayInput, SwapSignal, TrackerUse};
 use polycave_runtime::keys::Bindings;
 use polycave_runtime::plugins::{
-    Capture, ContentWatcher, FaultInjector, PanelPainter, Reloader, ReportLog, WorldSource, write_last_frame,
+    Capture, FaultInjector, PanelPainter, Reloader, ReportLog, WorldSource, write_last_frame,
 };
 use polycave_runtime::report::Summary;
 use polycave_runtime::settings::ContentSettings;
+use polycave_runtime::show::{CueLoader, ShowRunner, ShowSettings, ShowStart};
 use polycave_runtime::state::FrameState;
 use polycave_runtime::stop::Stop;
+use polycave_runtime::watchers::Watcher;
 use polycave_scene::World;
 use polycave_simulator::{Simulation, SimulatorDisplay};
 
@@ -39,7 +44,9 @@ pub(crate) struct LiveRun<'a> {
 /// What the loop's parts are made from.
 struct Setup<'a> {
     options: &'a RunOptions,
+    /// With a show file, these are only the rig's.
     content_settings: ContentSettings,
+    show_file: Option<PathBuf>,
     simulation: Option<Simulation>,
     stamps: Stamps,
     bindings: Bindings,
@@ -68,9 +75,11 @@ impl<'a> LiveRun<'a> {
         // Before loading, which may be slow, so that an early signal does not end the process.
         let swap_signal = SwapSignal::listen();
         let bindings = Bindings::load(&options.keys)?;
+        let show_file = Show::file_among(&Reader::default(), &content_settings.files)?.map(PathBuf::from);
+        let content_settings = if show_file.is_some() { content_settings.only_rig() } else { content_settings };
         let Load { content, stamps } = load(&content_settings, simulation);
         let state = FrameState::new(content?, &options.common.view_settings());
-        let setup = Setup { options, content_settings, simulation, stamps, bindings };
+        let setup = Setup { options, content_settings, show_file, simulation, stamps, bindings };
         Ok(Self { state, setup, swap_signal, controller: None })
     }
 
@@ -104,16 +113,20 @@ impl<'a> LiveRun<'a> {
             let stop = Stop::on_signals();
             let world_source = if setup.options.cluster.role().is_node() || controller.is_some() {
                 WorldSource::Elsewhere
+            } else if setup.show_file.is_some() {
+                WorldSource::Cues
             } else {
                 WorldSource::Files(setup.options.common.app_factory())
             };
             let mut app = AppHost::default();
+            let mut show = None;
             match &world_source {
                 WorldSource::Files(factory) => app = AppHost::start(factory.as_ref(), &mut state)?,
                 WorldSource::Elsewhere => {
                     state.world = World::default();
                     state.bodies = Bodies::default();
                 }
+                WorldSource::Cues => show = setup.start_show(&mut state)?,
             }
 
             let clock = SystemClock::start();
@@ -133,6 +146,7 @@ impl<'a> LiveRun<'a> {
             let input = setup.open_input(&clock)?;
             let mut frame_loop = FrameLoop::new(state, input, display, clock);
             frame_loop.app = app;
+            frame_loop.show = show;
             frame_loop.on_app_error = OnAppError::Show;
             frame_loop.stop = stop;
             frame_loop.swap_signal = swap_signal;
@@ -144,6 +158,23 @@ impl<'a> LiveRun<'a> {
 }
 
 impl Setup<'_> {
+    fn start_show(&self, state: &mut FrameState) -> Result<Option<ShowRunner>> {
+        let Some(path) = self.show_file.clone() else { return Ok(None) };
+        let options = self.options;
+        let content_settings = options.content_settings();
+        let start = match content_settings.cue.clone() {
+            _ if options.replay.is_some() => ShowStart::Replayed,
+            Some(name) => ShowStart::At(name),
+            None => ShowStart::Usual,
+        };
+        let mut loader = CueLoader::new(content_settings, state.rigs.loaded(), state.aids);
+        if options.cluster.role().is_clustered() {
+            loader = loader.for_cluster();
+        }
+        let app = options.common.app_factory();
+        ShowRunner::start(ShowSettings { path, loader, app, start, reloads: !options.no_reload }, state).map(Some)
+    }
+
     fn open_display(
         &self,
         state: &FrameState,
@@ -191,7 +222,7 @@ impl Setup<'_> {
         if !options.no_reload {
             let settings = self.content_settings.clone();
             let simulation = self.simulation;
-            let watcher = ContentWatcher::start(self.stamps.clone(), move || load(&settings, simulation));
+            let watcher = Watcher::start(self.stamps.clone(), move || load(&settings, simulation));
             reload_trigger = Some(watcher.trigger());
             plugins.push(Box::new(Reloader::new(watcher, world_source)));
         }
@@ -263,6 +294,9 @@ impl Setup<'_> {
         let sound_outcome = self.options.sound.finish(frame_loop.sound.take());
         frame_loop.input.finish()?;
         outcome?;
+        if let Some(show) = frame_loop.show.take() {
+            show.finish();
+        }
         sound_outcome?;
         if let Some(folder) = &self.options.out {
             write_last_frame(frame_loop, folder)?;

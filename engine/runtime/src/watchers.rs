@@ -39,21 +39,28 @@ impl Files {
 pub struct ReloadTrigger(Sender<()>);
 
 impl ReloadTrigger {
-    pub(super) fn request(&self) {
+    pub(crate) fn request(&self) {
         // Once the watcher has gone there is nothing to reload.
         let _ = self.0.send(());
     }
 }
 
-/// Watches the rig and the world, until it and its triggers are dropped.
-pub struct ContentWatcher {
+/// Loads something again whenever its files change, until it and its triggers are dropped.
+pub struct Watcher<T> {
     trigger: ReloadTrigger,
-    loads: Receiver<Load>,
+    loads: Receiver<Load<T>>,
 }
 
-impl ContentWatcher {
-    /// Calls `load` whenever one of the files that it last looked at has changed. `stamps` are those of the first load.
-    pub fn start(stamps: Stamps, load: impl Fn() -> Load + Send + 'static) -> Self {
+impl<T: Send + 'static> Watcher<T> {
+    /// Calls `load` at once, and whenever one of the files that it last looked at has changed.
+    pub(crate) fn load(load: impl Fn() -> Load<T> + Send + 'static) -> Self {
+        let watcher = Self::start(Stamps::default(), load);
+        watcher.trigger.request();
+        watcher
+    }
+
+    /// The same, after a first load that has been made already. `stamps` are that one's.
+    pub fn start(stamps: Stamps, load: impl Fn() -> Load<T> + Send + 'static) -> Self {
         let (trigger, requests) = channel();
         let (sender, loads) = channel();
         let mut files = Files::new(stamps);
@@ -80,8 +87,13 @@ impl ContentWatcher {
     }
 
     /// The latest load since the last call.
-    pub(super) fn take(&self) -> Option<Load> {
+    pub(crate) fn take(&self) -> Option<Load<T>> {
         self.loads.try_iter().last()
+    }
+
+    /// Waits for the next load.
+    pub(crate) fn wait(&self) -> Option<Load<T>> {
+        self.loads.recv().ok()
     }
 }
 
@@ -102,7 +114,7 @@ impl ShaderSource {
 }
 
 /// Watches the shaders that an application has loaded, until it is dropped.
-pub(super) struct ShaderWatcher {
+pub(crate) struct ShaderWatcher {
     additions: Sender<WatchedShader>,
     builds: Receiver<Result<Arc<Program>>>,
 }

@@ -1,0 +1,112 @@
+//! Loads cues on other threads, and again when their files change.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
+
+use polycave_formats::Stamps;
+use polycave_formats::show::{Cue, Plays, Then};
+use polycave_rig::Rig;
+use polycave_scene::{Aids, World};
+
+use super::playhead::Length;
+use crate::background::{self, Urgency};
+use crate::content::{self, Content, Load};
+use crate::error::{Error, Result};
+use crate::settings::ContentSettings;
+use crate::state::{Upcoming, UpcomingId};
+use crate::watchers::Watcher;
+
+/// A load cannot be stopped. So that calling cue after cue does not use up the machine, no more than this go on at once.
+const MOST_LOADS: usize = 2;
+
+pub(super) struct LoadedCue {
+    pub upcoming: Upcoming,
+    pub length: Length,
+}
+
+/// What every cue is loaded with.
+#[derive(Clone)]
+pub struct CueLoader {
+    settings: ContentSettings,
+    rig: Arc<Rig>,
+    aids: Aids,
+    is_for_cluster: bool,
+    loads_running: Arc<AtomicUsize>,
+}
+
+impl CueLoader {
+    /// `settings` name the show file. Bare models are framed for `rig`.
+    pub fn new(settings: ContentSettings, rig: &Rig, aids: Aids) -> Self {
+        Self { settings, rig: Arc::new(rig.clone()), aids, is_for_cluster: false, loads_running: Arc::default() }
+    }
+
+    /// The same for a cluster's leader, which sends each cue ahead to its nodes.
+    #[must_use]
+    pub fn for_cluster(self) -> Self {
+        Self { is_for_cluster: true, ..self }
+    }
+
+    /// Loads a cue on this thread, only to see that it can be played.
+    pub fn check(&self, cue: &Cue) -> Result<Content> {
+        let content = self.read(cue).content?;
+        length_of(cue, &content.world)?;
+        Ok(content)
+    }
+
+    pub(super) fn is_busy(&self) -> bool {
+        self.loads_running.load(Ordering::Relaxed) >= MOST_LOADS
+    }
+
+    pub(super) fn start(&self, cue: &Cue) -> Watcher<LoadedCue> {
+        let loader = self.clone();
+        let cue = cue.clone();
+        Watcher::load(move || {
+            loader.loads_running.fetch_add(1, Ordering::Relaxed);
+            let load = loader.load_in_background(&cue);
+            loader.loads_running.fetch_sub(1, Ordering::Relaxed);
+            load.unwrap_or_else(|error| Load { content: Err(error), stamps: Stamps::default() })
+        })
+    }
+
+    fn load_in_background(&self, cue: &Cue) -> Result<Load<LoadedCue>> {
+        let pool = background::pool("cue", Urgency::Soon)?;
+        catch_unwind(AssertUnwindSafe(|| pool.install(|| self.load(cue))))
+            .map_err(|_| Error::new("loading it panicked", "see the message on standard error"))
+    }
+
+    fn read(&self, cue: &Cue) -> Load {
+        content::load_on(&self.rig, &ContentSettings { cue: Some(cue.name.clone()), ..self.settings.clone() })
+    }
+
+    fn load(&self, cue: &Cue) -> Load<LoadedCue> {
+        let Load { content, stamps } = self.read(cue);
+        Load { content: content.and_then(|content| self.prepare(cue, content.world)), stamps }
+    }
+
+    fn prepare(&self, cue: &Cue, world: World) -> Result<LoadedCue> {
+        static LAST_ID: AtomicU32 = AtomicU32::new(0);
+        let length = length_of(cue, &world)?;
+        let id = UpcomingId(LAST_ID.fetch_add(1, Ordering::Relaxed) + 1);
+        let mut upcoming = Upcoming::new(id, world, self.aids);
+        upcoming.edits = self.is_for_cluster.then(|| upcoming.world.as_edits());
+        Ok(LoadedCue { upcoming, length })
+    }
+}
+
+fn length_of(cue: &Cue, world: &World) -> Result<Length> {
+    let length = match (cue.duration, world.background_film()) {
+        (Some(seconds), _) => Length::Cut(seconds),
+        (None, Some(film)) if film.loops => Length::Looping(film.duration()),
+        (None, Some(film)) => Length::Cut(film.duration()),
+        // Its own sound is added last.
+        (None, None) if cue.has_own_sound() => {
+            world.sounds.last().map_or(Length::Endless, |own| Length::Cut(own.end()))
+        }
+        (None, None) => Length::Endless,
+    };
+    if length == Length::Endless && cue.then == Then::Follow && cue.plays != Plays::Forever {
+        return Err(cue.origin.says("the cue is to follow on, and has no end", "give it a `duration`").into());
+    }
+    Ok(length)
+}
