@@ -104,7 +104,7 @@ fn the_packaged_page_completions_and_schemas_are_whole() {
         ["bash", "zsh", "fish"].iter().all(|shell| generated(shell).contains("cluster-key"))
             && generated("man").contains("POLYCAVE CLUSTER MEASURE")
     );
-    for (what, key) in [("rig-schema", "facet"), ("scene-schema", "viewpoint")] {
+    for (what, key) in [("rig-schema", "facet"), ("scene-schema", "viewpoint"), ("show-schema", "cue")] {
         let schema: serde_json::Value = serde_json::from_str(&generated(what)).unwrap();
         assert!(
             schema["properties"][key].is_object() && schema["required"] == serde_json::json!(["version"]),
