@@ -12,6 +12,7 @@ mod peer;
 mod product;
 mod race;
 mod real_size;
+mod remote;
 mod report;
 mod scaling;
 mod scans;
@@ -42,6 +43,8 @@ enum Part {
     Loading,
     /// The swap barrier on loopback
     Cluster,
+    /// Refreshes missed under previews, floods and stuck clients
+    Remote,
 }
 
 #[derive(Parser)]
@@ -52,7 +55,7 @@ enum Task {
         /// Further workloads: each model is seen from the middle of its bounds
         models: Vec<PathBuf>,
         /// The parts to run
-        #[arg(long, value_delimiter = ',', default_value = "race,size,scans,scaling,loading,cluster")]
+        #[arg(long, value_delimiter = ',', default_value = "race,size,scans,scaling,loading,cluster,remote")]
         only: Vec<Part>,
         /// Minutes that each part may spend on repeating runs that a virtual machine's host has disturbed
         #[arg(long, value_name = "MINUTES", default_value = "5")]
@@ -84,6 +87,7 @@ fn bench(models: &[PathBuf], parts: &[Part], patience: Duration, out: PathBuf) -
             Part::Scaling => format!("\n## Scaling\n\n{}", report::table(&scaling::run(&product)?)),
             Part::Loading => format!("\n## Loading\n\n{}", report::table(&loading::run(&product, models)?)),
             Part::Cluster => format!("\n## Cluster\n\n{}", report::table(&barrier::run(&product)?)),
+            Part::Remote => format!("\n## Remote control\n\n{}", report::table(&remote::run(&product)?)),
         })
     };
     for &part in Part::value_variants().iter().filter(|part| parts.contains(part)) {

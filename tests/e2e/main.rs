@@ -23,6 +23,7 @@ mod monitors;
 mod omnistereo;
 mod pacing;
 mod portals;
+mod remote;
 mod scale;
 mod section;
 mod shaders;

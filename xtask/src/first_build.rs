@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// Each flag of `polycave run` that needs a cargo feature, and that feature.
-const FEATURE_FLAGS: [(&str, &str); 2] = [("--server", "cluster"), ("--console", "console")];
+const FEATURE_FLAGS: [(&str, &str); 4] =
+    [("--server", "cluster"), ("--console", "console"), ("--osc", "remote"), ("--web", "remote")];
 /// Each sign that a file needs a cargo feature, and that feature.
 const FEATURE_SIGNS: [(Sign, &str); 6] = [
     (Sign::Extension("fbx"), "fbx"),
@@ -108,6 +109,7 @@ mod tests {
         assert!(crates_built_for(&["--server=127.0.0.1:7461"]).contains("polycave-cluster"));
         assert!(crates_built_for(&["--console"]).contains("polycave-console"));
         assert!(crates_built_for(&["Dome.MOV"]).contains("cpal"));
+        assert!(crates_built_for(&["--web=8080"]).contains("polycave-remote"));
         assert!(crates_built_for(&["Plant.FBX"]).contains("ufbx"));
         assert!(crates_built_for(&["site.copc.laz"]).contains("laz"));
         assert!(crates_built_for(&["nave.E57"]).contains("e57"));

@@ -98,13 +98,21 @@ impl Buffer {
     /// # Panics
     /// If its memory is not [`Memory::Download`].
     pub fn read(&mut self) -> Result<Vec<u8>> {
-        let start = self.mapped_as(Memory::Download);
         let device = &self.owned.device;
         device.wait(device.queue(QueueKind::Render).submitted())?;
+        Ok(self.read_at_once())
+    }
+
+    /// Copies its contents out, with no waiting. Of an unfinished frame that writes them, that may give the old or the new.
+    ///
+    /// # Panics
+    /// If its memory is not [`Memory::Download`].
+    pub fn read_at_once(&mut self) -> Vec<u8> {
+        let start = self.mapped_as(Memory::Download);
         let mut bytes = vec![0; self.size];
-        // SAFETY: both are of this size, and no work that writes the buffer is running.
+        // SAFETY: both are of this size, and no reference to the mapping exists.
         unsafe { start.as_ptr().copy_to_nonoverlapping(bytes.as_mut_ptr(), self.size) };
-        Ok(bytes)
+        bytes
     }
 }
 

@@ -140,8 +140,9 @@ impl Device {
         let clamping = vk::Format::R16G16B16A16_UNORM;
         // SAFETY: the adapter came from this instance.
         let offered = unsafe { self.instance.raw.get_physical_device_format_properties(self.adapter.raw, clamping) };
-        let needed =
-            vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND | vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR;
+        let needed = vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND
+            | vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR
+            | vk::FormatFeatureFlags::BLIT_SRC;
         if offered.optimal_tiling_features.contains(needed) { clamping } else { vk::Format::R16G16B16A16_SFLOAT }
     }
 

@@ -327,6 +327,23 @@ impl<'a> Encoder<'a> {
         );
     }
 
+    /// Stretches a part of one image over a part of another, with a linear filter.
+    ///
+    /// # Panics
+    /// If a part is not within its image.
+    pub fn blit(&mut self, source: &Image, from: vk::Rect2D, target: &Image, to: vk::Rect2D) {
+        source.owned.iter().chain(&target.owned).for_each(|owned| self.name(owned));
+        let layers = vk::ImageSubresourceLayers::default().aspect_mask(vk::ImageAspectFlags::COLOR).layer_count(1);
+        let region = vk::ImageBlit::default()
+            .src_subresource(layers)
+            .src_offsets(source.corners_of(from))
+            .dst_subresource(layers)
+            .dst_offsets(target.corners_of(to));
+        let reading = vk::ImageLayout::TRANSFER_SRC_OPTIMAL;
+        let writing = vk::ImageLayout::TRANSFER_DST_OPTIMAL;
+        record!(self, cmd_blit_image(source.raw, reading, target.raw, writing, &[region], vk::Filter::LINEAR));
+    }
+
     /// Copies the whole of an image of eight-bit sRGB colours to a buffer, row by row.
     pub fn copy_to_buffer(&mut self, image: &Image, buffer: &Buffer) {
         let extent = image.desc().extent;

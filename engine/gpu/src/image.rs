@@ -162,6 +162,17 @@ impl Image {
         Self { raw: vk::Image::null(), view: vk::ImageView::null(), encoded_view: None, layer: 0, desc, owned: None }
     }
 
+    /// The least and the greatest corner of a part of it.
+    pub(crate) fn corners_of(&self, vk::Rect2D { offset, extent }: vk::Rect2D) -> [vk::Offset3D; 2] {
+        let whole = self.desc().extent;
+        let fits = |start: i32, length: u32, room: u32| start >= 0 && length <= room.saturating_sub(start as u32);
+        assert!(fits(offset.x, extent.width, whole.width) && fits(offset.y, extent.height, whole.height));
+        [
+            vk::Offset3D { x: offset.x, y: offset.y, z: 0 },
+            vk::Offset3D { x: offset.x + extent.width as i32, y: offset.y + extent.height as i32, z: 1 },
+        ]
+    }
+
     /// What it is like.
     pub fn desc(&self) -> ImageDesc {
         self.desc

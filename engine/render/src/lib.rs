@@ -31,6 +31,7 @@ mod stats;
 pub use destination::{Destination, Offscreen, Picture};
 pub use frame_input::{FrameInput, UiMesh, UiVertex};
 pub use layout::{Canvas, FacetPlan, TargetSlot, Tile, ViewLayout, ViewPlan};
+pub use passes::Preview;
 pub use pipelines::{Compilation, PipelineCounts};
 pub use present::{FrameImages, FrameImagesDesc, Phase, PresentJob, PresentPass, StereoArea};
 pub use renderer::Renderer;

@@ -134,7 +134,8 @@ impl PresentPass {
     /// New pictures, with nothing in them.
     pub fn frame_images(&self, desc: FrameImagesDesc) -> Result<FrameImages> {
         let format = if desc.is_deep { self.device.deep_color_format() } else { vk::Format::R8G8B8A8_SRGB };
-        let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::SAMPLED;
+        let usage =
+            vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_SRC;
         let eye_image = || -> Result<EyeImage> {
             let image = Image::new(&self.device, ImageDesc::new(desc.size.width, desc.size.height, format, usage))?;
             let set = self

@@ -17,7 +17,8 @@ use crate::frame_input::FrameInput;
 use crate::layout::ViewLayout;
 use crate::passes::{
     CloudPass, CustomPasses, EyeDomePass, FrameGraph, InterfacePass, MeshDrawer, OutputPass, PosePass, Predication,
-    ScanInput, ShadowMapPass, SharedInputs, Sky, SplatPass, Tally, ViewPass, ViewStyle, WarpPass, dim,
+    Preview, PreviewPass, ScanInput, ShadowMapPass, SharedInputs, Sky, SplatPass, Tally, ViewPass, ViewStyle, WarpPass,
+    dim,
 };
 use crate::pipelines::{Compilation, LookAhead, PipelineCounts, TargetSetup, Variants};
 use crate::resources::{Pace, Resources};
@@ -36,6 +37,7 @@ struct Passes {
     warp: WarpPass,
     output: OutputPass,
     interface: InterfacePass,
+    preview: PreviewPass,
 }
 
 /// The last frame's graph, and the memory that the next one's is built in.
@@ -87,6 +89,7 @@ impl Renderer {
             warp: WarpPass::default(),
             output: OutputPass::default(),
             interface: InterfacePass::default(),
+            preview: PreviewPass::default(),
         };
         Ok(Self {
             frames: Frames::new(device, QueueKind::Render),
@@ -161,6 +164,7 @@ impl Renderer {
         let targets = destinations.iter().flatten().map(|destination| destination.image.desc());
         passes.custom.prepare(resources, snapshot.passes(), targets.chain(passes.warp.source_descs()))?;
         passes.interface.prepare(resources, input.ui_meshes, slot, &mut uploader)?;
+        passes.preview.prepare(&resources.device, layout, destinations, slot)?;
 
         resources.bind_globals(snapshot, settings, passes.shadow_maps.atlas(), &mut uploader)?;
         resources.follow_upcoming(input.upcoming, &mut uploader)?;
@@ -310,7 +314,18 @@ impl Renderer {
         source.read(&self.resources.device, &mut self.frames)
     }
 
+    /// Has the next frame make a small picture of an output, if it draws that.
+    pub fn ask_for_preview(&mut self, output: usize) {
+        self.passes.preview.wanted = Some(output);
+    }
+
+    /// Takes the small pictures of the frames that have finished. It does not wait for the GPU.
+    pub fn take_previews(&mut self) -> Vec<Preview> {
+        std::mem::take(&mut self.passes.preview.finished)
+    }
+
     fn collect(&mut self) {
+        self.passes.preview.collect(self.frames.slot());
         if !std::mem::take(&mut self.is_unread[self.frames.slot()]) {
             return;
         }
@@ -322,7 +337,13 @@ impl Renderer {
 
 impl Passes {
     /// Adds every pass of a frame, in order.
-    fn declare<'a>(&'a self, graph: &mut FrameGraph<'a>, frame: Frame, facets: &'a Facets, style: &'a ViewStyle<'a>) {
+    fn declare<'a>(
+        &'a self,
+        graph: &mut FrameGraph<'a>,
+        frame: Frame<'a>,
+        facets: &'a Facets,
+        style: &'a ViewStyle<'a>,
+    ) {
         puffin::profile_function!();
         let Frame { layout, destinations, input } = frame;
         let Resources { pipelines, batches, .. } = style.meshes.resources;
@@ -351,6 +372,7 @@ impl Passes {
             if canvas == 0 {
                 self.interface.declare(graph, pipelines, &mut targets);
             }
+            self.preview.declare(graph, canvas, destination, &mut targets);
         }
     }
 }

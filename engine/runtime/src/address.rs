@@ -21,6 +21,24 @@ impl Address {
         Self { host: LOOPBACK.into(), port }
     }
 
+    /// Reads `HOST:PORT`, a port of loopback, or a host, which gets `default_port`.
+    pub fn parse(text: &str, default_port: u16) -> Result<Self, &'static str> {
+        let text = text.strip_prefix("tcp/").unwrap_or(text);
+        let is_bare_port = text.parse::<u64>().is_ok();
+        let is_bare_ip = text.parse::<IpAddr>().is_ok() || text.ends_with(']');
+        let address = match text.rsplit_once(':') {
+            _ if is_bare_port => Self::checked(LOOPBACK, text),
+            Some((host, port)) if !is_bare_ip => Self::checked(host, port),
+            _ => Self::checked(text, &default_port.to_string()),
+        };
+        address.ok_or("expected HOST:PORT, a host, or a port")
+    }
+
+    /// A name or an IP address, in small letters.
+    pub fn host(&self) -> &str {
+        &self.host
+    }
+
     /// Judged by how it is written, so that asking takes no name server.
     pub fn is_loopback(&self) -> bool {
         self.host == "localhost" || self.host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
@@ -40,15 +58,7 @@ impl FromStr for Address {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let text = text.strip_prefix("tcp/").unwrap_or(text);
-        let is_bare_port = text.parse::<u64>().is_ok();
-        let is_bare_ip = text.parse::<IpAddr>().is_ok() || text.ends_with(']');
-        let address = match text.rsplit_once(':') {
-            _ if is_bare_port => Self::checked(LOOPBACK, text),
-            Some((host, port)) if !is_bare_ip => Self::checked(host, port),
-            _ => Self::checked(text, &CLUSTER_PORT.to_string()),
-        };
-        address.ok_or("expected HOST:PORT, a host, or a port")
+        Self::parse(text, CLUSTER_PORT)
     }
 }
 

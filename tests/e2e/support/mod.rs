@@ -1,8 +1,10 @@
 //! A folder to work in, and the command to run there.
 
+pub mod browser;
 pub mod desktop;
 pub mod directions;
 pub mod display;
+pub mod http;
 pub mod ray_caster;
 pub mod scene;
 

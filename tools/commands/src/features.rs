@@ -7,6 +7,7 @@ pub(crate) enum Feature {
     Cluster,
     Console,
     Editor,
+    Remote,
 }
 
 impl Feature {
@@ -16,6 +17,7 @@ impl Feature {
             Self::Cluster => (cfg!(feature = "cluster"), "clusters", "cluster"),
             Self::Console => (cfg!(feature = "console"), "the console", "console"),
             Self::Editor => (cfg!(feature = "editor"), "the editor", "editor"),
+            Self::Remote => (cfg!(feature = "remote"), "remote control", "remote"),
         };
         if is_built {
             return Ok(());

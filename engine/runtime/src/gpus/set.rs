@@ -5,7 +5,7 @@ use std::path::Path;
 use glam::{DVec2, DVec3, Vec3};
 use parking_lot::Mutex;
 use polycave_gpu::ObjectCounts;
-use polycave_render::{Compilation, Renderer, Stats};
+use polycave_render::{Compilation, Preview, Renderer, Stats};
 use polycave_rig::{Rig, Size};
 use rayon::ThreadPool;
 
@@ -125,6 +125,16 @@ impl GpuSet {
             let canvas = context.screens.iter().position(|screen| screen.outputs == outputs)?;
             context.view_layout().direction_at(canvas, pixel, head).map(DVec3::as_vec3)
         })
+    }
+
+    /// Has the next frame make a small picture of an output, if one of these GPUs draws that.
+    pub fn ask_for_preview(&mut self, output: usize) {
+        self.renderers().for_each(|renderer| renderer.ask_for_preview(output));
+    }
+
+    /// Takes the small pictures of the frames that have finished. It waits for no GPU.
+    pub fn take_previews(&mut self) -> Vec<Preview> {
+        self.renderers().flat_map(Renderer::take_previews).collect()
     }
 
     /// What the last frame drew.

@@ -191,6 +191,18 @@ impl World {
         self.walk().map(|visit| visit.id)
     }
 
+    /// The names among the first `most` nodes, counted level by level from the top. Its cost does not grow with the world.
+    pub fn topmost_names(&self, most: usize) -> Vec<&str> {
+        let mut found: Vec<&Entry> = self.roots.iter().take(most).map(|id| &self.nodes[id]).collect();
+        let mut next = 0;
+        while let Some(&entry) = found.get(next) {
+            let room = most - found.len();
+            found.extend(entry.children.iter().take(room).map(|id| &self.nodes[id]));
+            next += 1;
+        }
+        found.into_iter().map(|entry| entry.node.name.as_str()).filter(|name| !name.is_empty()).collect()
+    }
+
     /// The oldest node with a name.
     pub fn find(&self, name: &str) -> Option<NodeId> {
         self.nodes.iter().filter(|(_, entry)| entry.node.name == name).map(|(&id, _)| id).min()

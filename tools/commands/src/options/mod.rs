@@ -8,6 +8,7 @@ mod choices;
 pub(crate) mod cluster;
 mod common;
 mod flags;
+pub(crate) mod remote;
 pub(crate) mod values;
 
 pub use choices::{

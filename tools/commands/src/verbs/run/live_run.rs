@@ -138,6 +138,8 @@ impl<'a> LiveRun<'a> {
                 plugins.push(controller);
             }
             plugins.extend(setup.open_console(&state, desktop.as_ref())?);
+            #[cfg(feature = "remote")]
+            plugins.extend(polycave_remote::open(&setup.options.remote.settings(setup.options.cluster.role()))?);
             let frame_lock = setup.join_cluster(&state, display.as_mut(), &stop)?;
 
             let sound = if plays_sound { setup.options.sound.open(&state, &clock)? } else { None };

@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use polycave_app::{App, World};
-use polycave_runtime::address::Address;
+use polycave_runtime::address::{Address, CLUSTER_PORT};
 use polycave_runtime::plugins::Injection;
 use polycave_runtime::settings::{ContentSettings, Coverage, DisplaySettings};
 use polycave_runtime::{Error, Result};
 
 use crate::features::Feature;
 use crate::options::cluster::{ClusterFlags, Server};
+use crate::options::remote::{OSC_PORT, RemoteFlags, WEB_PORT};
 use crate::options::values::{check_range, within};
 use crate::options::{CommonOptions, Speakers};
 use crate::sound::SoundFlags;
@@ -67,6 +68,8 @@ pub struct RunOptions {
     pub(crate) cluster: ClusterFlags,
     #[command(flatten)]
     pub(crate) sound: SoundFlags,
+    #[command(flatten)]
+    pub(crate) remote: RemoteFlags,
 }
 
 impl RunOptions {
@@ -89,6 +92,7 @@ impl RunOptions {
             common,
             cluster: ClusterFlags::default(),
             sound: SoundFlags::default(),
+            remote: RemoteFlags::default(),
         }
     }
 
@@ -240,21 +244,42 @@ impl RunOptions {
 
     /// Leads the render node at `HOST:PORT`. Call it once for each node.
     pub fn lead(mut self, address: &str) -> Result<Self> {
-        self.cluster.server.push(Server::Lead(parse_address(address)?));
+        self.cluster.server.push(Server::Lead(parse_address(address, CLUSTER_PORT)?));
         Ok(self)
     }
 
     /// Makes this a render node, which waits for its leader at `HOST:PORT`. Name it with [`Self::node`].
     pub fn listen(mut self, address: &str) -> Result<Self> {
         self.cluster.server.push(Server::Be);
-        self.cluster.listen = Some(parse_address(address)?);
+        self.cluster.listen = Some(parse_address(address, CLUSTER_PORT)?);
         Ok(self)
+    }
+
+    /// Hears OSC at `HOST:PORT`, from the IP addresses and networks in `senders`. On loopback there need be none.
+    pub fn osc(mut self, address: &str, senders: &[&str]) -> Result<Self> {
+        self.remote.osc = Some(parse_address(address, OSC_PORT)?);
+        self.remote.osc_allow = senders.iter().map(ToString::to_string).collect();
+        Ok(self)
+    }
+
+    /// Serves the web panel at `HOST:PORT`.
+    pub fn web(mut self, address: &str) -> Result<Self> {
+        self.remote.web = Some(parse_address(address, WEB_PORT)?);
+        Ok(self)
+    }
+
+    /// The file with the web panel's token, which is made if it is missing.
+    #[must_use]
+    pub fn web_token(mut self, file: impl Into<PathBuf>) -> Self {
+        self.remote.web_token = Some(file.into());
+        self
     }
 
     /// Refuses what does not go together, and what this program was built without.
     pub(crate) fn check(&self) -> Result<()> {
         self.common.check()?;
         self.cluster.check()?;
+        self.remote.check(&self.cluster.role())?;
         check_range("frames", self.frames, 1..=u64::MAX)?;
         check_range("out_every", self.out_every, 1..=u64::MAX)?;
         check_range("report_every", self.report_every, 1..=u64::MAX)?;
@@ -296,6 +321,6 @@ impl RunOptions {
     }
 }
 
-fn parse_address(text: &str) -> Result<Address> {
-    text.parse().map_err(|fix| Error::new(format!("{text:?} is not an address"), fix))
+fn parse_address(text: &str, default_port: u16) -> Result<Address> {
+    Address::parse(text, default_port).map_err(|fix| Error::new(format!("{text:?} is not an address"), fix))
 }
