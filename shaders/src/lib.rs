@@ -15,6 +15,8 @@ shaders! {
     CASTER_FRAG = "caster.frag",
     CASTER_VERT = "caster.vert",
     CUSTOM_VERT = "custom.vert",
+    FILM_FRAG = "film.frag",
+    FILM_SKY_FRAG = "film_sky.frag",
     FLAT_FRAG = "flat.frag",
     FLAT_VERT = "flat.vert",
     GOOCH_FRAG = "gooch.frag",

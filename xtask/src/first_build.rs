@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 const FEATURE_FLAGS: [(&str, &str); 4] =
     [("--server", "cluster"), ("--console", "console"), ("--osc", "remote"), ("--web", "remote")];
 /// Each sign that a file needs a cargo feature, and that feature.
-const FEATURE_SIGNS: [(Sign, &str); 6] = [
+const FEATURE_SIGNS: [(Sign, &str); 7] = [
     (Sign::Extension("fbx"), "fbx"),
+    (Sign::Extension("mov"), "hap"),
     (Sign::Extension("laz"), "scans"),
     (Sign::Extension("e57"), "scans"),
     (Sign::Word("dynamic"), "bodies"),
@@ -112,6 +113,7 @@ mod tests {
         assert!(crates_built_for(&["--web=8080"]).contains("polycave-remote"));
         assert!(crates_built_for(&["Plant.FBX"]).contains("ufbx"));
         assert!(crates_built_for(&["site.copc.laz"]).contains("laz"));
+        assert!(crates_built_for(&["dome.mov"]).contains("snap"));
         assert!(crates_built_for(&["nave.E57"]).contains("e57"));
     }
 

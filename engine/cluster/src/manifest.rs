@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::hash::{DefaultHasher, Hasher};
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
-use polycave_formats::Stamps;
+use polycave_formats::{Stamps, is_film};
 use polycave_rig::Rig;
 use serde::{Deserialize, Serialize};
 
@@ -14,6 +14,8 @@ use serde::{Deserialize, Serialize};
 const MOST_FILES: usize = 3000;
 /// Differing files beyond this many are not named.
 const MOST_NAMED: usize = 20;
+/// A film is compared by its length and by this many of its first bytes, since reading it all could take minutes.
+const FILM_BYTES: u64 = 16 << 20;
 
 /// Checksums of a rig's shape and of the files that a machine has read.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -32,8 +34,10 @@ struct FileChecksum {
 impl FileChecksum {
     fn read(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy().into_owned();
-        let mut file = BufReader::new(File::open(path).ok()?);
+        let file = File::open(path).ok()?;
         let mut hasher = DefaultHasher::new();
+        hasher.write_u64(file.metadata().ok()?.len());
+        let mut file = BufReader::new(file.take(if is_film(path) { FILM_BYTES } else { u64::MAX }));
         loop {
             let bytes = file.fill_buf().ok()?;
             let count = bytes.len();

@@ -126,7 +126,7 @@ impl<'a> Encoder<'a> {
 
     /// The same for a buffer, of which the bytes up to `end` are used.
     #[track_caller]
-    fn name_buffer(&self, buffer: &Buffer, end: u64) -> vk::Buffer {
+    pub(crate) fn name_buffer(&self, buffer: &Buffer, end: u64) -> vk::Buffer {
         assert!(end <= buffer.size() as u64, "a command reaches past the end of its buffer");
         self.name(&buffer.owned);
         buffer.raw

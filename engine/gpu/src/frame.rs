@@ -159,6 +159,18 @@ impl Frames {
         pools.iter_mut().try_for_each(|pool| pool.get_mut().reserve(buffers))
     }
 
+    /// Records commands that run ahead of the frame's graph, as uploads do. They must see to their own barriers.
+    pub fn record_ahead(&mut self, commands: impl FnOnce(&mut Encoder)) -> Result<()> {
+        assert!(self.is_open && self.queue == QueueKind::Render, "no frame has begun on the render queue");
+        self.reserve(0, 0)?;
+        let buffer = self.slots[self.current].pools[0].get_mut().record(None, |encoder| {
+            commands(encoder);
+            Ok(())
+        })?;
+        self.commands.push(buffer);
+        Ok(())
+    }
+
     /// Submits the frame.
     pub fn submit(&mut self) -> Result<Submission> {
         self.submit_between(&[], &[])

@@ -74,6 +74,8 @@ pub struct Image {
     pub(crate) view: vk::ImageView,
     /// In its [`ImageDesc::encoded_format`]. A swapchain's images have none.
     pub(crate) encoded_view: Option<vk::ImageView>,
+    /// Of its first level alone, if it has more and can be drawn on.
+    pub(crate) first_level_view: Option<vk::ImageView>,
     /// The first of its layers that the view shows.
     layer: u32,
     desc: ImageDesc,
@@ -135,6 +137,9 @@ impl Image {
         if let Some(format) = desc.encoded_format() {
             image.encoded_view = Some(Self::viewed(&mut owned, raw, ImageDesc { format, ..desc }, 0)?.view);
         }
+        if desc.levels > 1 && desc.usage.contains(vk::ImageUsageFlags::COLOR_ATTACHMENT) {
+            image.first_level_view = Some(Self::viewed(&mut owned, raw, ImageDesc { levels: 1, ..desc }, 0)?.view);
+        }
         Ok(image.owned_by(&Arc::new(owned)))
     }
 
@@ -149,7 +154,7 @@ impl Image {
         // SAFETY: the image has memory, and is of this format.
         let view = unsafe { owned.device.raw.create_image_view(&info, None) }.during("creating an image view")?;
         owned.add(Object::ImageView(view));
-        Ok(Self { raw, view, encoded_view: None, layer, desc, owned: None })
+        Ok(Self { raw, view, encoded_view: None, first_level_view: None, layer, desc, owned: None })
     }
 
     pub(crate) fn owned_by(&self, owned: &Arc<Owned>) -> Self {
@@ -159,7 +164,15 @@ impl Image {
     /// One that can be planned with, and not drawn on.
     #[cfg(test)]
     pub(crate) fn imaginary(desc: ImageDesc) -> Self {
-        Self { raw: vk::Image::null(), view: vk::ImageView::null(), encoded_view: None, layer: 0, desc, owned: None }
+        Self {
+            raw: vk::Image::null(),
+            view: vk::ImageView::null(),
+            encoded_view: None,
+            first_level_view: None,
+            layer: 0,
+            desc,
+            owned: None,
+        }
     }
 
     /// The least and the greatest corner of a part of it.

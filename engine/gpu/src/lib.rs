@@ -32,6 +32,7 @@ mod pipeline;
 mod portability;
 mod query;
 mod queue;
+mod refresh;
 mod surface;
 mod surface_format;
 mod swapchain;

@@ -252,28 +252,30 @@ impl Drop for Upload {
 }
 
 /// A square of texels that are stored together.
-struct Block {
-    side: u32,
-    bytes: usize,
+pub(crate) struct Block {
+    pub side: u32,
+    pub bytes: usize,
 }
 
 impl Block {
-    fn of(format: vk::Format) -> Self {
+    pub fn of(format: vk::Format) -> Self {
         use vk::Format as F;
         match format {
-            F::BC1_RGB_SRGB_BLOCK | F::BC1_RGB_UNORM_BLOCK => Self { side: 4, bytes: 8 },
+            F::BC1_RGB_SRGB_BLOCK | F::BC1_RGB_UNORM_BLOCK | F::BC4_UNORM_BLOCK => Self { side: 4, bytes: 8 },
             F::BC3_SRGB_BLOCK | F::BC3_UNORM_BLOCK | F::BC7_SRGB_BLOCK | F::BC7_UNORM_BLOCK => {
                 Self { side: 4, bytes: 16 }
             }
             F::R32G32B32A32_UINT => Self { side: 1, bytes: 16 },
             F::R16G16B16A16_SFLOAT => Self { side: 1, bytes: 8 },
             F::R8G8B8A8_SRGB | F::R8G8B8A8_UNORM | F::R16G16_SFLOAT | F::D32_SFLOAT => Self { side: 1, bytes: 4 },
+            F::R16_UNORM => Self { side: 1, bytes: 2 },
+            F::R8_UNORM => Self { side: 1, bytes: 1 },
             _ => panic!("textures of {format:?} cannot be uploaded"),
         }
     }
 }
 
-fn level_of(desc: &ImageDesc, level: u32) -> vk::ImageSubresourceLayers {
+pub(crate) fn level_of(desc: &ImageDesc, level: u32) -> vk::ImageSubresourceLayers {
     vk::ImageSubresourceLayers::default()
         .aspect_mask(desc.range().aspect_mask)
         .mip_level(level)
@@ -310,7 +312,8 @@ impl Job {
     }
 }
 
-fn finish_image(encoder: &mut Encoder, image: &Image, first_missing: u32) {
+/// Filters the levels from `first_missing` on. All must be ready to be copied to, and end up ready for sampling.
+pub(crate) fn finish_image(encoder: &mut Encoder, image: &Image, first_missing: u32) {
     let desc = image.desc();
     let corners = |level: u32| {
         let vk::Extent2D { width, height } = desc.extent_of(level);

@@ -7,6 +7,7 @@
 //! | --- | --- |
 //! | `layout`, `shading` | plain data: which view is drawn where, and what shaders read |
 //! | `pipelines` | the pipelines, and which of them draws what |
+//! | `films` | how a film's frames reach the GPU, and become textures |
 //! | `resources` | the GPU's copies of meshes, materials and textures |
 //! | `facet_job`, `culling` | what each facet sees in this frame |
 //! | `passes` | a module for each pass, with its own data |
@@ -17,6 +18,7 @@
 mod culling;
 mod destination;
 mod facet_job;
+mod films;
 mod frame_input;
 mod layout;
 mod passes;
@@ -29,6 +31,7 @@ mod shading;
 mod stats;
 
 pub use destination::{Destination, Offscreen, Picture};
+pub use films::{FilmBuffers, FilmFrame, ShownFilm};
 pub use frame_input::{FrameInput, UiMesh, UiVertex};
 pub use layout::{Canvas, FacetPlan, TargetSlot, Tile, ViewLayout, ViewPlan};
 pub use passes::Preview;

@@ -13,12 +13,13 @@ use polycave_scene::{Background, Snapshot};
 use crate::culling::Facets;
 use crate::destination::{Destination, Offscreen, Picture};
 use crate::facet_job::Preparation;
+use crate::films::ShownFilm;
 use crate::frame_input::FrameInput;
 use crate::layout::ViewLayout;
 use crate::passes::{
-    CloudPass, CustomPasses, EyeDomePass, FrameGraph, InterfacePass, MeshDrawer, OutputPass, PosePass, Predication,
-    Preview, PreviewPass, ScanInput, ShadowMapPass, SharedInputs, Sky, SplatPass, Tally, ViewPass, ViewStyle, WarpPass,
-    dim,
+    CloudPass, CustomPasses, EyeDomePass, FilmPass, FilmSky, FrameGraph, InterfacePass, MeshDrawer, OutputPass,
+    PosePass, Predication, Preview, PreviewPass, ScanInput, ShadowMapPass, SharedInputs, Sky, SplatPass, Tally,
+    ViewPass, ViewStyle, WarpPass, dim,
 };
 use crate::pipelines::{Compilation, LookAhead, PipelineCounts, TargetSetup, Variants};
 use crate::resources::{Pace, Resources};
@@ -28,6 +29,8 @@ use crate::stats::Stats;
 
 /// What the passes keep from frame to frame.
 struct Passes {
+    films: FilmPass,
+    film_sky: Option<FilmSky>,
     pose: PosePass,
     shadow_maps: ShadowMapPass,
     points: CloudPass,
@@ -80,6 +83,8 @@ impl Renderer {
         puffin::profile_function!();
         let mut resources = Resources::new(device)?;
         let passes = Passes {
+            films: FilmPass::default(),
+            film_sky: None,
             pose: PosePass::new(&resources)?,
             shadow_maps: ShadowMapPass::default(),
             points: CloudPass::default(),
@@ -115,6 +120,11 @@ impl Renderer {
         self.frames.begin()?;
         self.collect();
         Ok(())
+    }
+
+    /// Says what films' textures are to hold in the frame that is recorded next.
+    pub fn show_films(&mut self, films: &[ShownFilm]) {
+        films.clone_into(&mut self.passes.films.shown);
     }
 
     /// Culls and records the frame, on the current rayon pool. A canvas with no destination is left out.
@@ -165,6 +175,8 @@ impl Renderer {
         passes.custom.prepare(resources, snapshot.passes(), targets.chain(passes.warp.source_descs()))?;
         passes.interface.prepare(resources, input.ui_meshes, slot, &mut uploader)?;
         passes.preview.prepare(&resources.device, layout, destinations, slot)?;
+        passes.film_sky = FilmSky::following(passes.film_sky.take(), resources, layout, input)?;
+        passes.films.record(resources, &mut self.frames)?;
 
         resources.bind_globals(snapshot, settings, passes.shadow_maps.atlas(), &mut uploader)?;
         resources.follow_upcoming(input.upcoming, &mut uploader)?;
@@ -232,6 +244,7 @@ impl Renderer {
             origin,
             background: clear.extend(1.0),
             sky: Sky::of(background, layout, input),
+            film_sky: self.passes.film_sky.as_ref(),
             point_size: if self.device().capabilities().large_points { 3.0 } else { 1.0 },
             predication: if settings.conditional_rendering { Predication::Conditional } else { Predication::Indirect },
         };

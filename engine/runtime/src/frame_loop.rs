@@ -33,7 +33,7 @@ pub struct DrawnFrame {
     /// Counted from 1. On a render node it is the leader's count.
     pub number: u64,
     /// The time taken to update, cull and record it, without waiting for the GPU, the display, or the threads that
-    /// read points and sort splats.
+    /// read points, sort splats and decode films.
     pub cpu_seconds: f64,
 }
 

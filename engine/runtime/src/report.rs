@@ -1,5 +1,6 @@
 //! How a run has gone so far: on the panel, in the console, in the profile, and at exit.
 
+use polycave_media::film::Troubles;
 use polycave_render::Stats;
 use polycave_sound::{SoundState, SoundStatus};
 use serde::Serialize;
@@ -19,6 +20,8 @@ pub struct Summary {
     timing: DisplayTiming,
     pose_age_ms: Gauge,
     gpu_losses: u64,
+    /// What has gone wrong in playing films.
+    pub films: Troubles,
     reloads: u64,
     vulkan_objects: u64,
     /// What the last frame drew.
@@ -41,6 +44,7 @@ impl Summary {
             timing: frame_loop.display.timing(),
             pose_age_ms: frame_loop.input.pose_age(),
             gpu_losses: frame_loop.display.gpus().losses(),
+            films: frame_loop.display.gpus().film_troubles(),
             reloads: frame_loop.reloads,
             vulkan_objects: frame_loop.display.gpus().object_counts().alive,
             stats: frame_loop.display.gpus().stats(),
@@ -58,11 +62,18 @@ impl Summary {
             self.stats;
         let sound = self.sound.as_ref().filter(|sound| sound.state != SoundState::Idle);
         let sound = sound.map_or(String::new(), |sound| format!("\n{sound}"));
+        let Troubles { dropped_frames, decoder_restarts } = self.films;
+        let films = if self.films == Troubles::default() {
+            String::new()
+        } else {
+            format!("\n{dropped_frames} frames of films dropped, {decoder_restarts} decoders started again")
+        };
         format!(
             "{frames_a_second:.1} frames a second, on {refresh_hz:.2} Hz ({pacing:?})\n\
              {timing}\n\
              {draws} draws, {triangles} triangles\n\
-             {rooms_drawn} rooms, {nested_views} nested views, {occlusion_skipped} of {occlusion_queries} hidden{sound}"
+             {rooms_drawn} rooms, {nested_views} nested views, {occlusion_skipped} of {occlusion_queries} hidden\
+             {films}{sound}"
         )
     }
 }

@@ -195,6 +195,8 @@ pub struct DisplaySettings {
     pub coverage: Coverage,
     /// Whether to keep out of the driver's present barrier.
     pub avoids_barrier: bool,
+    /// Whether a headless run writes its pictures to files. They must then be exact, so its frames wait for films.
+    pub writes_pictures: bool,
 }
 
 /// How much of its monitor an output's window covers.

@@ -69,7 +69,8 @@ impl<Work: Sync> Graph<Work> {
         puffin::profile_function!();
         assert!(frames.is_open, "no frame has begun");
         transients.choose(frames, plan)?;
-        frames.reserve(rayon::current_num_threads(), plan.batches.len())?;
+        let recorded_ahead = frames.commands.len();
+        frames.reserve(rayon::current_num_threads(), recorded_ahead + plan.batches.len())?;
         let slot = frames.slot();
         let Frames { device, slots, commands, queue, .. } = frames;
         let slot = &mut slots[slot];
@@ -95,8 +96,8 @@ impl<Work: Sync> Graph<Work> {
         let (run, pools) = (Run { graph: self, plan, transients: &transients.chosen, timestamps }, &slot.pools);
         let kept = (*queue != QueueKind::Render).then_some(&slot.kept);
 
-        commands.resize(plan.batches.len(), vk::CommandBuffer::null());
-        commands.par_iter_mut().zip(&plan.batches).try_for_each(|(buffer, batch)| {
+        commands.resize(recorded_ahead + plan.batches.len(), vk::CommandBuffer::null());
+        commands[recorded_ahead..].par_iter_mut().zip(&plan.batches).try_for_each(|(buffer, batch)| {
             puffin::profile_scope!("record commands", &self.command_lists[batch.command_list.0]);
             let mut pool = pools[rayon::current_thread_index().unwrap_or(pools.len() - 1)].lock();
             *buffer = pool.record(kept, |encoder| run.batch(batch, encoder, &work))?;

@@ -26,6 +26,18 @@ pub(super) fn planes_for(format: &str) -> Planar {
     Planar { subsampling, bits, has_alpha }
 }
 
+/// The name of the format that has just these planes.
+pub(super) fn name_of(Planar { subsampling, bits, has_alpha }: Planar) -> String {
+    let alpha = if has_alpha { "a" } else { "" };
+    let depth = if bits > 8 { format!("{bits}le") } else { String::new() };
+    match subsampling {
+        None => format!("gbr{alpha}p{depth}"),
+        Some(Subsampling::Yuv420) => format!("yuv{alpha}420p{depth}"),
+        Some(Subsampling::Yuv422) => format!("yuv{alpha}422p{depth}"),
+        Some(Subsampling::Yuv444) => format!("yuv{alpha}444p{depth}"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

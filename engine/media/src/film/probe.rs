@@ -1,6 +1,7 @@
 //! Finds out what a film holds, and how it asks to be shown.
 
 use std::path::Path;
+use std::time::UNIX_EPOCH;
 
 use glam::{EulerRot, Quat, Vec2};
 use polycave_rig::{MAX_SIDE, Size};
@@ -100,9 +101,11 @@ fn one_frame(path: &Path, video: &Stream, overrides: &Overrides) -> Result<Film,
     let sphere = video.side_data("Spherical Mapping");
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
     let working_folder = std::env::current_dir().unwrap_or_default();
+    let modified = path.metadata().and_then(|metadata| metadata.modified()).ok();
     let mut film = Film {
         relative_path: absolute.strip_prefix(working_folder).unwrap_or(path).into(),
         path: absolute,
+        modified: modified.and_then(|time| time.duration_since(UNIX_EPOCH).ok()),
         numbering: None,
         frames: 1,
         rate: SEQUENCE_RATE,

@@ -1,6 +1,6 @@
 //! How a background picture is laid around the viewer.
 
-use glam::{DVec2, Quat, Vec4};
+use glam::{DVec2, DVec3, Quat, Vec4};
 use polycave_scene::Background;
 
 use crate::frame_input::FrameInput;
@@ -18,24 +18,17 @@ pub(crate) struct Sky {
 }
 
 impl Sky {
-    /// None for a plain colour.
+    /// None for a plain colour or a film.
     pub fn of(background: &Background, layout: &ViewLayout, input: &FrameInput) -> Option<Self> {
         let Background::Image(_) = background else {
             return SkyKind::of(background, false).map(|kind| Self { kind, turn: Quat::IDENTITY, fit: Vec4::ZERO });
         };
-        // An elastic facet's shape is known only from its view; any other rig counts whole, wherever it is drawn.
-        let rig = input.rig;
-        let corners: Vec<_> = if rig.elastic {
-            layout.views().flat_map(|view| &view.corners).collect()
-        } else {
-            rig.facets.iter().flat_map(|facet| facet.corners()).collect()
-        };
         let mut low = DVec2::INFINITY;
         let mut high = DVec2::NEG_INFINITY;
         let mut is_frontal = true;
-        for corner in corners {
-            let ray = (corner - rig.head.position).normalize_or_zero();
-            is_frontal &= -ray.z > 0.15;
+        for corner in corners_of_facets(layout, input).into_iter().flatten() {
+            let ray = corner - input.rig.head.position;
+            is_frontal &= is_in_front(ray);
             low = low.min(ray.truncate() / -ray.z);
             high = high.max(ray.truncate() / -ray.z);
         }
@@ -43,4 +36,19 @@ impl Sky {
         let fit = Vec4::from((scale, -scale * low.with_y(high.y).as_vec2()));
         SkyKind::of(background, is_frontal).map(|kind| Self { kind, turn: input.camera.orientation().inverse(), fit })
     }
+}
+
+/// The corners of each facet, in rig space.
+pub(super) fn corners_of_facets<'a>(layout: &'a ViewLayout, input: &FrameInput<'a>) -> Vec<&'a [DVec3]> {
+    // An elastic facet's shape is known only from its view; any other rig counts whole, wherever it is drawn.
+    if input.rig.elastic {
+        layout.views().map(|view| &view.corners[..]).collect()
+    } else {
+        input.rig.facets.iter().map(|facet| facet.corners()).collect()
+    }
+}
+
+/// Whether a ray from the head meets a plane in front, and not at too sharp a slant.
+pub(super) fn is_in_front(ray: DVec3) -> bool {
+    -ray.normalize_or_zero().z > 0.15
 }

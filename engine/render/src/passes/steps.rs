@@ -8,12 +8,13 @@ use std::ops::Range;
 
 use glam::{Mat3, Mat4, Vec2, Vec3, Vec3A, Vec4};
 use polycave_gpu::{Buffer, DepthStencil, Encoder, Result, StreamPlace, TargetFormats, vk};
-use polycave_rig::PixelRect;
+use polycave_rig::{Eye, PixelRect};
 use polycave_scene::Mirror;
 use polycave_scene::visibility::{Action, Flattening, OcclusionPredicate, Rect, Step, SubView};
 
 use super::clouds::{CloudPass, EyeDome};
 use super::eye_dome::EyeDomePass;
+use super::film_sky::FilmSky;
 use super::frame_graph::rect_2d;
 use super::meshes::{Drawing, MeshDrawer};
 use super::point_size;
@@ -22,7 +23,7 @@ use super::sky::Sky;
 use super::splats::SplatPass;
 use crate::facet_job::FacetJob;
 use crate::pipelines::{Blend, PipelineKey, Program, Purpose};
-use crate::shading::ViewConstants;
+use crate::shading::{SkyKind, ViewConstants};
 
 /// The stencil value beyond the facet.
 const OUTSIDE: u32 = 0;
@@ -55,6 +56,7 @@ pub(crate) struct ViewStyle<'a> {
     pub origin: Vec3A,
     pub background: Vec4,
     pub sky: Option<Sky>,
+    pub film_sky: Option<&'a FilmSky>,
     pub point_size: f32,
     pub predication: Predication,
 }
@@ -66,6 +68,7 @@ pub(super) struct ViewRecorder<'a> {
     pub job: &'a FacetJob,
     /// The job's place in the view layout.
     pub facet: usize,
+    pub eye: Eye,
     /// The viewport.
     pub rect: PixelRect,
     /// The part of it that is drawn: all of it, or one slice of omnistereo.
@@ -306,6 +309,12 @@ impl<'a> StepRecorder<'a, '_> {
 
     fn sky(&mut self, tests: DepthStencil) -> Result<()> {
         let style = self.view.style;
+        if let Some(sky) = style.film_sky {
+            self.encoder.set(&style.meshes.resources.pipelines.layout, 1, sky.set(self.view.eye));
+            let constants = sky.constants(self.sub_view.eye, direction_from_device(self.sub_view));
+            let program = style.meshes.variants.sky_program(SkyKind::Film);
+            return self.view.cover(program, Blend::Replace, &constants, tests, self.encoder);
+        }
         let Some(sky) = style.sky else { return Ok(()) };
         let matrix = Mat4::from_mat3(Mat3::from_quat(sky.turn) * direction_from_device(self.sub_view));
         let program = style.meshes.variants.sky_program(sky.kind);

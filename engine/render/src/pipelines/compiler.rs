@@ -10,7 +10,7 @@ use polycave_shaders as spirv;
 use rustc_hash::FxHashMap;
 
 use super::key::{Blend, PipelineKey, Program};
-use crate::shading::Features;
+use crate::shading::{Features, SkyKind};
 
 const VEC2: vk::Format = vk::Format::R32G32_SFLOAT;
 const VEC3: vk::Format = vk::Format::R32G32B32_SFLOAT;
@@ -56,6 +56,7 @@ struct Shaders {
     flat: [Shader; 2],
     screen: Shader,
     sky: Shader,
+    film_sky: Shader,
     pass_through: Shader,
     pack: Shader,
     warp: [Shader; 2],
@@ -84,6 +85,7 @@ impl Compiler {
             flat: [shader(spirv::FLAT_VERT)?, shader(spirv::FLAT_FRAG)?],
             screen: shader(spirv::SCREEN_VERT)?,
             sky: shader(spirv::SKY_FRAG)?,
+            film_sky: shader(spirv::FILM_SKY_FRAG)?,
             pass_through: shader(spirv::PASS_THROUGH_FRAG)?,
             warp: [shader(spirv::WARP_VERT)?, shader(spirv::WARP_FRAG)?],
             pack: shader(spirv::PACK_FRAG)?,
@@ -123,6 +125,7 @@ impl Compiler {
             flat,
             screen,
             sky,
+            film_sky,
             pass_through,
             pack,
             warp,
@@ -154,6 +157,7 @@ impl Compiler {
             }
             Program::Flat => (&flat[0], Some(&flat[1]), CLIP_SPACE_STREAMS, 0),
             Program::Wash => (screen, Some(&flat[1]), &[][..], 0),
+            Program::Sky(SkyKind::Film, _) => (screen, Some(film_sky), &[][..], 0),
             Program::Sky(kind, features) => {
                 (screen, Some(sky), &[][..], kind as u32 | u32::from(features.contains(Features::TONE_MAPPING)) << 2)
             }

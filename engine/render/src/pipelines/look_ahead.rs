@@ -193,7 +193,7 @@ impl Listing<'_> {
         }
         keys.push(self.key(Program::Flat, Blend::Replace));
         keys.push(self.key(Program::Flat, Blend::Nothing));
-        for kind in [SkyKind::Cube, SkyKind::Panorama, SkyKind::Flat] {
+        for kind in [SkyKind::Cube, SkyKind::Panorama, SkyKind::Flat, SkyKind::Film] {
             keys.push(self.key(self.variants.sky_program(kind), Blend::Replace));
         }
     }

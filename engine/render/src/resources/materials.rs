@@ -5,10 +5,12 @@ use std::sync::Arc;
 use bytemuck::{Zeroable, cast_slice};
 use parking_lot::Mutex;
 use polycave_gpu::{Buffer, DescriptorSet, Device, Memory, Result, Uploader, vk};
+use polycave_rig::Eye;
 use polycave_scene::{Layers, MOST_LAYER_MAPS, Material};
 
 use super::bindings::{Bindings, Sampled, sampler};
 use super::copies::Copies;
+use super::films::GpuFilm;
 use super::textures::{GpuTexture, Textures};
 use crate::pipelines::Pipelines;
 use crate::settings::Filter;
@@ -35,6 +37,7 @@ pub(crate) struct GpuMaterial {
     pub set: Arc<DescriptorSet>,
     row: Option<Row>,
     _textures: Vec<Arc<GpuTexture>>,
+    _films: Vec<Arc<GpuFilm>>,
 }
 
 impl GpuMaterial {
@@ -93,12 +96,12 @@ impl Materials {
         }
         if Features::is_tabled(material) {
             let row = Some(self.add_row(MaterialColors::new(material)));
-            return Ok(self
-                .copies
-                .insert(material, GpuMaterial { set: self.blank_set.clone(), row, _textures: Vec::new() }));
+            let copy = GpuMaterial { set: self.blank_set.clone(), row, _textures: Vec::new(), _films: Vec::new() };
+            return Ok(self.copies.insert(material, copy));
         }
 
         let mut held = Vec::new();
+        let mut films = Vec::new();
         let mut slots = Vec::new();
         let layer_maps = material.drawn_layers().map(Layers::distinct_maps).unwrap_or_default();
         let layer_maps = layer_maps.into_iter().take(MOST_LAYER_MAPS).map(Some);
@@ -108,14 +111,17 @@ impl Materials {
                 continue;
             };
             let texture = textures.get(&map.texture, uploader)?;
+            let film = map.film.as_ref().map(|film| textures.film(film)).transpose()?;
+            let image = film.as_ref().map_or(&texture.image, |film| &film.textures[film.place_of(Eye::Left)]);
             let filter = if map.blocky { Filter::Nearest } else { self.filter };
-            slots.push(Sampled { image: texture.image.clone(), sampler: sampler(filter, map.wrap) });
+            slots.push(Sampled { image: image.clone(), sampler: sampler(filter, map.wrap) });
             held.push(texture);
+            films.extend(film);
         }
         let values = MaterialUniforms::new(material);
         let (uniforms, _) = uploader.buffer(vk::BufferUsageFlags::UNIFORM_BUFFER, [bytemuck::bytes_of(&values)])?;
         let set = Arc::new(bindings.material_set(pipelines, Some(&uniforms), &slots)?);
-        Ok(self.copies.insert(material, GpuMaterial { set, row: None, _textures: held }))
+        Ok(self.copies.insert(material, GpuMaterial { set, row: None, _textures: held, _films: films }))
     }
 
     fn add_row(&mut self, colors: MaterialColors) -> Row {

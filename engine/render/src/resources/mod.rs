@@ -8,6 +8,7 @@ mod cell_loader;
 mod cells;
 mod copies;
 mod effects;
+mod films;
 mod further_lights;
 mod geometry;
 mod globals;
@@ -29,9 +30,10 @@ use polycave_scene::{Material, Snapshot};
 use crate::pipelines::Pipelines;
 use crate::settings::Settings;
 pub(crate) use batches::{Batches, GpuBatch};
-pub(crate) use bindings::{Bindings, Sampled};
+pub(crate) use bindings::{Bindings, Sampled, sampler};
 pub(crate) use cells::{Cells, Demand};
 pub(crate) use effects::{Effects, GpuStage};
+pub(crate) use films::{GpuFilm, Holding};
 pub(crate) use globals::Globals;
 pub(crate) use materials::{GpuMaterial, Materials};
 pub(crate) use meshes::{Meshes, Pace, PoseSource};
@@ -50,7 +52,7 @@ pub(crate) struct Resources {
     pub globals: Globals,
     meshes: Meshes,
     pub materials: Materials,
-    textures: Textures,
+    pub textures: Textures,
 }
 
 impl Resources {

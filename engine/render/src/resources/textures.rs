@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use polycave_gpu::{Device, Image, ImageDesc, Result, Uploader, vk};
-use polycave_scene::Texture;
+use polycave_scene::{Film, Texture};
 use rustc_hash::FxHashSet;
 
 use super::copies::Copies;
+use super::films::{FilmTextures, GpuFilm};
 use super::shrinking::{Economy, Prepared};
 
 const MEGABYTE: u64 = 1 << 20;
@@ -26,6 +27,7 @@ pub(super) enum Others {
 pub(crate) struct Textures {
     device: Arc<Device>,
     copies: Copies<Texture, GpuTexture>,
+    films: FilmTextures,
     /// In bytes.
     budget: u64,
     /// What is done to those that are uploaded next.
@@ -35,7 +37,13 @@ pub(crate) struct Textures {
 impl Textures {
     pub fn new(device: &Arc<Device>) -> Self {
         let economy = Economy::none(device.capabilities().block_compression);
-        Self { device: device.clone(), copies: Copies::default(), budget: u64::MAX, economy }
+        Self {
+            device: device.clone(),
+            copies: Copies::default(),
+            films: FilmTextures::default(),
+            budget: u64::MAX,
+            economy,
+        }
     }
 
     /// By default they may take half of the GPU's memory.
@@ -93,6 +101,16 @@ impl Textures {
 
     pub(super) fn no_economy(&self) -> Economy {
         Economy::none(self.device.capabilities().block_compression)
+    }
+
+    /// The textures that a film is shown on. They are never shrunk either.
+    pub fn film(&mut self, film: &Arc<Film>) -> Result<Arc<GpuFilm>> {
+        self.films.get(&self.device, film)
+    }
+
+    /// Those of every film.
+    pub fn films(&self) -> impl Iterator<Item = Arc<GpuFilm>> {
+        self.films.alive()
     }
 
     fn get_with(

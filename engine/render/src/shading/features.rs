@@ -220,10 +220,12 @@ pub(crate) enum SkyKind {
     Cube,
     Panorama,
     Flat,
+    /// This has a shader of its own, film_sky.frag.
+    Film,
 }
 
 impl SkyKind {
-    /// None for a plain colour. A flat picture is wrapped around a rig that one plane cannot cover.
+    /// None for a plain colour or a film. A flat picture is wrapped around a rig that one plane cannot cover.
     pub fn of(background: &Background, rig_is_frontal: bool) -> Option<Self> {
         match background {
             Background::Color(_) | Background::Film(_) => None,

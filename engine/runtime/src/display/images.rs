@@ -8,7 +8,7 @@ use super::interface::{Display, DisplayFault, DisplayTiming, need_the_same_scree
 use crate::clock::SharedClock;
 use crate::error::Result;
 use crate::gpus::screen::Screen;
-use crate::gpus::{GpuContext, GpuSet, Machine, OnGpuLoss};
+use crate::gpus::{GpuContext, GpuSet, Machine, OnGpuLoss, OnLateFilm};
 use crate::overlay::Overlay;
 use crate::present::INJECTED_STALL;
 use crate::settings::{DisplaySettings, Role};
@@ -26,6 +26,7 @@ pub struct ImageDisplay {
     machine: Machine,
     role: Role,
     on_loss: OnGpuLoss,
+    on_late_film: OnLateFilm,
     /// The rig that the images were made for.
     rig: Rig,
     /// With none, each frame is drawn to completion, and the next follows at once.
@@ -36,19 +37,30 @@ pub struct ImageDisplay {
 impl ImageDisplay {
     /// A display that draws every output, each frame to completion, as fast as it can.
     pub fn unpaced(machine: &Machine, rig: &Rig) -> Result<Self> {
-        Self::open(machine, rig, Role::Alone, OnGpuLoss::Fail)
+        Self::open(machine, rig, Role::Alone, OnGpuLoss::Fail, OnLateFilm::WaitOrFail)
     }
 
     /// A display that behaves as a live one does: it keeps a refresh rate, and outlasts the loss of a GPU.
     pub fn paced(machine: &Machine, rig: &Rig, settings: &DisplaySettings, clock: SharedClock) -> Result<Self> {
-        let display = Self::open(machine, rig, settings.role.clone(), OnGpuLoss::Reopen)?;
+        let on_late_film = if settings.writes_pictures { OnLateFilm::Wait } else { OnLateFilm::GoOn };
+        let display = Self::open(machine, rig, settings.role.clone(), OnGpuLoss::Reopen, on_late_film)?;
         let pacer = Pacer::new(1.0 / settings.refresh_hz.unwrap_or(60.0), clock.now());
         Ok(Self { timer: Some(Timer { pacer, clock }), ..display })
     }
 
-    fn open(machine: &Machine, rig: &Rig, role: Role, on_loss: OnGpuLoss) -> Result<Self> {
-        let gpus = open_gpus(machine, rig, &role, on_loss)?;
-        Ok(Self { gpus, machine: machine.clone(), role, on_loss, rig: rig.clone(), timer: None, has_drawn: false })
+    fn open(machine: &Machine, rig: &Rig, role: Role, on_loss: OnGpuLoss, on_late_film: OnLateFilm) -> Result<Self> {
+        let mut gpus = open_gpus(machine, rig, &role, on_loss)?;
+        gpus.on_late_film(on_late_film);
+        Ok(Self {
+            gpus,
+            machine: machine.clone(),
+            role,
+            on_loss,
+            on_late_film,
+            rig: rig.clone(),
+            timer: None,
+            has_drawn: false,
+        })
     }
 }
 
@@ -107,6 +119,7 @@ impl Display for ImageDisplay {
     fn reconfigure(&mut self, rig: &Rig) -> Result<()> {
         if !need_the_same_screens(rig, &self.rig) {
             self.gpus = open_gpus(&self.machine, rig, &self.role, self.on_loss)?;
+            self.gpus.on_late_film(self.on_late_film);
             self.rig = rig.clone();
         }
         Ok(())

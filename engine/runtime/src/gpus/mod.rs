@@ -3,6 +3,7 @@
 mod choice;
 mod context;
 mod core_affinity;
+mod films;
 mod machine;
 pub(crate) mod screen;
 mod set;
@@ -10,5 +11,6 @@ mod workers;
 
 pub(crate) use context::Presenting;
 pub use context::{GpuContext, OnGpuLoss, OutputPictures};
+pub(crate) use films::OnLateFilm;
 pub use machine::Machine;
 pub use set::GpuSet;

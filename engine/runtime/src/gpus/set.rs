@@ -5,11 +5,13 @@ use std::path::Path;
 use glam::{DVec2, DVec3, Vec3};
 use parking_lot::Mutex;
 use polycave_gpu::ObjectCounts;
+use polycave_media::film::Troubles;
 use polycave_render::{Compilation, Preview, Renderer, Stats};
 use polycave_rig::{Rig, Size};
 use rayon::ThreadPool;
 
 use super::context::{GpuContext, OnGpuLoss};
+use super::films::{Films, OnLateFilm};
 use super::machine::Machine;
 use super::screen::Screen;
 use super::workers;
@@ -27,6 +29,7 @@ pub struct GpuSet {
     threads: Option<ThreadPool>,
     detail: DetailSupply,
     upcoming_detail: DetailSupply,
+    films: Films,
     /// Whether it draws a live show, whose frames wait for nothing.
     is_live: bool,
 }
@@ -59,6 +62,11 @@ impl GpuSet {
         Ok(set)
     }
 
+    /// Says what frames do about films that are late. By default they go on.
+    pub(crate) fn on_late_film(&mut self, on_late: OnLateFilm) {
+        self.films.on_late = on_late;
+    }
+
     /// Each GPU.
     pub fn contexts(&mut self) -> impl Iterator<Item = &mut GpuContext> {
         self.contexts.iter_mut().map(Mutex::get_mut)
@@ -89,6 +97,9 @@ impl GpuSet {
                 self.upcoming_detail.serve(&upcoming.snapshot, Patience::GoOn);
             }
         }
+        let renderers = self.contexts.iter_mut().filter_map(|context| context.get_mut().renderer());
+        let films = self.films.advance(state, renderers.map(|renderer| renderer.device()))?;
+        self.renderers().for_each(|renderer| renderer.show_films(&films));
         let input = state.frame_input(self.finest_pixel(state.viewer.head.position));
         self.each(|context| context.record(&input, overlay))
     }
@@ -142,9 +153,15 @@ impl GpuSet {
         self.renderers().map(|renderer| renderer.stats()).sum()
     }
 
-    /// The seconds for which the last frame waited for points to arrive and splats to be sorted.
+    /// The seconds for which the last frame waited for points to arrive, splats to be sorted and films to be decoded.
     pub fn waited(&mut self) -> f64 {
-        self.renderers().map(|renderer| renderer.waited()).max().unwrap_or_default().as_secs_f64()
+        let for_scans = self.renderers().map(|renderer| renderer.waited()).max().unwrap_or_default();
+        (for_scans + self.films.waited).as_secs_f64()
+    }
+
+    /// What has gone wrong in playing films so far.
+    pub fn film_troubles(&self) -> Troubles {
+        self.films.troubles
     }
 
     /// How often a GPU has been lost.

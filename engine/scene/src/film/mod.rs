@@ -4,6 +4,7 @@ mod pixels;
 mod rate;
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use glam::{Quat, Vec2};
 use polycave_rig::{MAX_SIDE, Size};
@@ -77,6 +78,8 @@ pub struct Film {
     pub path: PathBuf,
     /// The same from the working folder, for a machine that has nothing at `path`.
     pub relative_path: PathBuf,
+    /// When that was last written, from 1970 on. This tells it from a film that has since taken its place.
+    pub modified: Option<Duration>,
     /// There if it is a sequence of images.
     pub numbering: Option<Numbering>,
     /// How many frames it has.

@@ -93,6 +93,8 @@ pub(super) struct Batches {
     pub list: Vec<Batch>,
     places: FxHashMap<Key, u32>,
     gaps: Vec<u32>,
+    /// The places of those whose materials have films.
+    pub with_films: Vec<u32>,
     /// Tells this record of changes from every other.
     record: u64,
     changed: Vec<u32>,
@@ -107,6 +109,7 @@ impl Default for Batches {
             list: Vec::new(),
             places: FxHashMap::default(),
             gaps: Vec::new(),
+            with_films: Vec::new(),
             record: RECORDS.fetch_add(1, Ordering::Relaxed),
             changed: Vec::new(),
             forgotten: 0,
@@ -125,6 +128,9 @@ impl Batches {
                 let passes = passes.map(|pass| latest(world, pass)).collect();
                 let place = self.add(Batch { passes, pose, ..Batch::new(part) });
                 self.places.insert(key, place);
+                if part.material.films().next().is_some() {
+                    self.with_films.push(place);
+                }
                 place
             }
         };
@@ -150,6 +156,7 @@ impl Batches {
             self.places.remove(&Key::new(&batch.mesh, &batch.material, batch.pose));
             *batch = GAP.clone();
             self.gaps.push(place);
+            self.with_films.retain(|&other| other != place);
             self.note_change(place);
         }
     }

@@ -30,6 +30,7 @@ use crate::animation::Posed;
 use crate::bounds::{Aabb, Plane, most_stretch};
 use crate::bvh::{Bvh, Volume};
 use crate::environment::{Environment, Viewing};
+use crate::film::Film;
 use crate::mesh::{FlatShape, Mesh, Texturing};
 use crate::motion::Moment;
 use crate::node_id::NodeId;
@@ -342,6 +343,12 @@ impl Snapshot {
     /// What draws refer to.
     pub fn batches(&self) -> &[Batch] {
         &self.batches.list
+    }
+
+    /// The films of the background and of the materials. One may come more than once.
+    pub fn films(&self) -> impl Iterator<Item = &Arc<Film>> {
+        let materials = self.batches.with_films.iter().map(|&place| &self.batches.list[place as usize].material);
+        self.environment.background.film().into_iter().chain(materials.flat_map(|material| material.films()))
     }
 
     /// What bends the batches that have a pose.

@@ -67,7 +67,7 @@ pub struct BenchReport {
     frames: u32,
     frame_ms: Spread,
     cpu_ms: Spread,
-    /// For points to arrive and splats to be sorted. It is part of the frame's time here, though a live frame never waits.
+    /// For points, splats and films to be ready. It is part of the frame's time here, though a live frame never waits.
     wait_ms: Spread,
     /// From the call to the end of the first frame.
     first_frame_ms: f64,

@@ -317,7 +317,13 @@ impl RunOptions {
     pub(crate) fn display_settings(&self) -> DisplaySettings {
         let coverage = if self.common.content.size.is_some() { Coverage::OutputSize } else { Coverage::WholeMonitor };
         let avoids_barrier = self.common.picture.disable.contains(&crate::options::Technique::PresentBarrier);
-        DisplaySettings { role: self.cluster.role(), refresh_hz: self.refresh, coverage, avoids_barrier }
+        DisplaySettings {
+            role: self.cluster.role(),
+            refresh_hz: self.refresh,
+            coverage,
+            avoids_barrier,
+            writes_pictures: self.out.is_some(),
+        }
     }
 }
 
