@@ -13,6 +13,7 @@ mod convert;
 mod editor;
 mod facets;
 mod faults;
+mod films;
 mod gpus;
 mod lighting;
 mod manual;

@@ -20,6 +20,7 @@ mod color;
 mod demo_apps;
 mod demos;
 mod drawing;
+mod film;
 mod glyph_atlas;
 #[cfg(test)]
 mod harness;
@@ -44,6 +45,7 @@ pub use assets::{Material, Mesh, Model, Texture, Vertices};
 pub use bodies::{Body, Hinge};
 pub use camera::{Anchor, Camera};
 pub use demo_apps::demo_factory;
+pub use film::{EyeLayout, Film, Projection};
 pub use glam::{DVec3, Quat, Vec2, Vec3};
 pub use input::Input;
 pub use lighting::{Fog, Light};

@@ -42,6 +42,7 @@ pub use polycave_app::{
     Action, Anchor, App, Body, Camera, DVec3, Error, Fog, Hinge, Hit, Input, Light, Material, Mesh, Model, Object,
     Pass, Placement, Playback, Quat, Ray, Result, Shader, Sound, Text, Texture, Vec2, Vec3, Vertices, World,
 };
+pub use polycave_app::{EyeLayout, Film, Projection};
 pub use polycave_commands::{
     BenchOptions, BenchReport, CheckOptions, CheckReport, ConvertOptions, DeviceReport, InitOptions, KeyOptions,
     RenderOptions, RunOptions, RunReport, SimulateOptions, bench, check, command_line, convert, devices, init, keys,

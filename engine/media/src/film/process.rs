@@ -16,21 +16,21 @@ const KEPT_MESSAGE_BYTES: usize = 4096;
 /// It is ended when this is dropped.
 pub(super) struct Process {
     pub output: ChildStdout,
-    child: Arc<Mutex<Child>>,
+    /// None once it has ended, after which its id may be another's.
+    child: Arc<Mutex<Option<Child>>>,
     /// Reads its messages, since it would stop if no one did.
     messages: Option<JoinHandle<String>>,
 }
 
 /// Ends a process from another thread, and so frees the one that is reading from it.
 #[derive(Clone)]
-pub(super) struct KillSwitch(Arc<Mutex<Child>>);
+pub(super) struct KillSwitch(Arc<Mutex<Option<Child>>>);
 
 impl KillSwitch {
     /// Never waits.
     pub fn press(&self) {
-        // Whoever holds the lock is ending it already.
-        if let Some(mut child) = self.0.try_lock() {
-            let _ = child.kill();
+        if let Some(child) = self.0.lock().as_mut() {
+            kill(child);
         }
     }
 }
@@ -48,7 +48,7 @@ impl Process {
         #[cfg(target_os = "linux")]
         let _ = rustix::pipe::fcntl_setpipe_size(&output, 1 << 20);
         let messages = thread::Builder::new().name("film messages".into()).spawn(|| last_messages(errors)).ok();
-        Ok(Self { output, child: Arc::new(Mutex::new(child)), messages })
+        Ok(Self { output, child: Arc::new(Mutex::new(Some(child))), messages })
     }
 
     pub fn kill_switch(&self) -> KillSwitch {
@@ -69,10 +69,11 @@ impl Process {
     }
 
     fn end(&mut self) {
-        let mut child = self.child.lock();
-        // These fail only if it has gone already.
-        let _ = child.kill();
-        let _ = child.wait();
+        let child = self.child.lock().take();
+        if let Some(mut child) = child {
+            kill(&mut child);
+            let _ = child.wait();
+        }
     }
 }
 
@@ -80,6 +81,13 @@ impl Drop for Process {
     fn drop(&mut self) {
         self.end();
     }
+}
+
+/// `ffmpeg` may be a script that starts the real one, so the whole of its group goes. This fails only if it has gone.
+fn kill(child: &mut Child) {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::kill_process_group(rustix::process::Pid::from_child(child), rustix::process::Signal::KILL);
+    let _ = child.kill();
 }
 
 fn last_messages(mut errors: ChildStderr) -> String {
