@@ -13,7 +13,7 @@ use crate::{Result, workloads};
 /// A command's wall time and peak memory.
 pub struct Cost {
     pub seconds: f64,
-    megabytes: f64,
+    pub megabytes: f64,
 }
 
 impl std::fmt::Display for Cost {

@@ -3,6 +3,7 @@
 mod barrier;
 mod drawing;
 mod editing;
+mod films;
 mod hall;
 mod host;
 mod large_models;
@@ -37,6 +38,8 @@ enum Part {
     Size,
     /// 100 million points, and 3 million splats
     Scans,
+    /// Feeding a 4096x4096 film. It is meant for a mock driver, so it runs only when it is named
+    Films,
     /// How cost grows with objects, rooms, facets, eyes and threads
     Scaling,
     /// Load time and memory
@@ -84,6 +87,7 @@ fn bench(models: &[PathBuf], parts: &[Part], patience: Duration, out: PathBuf) -
             }
             Part::Size => format!("\n## At real size\n\n{}", report::table(&real_size::run(&product)?)),
             Part::Scans => format!("\n## Points and splats\n\n{}", report::table(&scans::run(&product)?)),
+            Part::Films => format!("\n## Films\n\n{}", report::table(&films::run(&product)?)),
             Part::Scaling => format!("\n## Scaling\n\n{}", report::table(&scaling::run(&product)?)),
             Part::Loading => format!("\n## Loading\n\n{}", report::table(&loading::run(&product, models)?)),
             Part::Cluster => format!("\n## Cluster\n\n{}", report::table(&barrier::run(&product)?)),
