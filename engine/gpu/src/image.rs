@@ -74,8 +74,8 @@ pub struct Image {
     pub(crate) view: vk::ImageView,
     /// In its [`ImageDesc::encoded_format`]. A swapchain's images have none.
     pub(crate) encoded_view: Option<vk::ImageView>,
-    /// Of its first level alone, if it has more and can be drawn on.
-    pub(crate) first_level_view: Option<vk::ImageView>,
+    /// Of its first level alone, if it can be drawn on.
+    pub(crate) drawn_view: vk::ImageView,
     /// The first of its layers that the view shows.
     layer: u32,
     desc: ImageDesc,
@@ -138,7 +138,7 @@ impl Image {
             image.encoded_view = Some(Self::viewed(&mut owned, raw, ImageDesc { format, ..desc }, 0)?.view);
         }
         if desc.levels > 1 && desc.usage.contains(vk::ImageUsageFlags::COLOR_ATTACHMENT) {
-            image.first_level_view = Some(Self::viewed(&mut owned, raw, ImageDesc { levels: 1, ..desc }, 0)?.view);
+            image.drawn_view = Self::viewed(&mut owned, raw, ImageDesc { levels: 1, ..desc }, 0)?.view;
         }
         Ok(image.owned_by(&Arc::new(owned)))
     }
@@ -154,7 +154,7 @@ impl Image {
         // SAFETY: the image has memory, and is of this format.
         let view = unsafe { owned.device.raw.create_image_view(&info, None) }.during("creating an image view")?;
         owned.add(Object::ImageView(view));
-        Ok(Self { raw, view, encoded_view: None, first_level_view: None, layer, desc, owned: None })
+        Ok(Self { raw, view, encoded_view: None, drawn_view: view, layer, desc, owned: None })
     }
 
     pub(crate) fn owned_by(&self, owned: &Arc<Owned>) -> Self {
@@ -168,7 +168,7 @@ impl Image {
             raw: vk::Image::null(),
             view: vk::ImageView::null(),
             encoded_view: None,
-            first_level_view: None,
+            drawn_view: vk::ImageView::null(),
             layer: 0,
             desc,
             owned: None,

@@ -41,7 +41,7 @@ impl Encoder<'_> {
         let first = texture.range().level_count(1);
         self.change_layout(texture, first, Layout::UNDEFINED, Layout::COLOR_ATTACHMENT_OPTIMAL);
         let target = [vk::RenderingAttachmentInfo::default()
-            .image_view(texture.first_level_view.unwrap_or(texture.view))
+            .image_view(texture.drawn_view)
             .image_layout(Layout::COLOR_ATTACHMENT_OPTIMAL)
             .load_op(vk::AttachmentLoadOp::DONT_CARE)
             .store_op(vk::AttachmentStoreOp::STORE)];

@@ -1,5 +1,6 @@
 //! Films, as backgrounds and as textures.
 
+mod applications;
 mod colors;
 mod playing;
 mod projections;

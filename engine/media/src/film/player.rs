@@ -88,7 +88,8 @@ impl<Memory: FrameMemory> Player<Memory> {
             thread: Stopping { shared, thread: Some(thread) },
             patience: FIRST_PATIENCE,
             moved_at: Instant::now(),
-            is_supplied: false,
+            // A film that is decoded ahead may be shown from a later frame than its first.
+            is_supplied: true,
             jumped_at: Some(Instant::now()),
             dropped: 0,
             dropped_and_taken: 0,
@@ -104,6 +105,13 @@ impl<Memory: FrameMemory> Player<Memory> {
     /// Whether a frame has been decoded, and could be had at once.
     pub fn has(&self, number: u64) -> bool {
         self.thread.shared.state.lock().queue.get(number).is_some()
+    }
+
+    /// Whether the frame that it was started at is still to come, and worth waiting for.
+    pub fn is_starting(&self) -> bool {
+        let state = self.thread.shared.state.lock();
+        let has_frame = state.queue.get(state.queue.wanted()).is_some();
+        !has_frame && state.failure.is_none() && self.moved_at.elapsed() < FIRST_PATIENCE
     }
 
     /// A frame if it is ready, and otherwise the nearest that has come too late, if any. This never waits.

@@ -79,6 +79,12 @@ impl Films {
         Ok(shown)
     }
 
+    /// Whether upcoming films have their first frames, as far as they ever will.
+    pub fn are_ready(&self, films: &[Arc<Film>]) -> bool {
+        let is_ready = |film| self.upcoming.iter().any(|player| player.film() == film && !player.is_starting());
+        self.devices.is_empty() || films.iter().take(MOST_FILMS).all(is_ready)
+    }
+
     /// Stops every player if a GPU has been lost or opened again, since frames lie in the GPUs' memory.
     fn use_devices(&mut self, devices: Vec<Arc<Device>>) {
         if !devices.iter().map(Arc::as_ptr).eq(self.devices.iter().map(Arc::as_ptr)) {
@@ -148,4 +154,60 @@ fn take(players: &mut Vec<Player>, film: &Arc<Film>) -> Option<Player> {
 /// Names the film that a problem is with.
 fn about(film: &Film) -> impl FnOnce(Problem) -> polycave_formats::Diagnostic {
     |Problem { problem, fix }| Origin::file(&film.path).says(problem, fix)
+}
+
+#[cfg(test)]
+mod tests {
+    use polycave_gpu::{Instance, Presentation};
+    use polycave_rig::Preset;
+    use polycave_scene::{Background, World};
+
+    use super::*;
+
+    /// Runs frames until something has come about.
+    fn until(films: &mut Films, state: &FrameState, device: &Arc<Device>, has_happened: impl Fn(&Films) -> bool) {
+        let start = Instant::now();
+        loop {
+            films.advance(state, [device].into_iter()).unwrap();
+            if has_happened(films) {
+                return;
+            }
+            assert!(start.elapsed() < Duration::from_secs(120));
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    }
+
+    #[test]
+    fn an_upcoming_film_has_its_first_frame_at_once_even_if_it_is_playing_already() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("film.mp4");
+        let mut encoder = std::process::Command::new("ffmpeg");
+        encoder.args(["-v", "error", "-f", "lavfi", "-i", "testsrc=size=32x32:rate=30:duration=10"]).arg(&path);
+        assert!(encoder.status().unwrap().success());
+        let film = Arc::new(film::probe(&path, &Default::default()).unwrap());
+        let instance = Instance::new(Presentation::default(), None).unwrap();
+        let device = Device::new(&instance, &instance.adapters().unwrap()[0], None).unwrap();
+        let mut state = FrameState::plain(Preset::desktop(60.0), World::default());
+        let mut films = Films::default();
+
+        state.upcoming_films = vec![film.clone()];
+        for _ in 0..2 {
+            until(&mut films, &state, &device, |films| {
+                films.are_ready(&state.upcoming_films) && films.upcoming[0].has(0)
+            });
+            state.world.environment.background = Background::Film(film.clone());
+            state.clock.moment.time = 0.0;
+            state.update_snapshot();
+            let shown = films.advance(&state, [&device].into_iter()).unwrap();
+            assert_eq!(shown[0].frame.as_ref().map(|frame| frame.number), Some(0));
+
+            state.clock.moment.time = 5.0;
+            state.update_snapshot();
+            until(&mut films, &state, &device, |films| films.playing[0].has(150));
+        }
+
+        let state = FrameState::plain(Preset::desktop(60.0), World::default());
+        until(&mut films, &state, &device, |films| films.stopping.is_empty());
+        assert!(films.playing.is_empty() && films.upcoming.is_empty());
+    }
 }

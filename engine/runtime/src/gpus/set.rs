@@ -106,7 +106,8 @@ impl GpuSet {
 
     /// Whether every GPU has all that it needs to draw an upcoming world.
     pub(crate) fn are_ready_for(&mut self, upcoming: &Upcoming) -> bool {
-        self.renderers().all(|renderer| renderer.is_ready_for(&upcoming.snapshot))
+        self.films.are_ready(&upcoming.films)
+            && self.renderers().all(|renderer| renderer.is_ready_for(&upcoming.snapshot))
     }
 
     /// Waits until every GPU has drawn what it was given.
