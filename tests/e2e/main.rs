@@ -31,6 +31,7 @@ mod shaders;
 mod shadows;
 mod shows;
 mod sites;
+mod sound;
 mod splats;
 mod stars;
 mod stereo;

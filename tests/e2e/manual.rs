@@ -60,6 +60,7 @@ fn every_whole_example_loads() {
         "docs/motion.md",
         "docs/shaders.md",
         "docs/cluster.md",
+        "docs/sound.md",
     ] {
         for example in page(name)
             .split("```toml\n")

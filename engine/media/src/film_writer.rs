@@ -75,7 +75,10 @@ impl Codec {
             Self::Hap => ("null", "rgb", "pc"),
             _ => ("scale=out_color_matrix=bt709:out_range=tv:flags=accurate_rnd+full_chroma_int", "bt709", "tv"),
         };
-        let tags = "setparams=color_primaries=bt709:color_trc=iec61966-2-1";
+        // Some encoders take their tags from the frames, and others from their options.
+        let frame_matrix = if self == Self::Hap { "gbr" } else { matrix };
+        let tags =
+            format!("setparams=color_primaries=bt709:color_trc=iec61966-2-1:colorspace={frame_matrix}:range={range}");
         command.args(["-vf", &format!("{conversion},format={pixels},{tags}")]);
         command.args(["-colorspace", matrix, "-color_range", range, "-chroma_sample_location", "center"]);
         command.args(["-color_primaries", "bt709", "-color_trc", "iec61966-2-1"]);

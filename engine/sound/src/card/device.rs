@@ -34,6 +34,13 @@ fn quieten_driver() {
     let _ = alsa::Output::local_error_handler();
 }
 
+/// Puts this thread, and the card's thread that it starts, ahead of those that draw and decode pictures.
+fn raise_priority() {
+    // On Linux this is the calling thread's alone. If it is refused, the thread works all the same.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::setpriority_process(None, -11);
+}
+
 fn name_of(device: &Device) -> String {
     device.id().map_or_else(|_| device.to_string(), |id| id.id().into())
 }
@@ -59,9 +66,12 @@ fn find(wanted: Option<&str>) -> Result<Device, String> {
 /// Opens a room's card, or says why it cannot.
 pub(super) fn open(room: &Room, now: &Now) -> Result<OpenCard, String> {
     quieten_driver();
+    raise_priority();
     let device = find(room.device.as_deref())?;
     let name = name_of(&device);
-    let failed = |error: cpal::Error| format!("the sound card {name:?} cannot be opened: {error}");
+    let failed = |error: cpal::Error| {
+        format!("the sound card {name:?} cannot be opened: {}", error.to_string().trim_end_matches('.'))
+    };
     let channels = room.speakers.iter().map(|speaker| speaker.outlet + 1).max().unwrap_or(1);
 
     let mut choices = Vec::new();
@@ -100,8 +110,9 @@ where
     let reports = inlet.reports.clone();
     let on_error = move |error: cpal::Error| match error.kind() {
         ErrorKind::Xrun | ErrorKind::DeviceChanged => _ = reports.dropouts.fetch_add(1, Relaxed),
-        ErrorKind::RealtimeDenied => {}
-        _ => reports.is_unplugged.store(true, Relaxed),
+        ErrorKind::DeviceNotAvailable | ErrorKind::StreamInvalidated => reports.is_unplugged.store(true, Relaxed),
+        // A sound server gives other errors in passing as it starts. If one lasts, the callbacks stop, and that is noticed.
+        _ => {}
     };
     let stream = device.build_output_stream(config, fill, on_error, None)?;
     stream.play()?;

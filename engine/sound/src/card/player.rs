@@ -17,7 +17,7 @@ const BACKLOG: usize = 16;
 /// How long the thread sleeps while it has a card.
 const TICK: Duration = Duration::from_millis(3);
 /// A card that has asked for nothing for this long has gone.
-const SILENCE: Duration = Duration::from_secs(3);
+const SILENCE: Duration = Duration::from_secs(2);
 const RETRY: Duration = Duration::from_secs(2);
 /// The longest that the end of a show waits for its sound to fade out.
 const FAREWELL: Duration = Duration::from_millis(500);
@@ -197,6 +197,7 @@ impl<Open: FnMut(&Room) -> Result<OpenCard, String>> Worker<Open> {
         }
         self.status.state = SoundState::NoDevice;
         self.status.problem = Some(problem);
+        self.status.lag_ms = 0.0;
         self.next_attempt = Instant::now() + self.retry;
     }
 }

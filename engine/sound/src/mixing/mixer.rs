@@ -124,7 +124,7 @@ impl Mixer {
     }
 
     /// Keeps a sound's tracks waiting at so many seconds into it, and says whether they are all ready.
-    fn prepare(&mut self, sound: &Sound, elapsed: f64, patience: Patience) -> bool {
+    pub fn prepare(&mut self, sound: &Sound, elapsed: f64, patience: Patience) -> bool {
         let mut is_ready = true;
         for track in 0..sound.tracks.len() {
             let source = source_of(sound, track);

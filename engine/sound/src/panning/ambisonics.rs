@@ -33,6 +33,10 @@ impl AmbisonicDecoder {
                 pickup.toward += gain * DIRECTIVITY * direction;
             }
         }
+        // A speaker that stands for much of the sphere, as in stereo, would hear all sides alike. It is made a cardioid.
+        for pickup in pickups.iter_mut().filter(|pickup| pickup.toward.length() > 0.1 * pickup.pressure) {
+            pickup.toward = pickup.toward.clamp_length_min(pickup.pressure);
+        }
         // On average over all directions, a sound is then as loud as its W is.
         let power: f32 =
             pickups.iter().map(|pickup| pickup.pressure.powi(2) + pickup.toward.length_squared() / 3.0).sum();

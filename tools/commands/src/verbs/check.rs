@@ -45,6 +45,8 @@ pub struct CheckReport {
     portals: usize,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     cues: Vec<String>,
+    /// The seconds that each lasts.
+    sounds: Vec<f64>,
     cameras: Vec<String>,
     animations: BTreeSet<String>,
     bounds: [[f64; 3]; 2],
@@ -88,6 +90,7 @@ pub fn check(options: &CheckOptions) -> Result<CheckReport> {
         rooms: world.rooms().len(),
         portals: world.portals().len(),
         cues,
+        sounds: world.sounds.iter().map(|sound| sound.passage.length).collect(),
         cameras: world.viewpoints.iter().map(|viewpoint| viewpoint.name.clone()).collect(),
         animations: figures.flat_map(|figure| figure.clip_set.names()).map(Into::into).collect(),
         bounds: world.absolute_bounds(census.bounds).map(Into::into),
@@ -152,6 +155,9 @@ impl fmt::Display for CheckReport {
         writeln!(f, "bounds:   {:?} to {:?}", self.bounds[0], self.bounds[1])?;
         if !self.cues.is_empty() {
             writeln!(f, "cues:     {:?}", self.cues)?;
+        }
+        if !self.sounds.is_empty() {
+            writeln!(f, "sounds:   {:.3?} seconds", self.sounds)?;
         }
         if !self.cameras.is_empty() {
             writeln!(f, "cameras:  {:?}", self.cameras)?;
