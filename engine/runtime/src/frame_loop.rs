@@ -255,7 +255,7 @@ impl FrameLoop {
     fn obey(&mut self, commands: &[Command]) {
         let mut errors = show::obey(commands, &mut self.state);
         if let Some(show) = &mut self.show {
-            errors.extend(commands.iter().filter_map(|command| show.hear(command).err()));
+            errors.extend(commands.iter().filter_map(|command| show.hear(command, &mut self.state).err()));
         }
         for error in errors {
             self.notices.report_refused_command(&error, self.clock.now());

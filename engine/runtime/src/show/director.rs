@@ -61,6 +61,16 @@ impl Director {
         self.playing.as_ref().map(|playing| self.show.cues[playing.cue].name.as_str())
     }
 
+    /// How many seconds the cue that is shown lasts, if it has an end.
+    pub fn duration(&self) -> Option<f64> {
+        self.playing.as_ref()?.playhead.duration()
+    }
+
+    /// Whether that cue has played to its end, and is held there.
+    pub fn has_ended(&self) -> bool {
+        self.playing.as_ref().is_some_and(|playing| playing.playhead.has_ended())
+    }
+
     /// The place of the cue with a name or a number.
     pub fn place_of(&self, name: &str) -> Result<usize> {
         let unknown = || Error::new(format!("there is no cue {name:?}"), suggestion(name, self.show.names()));
@@ -172,7 +182,7 @@ impl Director {
             cues: self.show.names().enumerate().map(status_of).collect(),
             current: self.playing.as_ref().map(|playing| playing.cue),
             coming: self.called.map(|cue| self.first_sound_from(cue)),
-            duration: self.playing.as_ref().and_then(|playing| playing.playhead.duration()),
+            duration: self.duration(),
         }
     }
 

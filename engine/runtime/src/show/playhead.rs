@@ -64,7 +64,7 @@ impl Playhead {
     pub fn keep_within(&mut self, clock: &mut SceneClock) {
         let Some(duration) = self.duration() else { return };
         let time = clock.moment.time;
-        let last_moment = duration - HOLD_MARGIN.min(duration / 2.0);
+        let last_moment = last_moment(duration);
         if time < duration {
             // A seek takes it off its end.
             self.has_ended &= time >= last_moment;
@@ -109,6 +109,11 @@ impl Playhead {
     pub fn has_faded_out(&self, time: f64) -> bool {
         self.fade_out == 0.0 || self.fade(time) == 0.0
     }
+}
+
+/// The latest time that is still within a cue.
+pub(super) fn last_moment(duration: f64) -> f64 {
+    duration - HOLD_MARGIN.min(duration / 2.0)
 }
 
 /// What share of a fade some seconds are. Any time is the whole of one that takes none.

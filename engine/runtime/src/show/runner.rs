@@ -10,6 +10,7 @@ use polycave_formats::{Command, Origin, Reader};
 use super::bookmark::{Bookmark, BookmarkKeeper};
 use super::director::{Director, Tick};
 use super::loader::CueLoader;
+use super::playhead::last_moment;
 use super::status::ShowStatus;
 use crate::application::AppFactory;
 use crate::content::Load;
@@ -168,8 +169,12 @@ impl ShowRunner {
         }
     }
 
-    /// Takes note of a command, if it calls for a cue. A recording says itself when that began.
-    pub(crate) fn hear(&mut self, command: &Command) -> Result<()> {
+    /// Does its own part of a command that the state has obeyed. A recording says itself when cues begin.
+    pub(crate) fn hear(&mut self, command: &Command, state: &mut FrameState) -> Result<()> {
+        // Beyond its end, a film would flash its first frame.
+        if let (Command::Seek(_), Some(duration)) = (command, self.director.duration()) {
+            state.clock.moment.time = state.clock.moment.time.min(last_moment(duration));
+        }
         if self.is_replayed { Ok(()) } else { self.director.hear(command) }
     }
 
@@ -221,7 +226,8 @@ impl ShowRunner {
             version: Version,
             cue: cue.into(),
             time: state.clock.moment.time,
-            is_paused: state.clock.is_paused,
+            // A cue that was held at its end must come to it again, to follow on.
+            is_paused: state.clock.is_paused && !self.director.has_ended(),
             volume: state.levels.volume,
             is_blacked_out: state.levels.is_blacked_out,
             resumptions: if self.age < LASTING { self.resumptions } else { 0 },
