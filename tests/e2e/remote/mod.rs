@@ -3,6 +3,7 @@
 mod guards;
 mod osc;
 mod panel;
+mod show;
 
 use std::process::Command;
 

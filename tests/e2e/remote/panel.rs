@@ -55,7 +55,7 @@ fn previews_of_a_large_output_outlast_a_lost_gpu() {
 }
 
 #[test]
-fn health_names_a_missing_node_and_a_broken_file() {
+fn health_names_a_missing_node_a_stall_and_a_broken_file() {
     let sandbox = Sandbox::new();
     sandbox.toml("rig.toml", TWO_MACHINES);
     let node_port = free_port();
@@ -76,11 +76,17 @@ fn health_names_a_missing_node_and_a_broken_file() {
     assert_eq!(node.post(&[], "\"pause\""), 409);
     eventually(|| has_in_the_middle(&node.preview(1), BLUE));
 
+    let await_problem = |words: &str| {
+        eventually(|| {
+            let problems = remote.status()["health"]["problems"].to_string();
+            ensure(problems.contains(words), problems)
+        });
+    };
+    node.process.signal("STOP");
+    await_problem("no frame has been drawn");
+    node.process.signal("CONT");
     sandbox.toml("scene.toml", "background = 7");
-    eventually(|| {
-        let problems = remote.status()["health"]["problems"].to_string();
-        ensure(problems.contains("scene.toml"), problems)
-    });
+    await_problem("scene.toml");
 }
 
 #[test]

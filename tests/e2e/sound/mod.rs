@@ -15,7 +15,7 @@ const RATE: f64 = 48_000.0;
 
 /// Runs `ffmpeg` or `ffprobe` in the sandbox, and returns what it prints.
 #[track_caller]
-fn tool(sandbox: &Sandbox, line: &str) -> Vec<u8> {
+pub fn tool(sandbox: &Sandbox, line: &str) -> Vec<u8> {
     let mut words = line.split_whitespace();
     let mut command = Command::new(words.next().unwrap());
     let output = command.args(["-v", "error"]).args(words).current_dir(sandbox.path("")).output().unwrap();
@@ -24,14 +24,14 @@ fn tool(sandbox: &Sandbox, line: &str) -> Vec<u8> {
 }
 
 /// An input for FFmpeg, with a tone on each channel whose peak is 0.2.
-fn tones(hertz: &[u32], seconds: f64) -> String {
+pub fn tones(hertz: &[u32], seconds: f64) -> String {
     let waves: Vec<String> = hertz.iter().map(|hertz| format!("0.2*sin(2*PI*{hertz}*t)")).collect();
     format!("-f lavfi -i aevalsrc={}:d={seconds}:s=48000", waves.join("|"))
 }
 
 /// The samples of each channel of a file.
 #[track_caller]
-fn listen(sandbox: &Sandbox, file: &str, channels: usize) -> Vec<Vec<f32>> {
+pub fn listen(sandbox: &Sandbox, file: &str, channels: usize) -> Vec<Vec<f32>> {
     let bytes = tool(sandbox, &format!("ffmpeg -i {file} -vn -f f32le -"));
     let samples: Vec<f32> = bytes.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
     (0..channels).map(|channel| samples.iter().copied().skip(channel).step_by(channels).collect()).collect()
@@ -46,7 +46,7 @@ fn mix(sandbox: &Sandbox, body: &str, arguments: &str, channels: usize) -> Vec<V
 }
 
 /// How much of one of [`tones`] is in a tenth of a second, from `start` on: 1 if it is as it was made.
-fn level(samples: &[f32], start: f64, hertz: u32) -> f64 {
+pub fn level(samples: &[f32], start: f64, hertz: u32) -> f64 {
     let part = &samples[(start * RATE).round() as usize..][..4800];
     let angle = |index: usize| TAU * f64::from(hertz) * index as f64 / RATE;
     let sum =

@@ -68,7 +68,7 @@ function showTime({ cues, current, camera, time, duration, paused }) {
   byId("pause").querySelector("use").setAttribute("href", paused ? "#i-play" : "#i-pause");
 }
 
-function showCues({ cues, current, coming }) {
+function showCues({ cues, current, coming, next }) {
   fill(byId("cues"), cues, ({ name, failure }, index) => {
     const label = element("span", "name", name, ...(failure ? [element("small", "", failure)] : []));
     return button(failure ? "failed" : "", { cue: name }, element("span", "number", index + 1), label);
@@ -77,8 +77,7 @@ function showCues({ cues, current, coming }) {
     row.setAttribute("aria-current", index === current);
     row.classList.toggle("coming", index === coming);
   });
-  const later = cues.slice((coming ?? current ?? -1) + 1);
-  byId("next").textContent = later.find((cue) => !cue.failure)?.name ?? "";
+  byId("next").textContent = cues[next]?.name ?? "";
   byId("go").hidden = cues.length === 0;
   byId("back").hidden = cues.length === 0;
 }

@@ -79,11 +79,9 @@ impl Director {
 
     /// Takes note of a command, if it calls for a cue.
     pub fn hear(&mut self, command: &Command) -> Result<()> {
-        // Going twice in quick succession goes on by two.
-        let latest = self.called.or(self.playing.as_ref().map(|playing| playing.cue));
         let cue = match command {
-            Command::Go => latest.map_or(0, |cue| self.show.cues[self.first_sound_from(cue)].next),
-            Command::Back => self.sound_cue_before(latest.unwrap_or(0)),
+            Command::Go => self.next(),
+            Command::Back => self.sound_cue_before(self.latest().unwrap_or(0)),
             Command::Cue(name) => {
                 let cue = self.place_of(name)?;
                 self.standby.forgive(cue);
@@ -182,8 +180,19 @@ impl Director {
             cues: self.show.names().enumerate().map(status_of).collect(),
             current: self.playing.as_ref().map(|playing| playing.cue),
             coming: self.called.map(|cue| self.first_sound_from(cue)),
+            next: Some(self.first_sound_from(self.next())),
             duration: self.duration(),
         }
+    }
+
+    /// The cue that was last called for. Going twice in quick succession goes on by two.
+    fn latest(&self) -> Option<usize> {
+        self.called.or(self.playing.as_ref().map(|playing| playing.cue))
+    }
+
+    /// The cue that going on calls for.
+    fn next(&self) -> usize {
+        self.latest().map_or(0, |cue| self.show.cues[self.first_sound_from(cue)].next)
     }
 
     fn call(&mut self, cue: usize) {

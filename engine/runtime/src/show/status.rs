@@ -20,6 +20,8 @@ pub struct ShowStatus {
     pub current: Option<usize>,
     /// The place of the one that has been called for, while that loads or this fades out.
     pub coming: Option<usize>,
+    /// The place of the one that going on would call for.
+    pub next: Option<usize>,
     /// How many seconds the current cue lasts, if it has an end.
     pub duration: Option<f64>,
 }

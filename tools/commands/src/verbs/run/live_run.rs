@@ -132,7 +132,7 @@ impl<'a> LiveRun<'a> {
             let clock = SystemClock::start();
             let mut display = setup.open_display(&state, machine, desktop.clone(), &clock)?;
             // A render node, the editor and the calibrator are sent their worlds, and play no sound.
-            let plays_sound = matches!(world_source, WorldSource::Files(_));
+            let plays_sound = !matches!(world_source, WorldSource::Elsewhere);
             let mut plugins = setup.plugins(world_source);
             if let Some(controller) = controller {
                 plugins.push(controller);
