@@ -19,6 +19,7 @@ export function showOutputs(outputs) {
   const local = outputs.map((output, index) => ({ ...output, index })).filter((output) => output.local);
   fill(strip, local, ({ name, index }) => {
     const canvas = element("canvas", "");
+    canvas.width = canvas.height;
     canvas.dataset.output = index;
     watcher.observe(canvas);
     return element("figure", "", canvas, element("figcaption", "", name));
@@ -42,7 +43,7 @@ async function keepFresh() {
         await refresh(canvas);
         canvas.className = "live";
       } catch {
-        canvas.className = "stale";
+        canvas.className = "";
         await sleep(RETRY);
       }
     }
