@@ -19,7 +19,8 @@ fn colours_come_back_as_they_went_in() {
     let tagged = |matrix: &str, tag: &str, range: &str| {
         format!("-vf scale=out_color_matrix={matrix}:out_range={range} -colorspace {tag} -color_range {range}")
     };
-    let bt709 = tagged("bt709", "bt709", "tv") + " -color_primaries bt709 -color_trc bt709";
+    // ProRes has its tags in each frame.
+    let bt709 = "-vf scale=out_color_matrix=bt709,setparams=colorspace=bt709";
     for (name, options, tolerance) in [
         ("untagged.mp4", "-pix_fmt yuv420p -qp 0".into(), 2),
         ("full.mkv", format!("{} -pix_fmt yuvj420p -qp 0", tagged("bt709", "bt709", "pc")), 2),
