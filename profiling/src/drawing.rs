@@ -64,6 +64,7 @@ impl Drawing {
             finest_pixel: self.layout.finest_pixel(self.rig.head.position),
             settings: Settings::default(),
             brightness: 1.0,
+            scale: 1.0,
             upcoming: None,
             ui_meshes: &[],
         };

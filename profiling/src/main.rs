@@ -18,6 +18,7 @@ mod report;
 mod scaling;
 mod scans;
 mod soak;
+mod wand;
 mod workloads;
 
 use std::path::PathBuf;
@@ -36,6 +37,8 @@ enum Part {
     Race,
     /// A plant of 50,000 parts, and a scan of ten million triangles
     Size,
+    /// Picking and the wand's tools, on the plant
+    Wand,
     /// 100 million points, and 3 million splats
     Scans,
     /// Feeding a 4096x4096 film. It is meant for a mock driver, so it runs only when it is named
@@ -58,7 +61,7 @@ enum Task {
         /// Further workloads: each model is seen from the middle of its bounds
         models: Vec<PathBuf>,
         /// The parts to run
-        #[arg(long, value_delimiter = ',', default_value = "race,size,scans,scaling,loading,cluster,remote")]
+        #[arg(long, value_delimiter = ',', default_value = "race,size,wand,scans,scaling,loading,cluster,remote")]
         only: Vec<Part>,
         /// Minutes that each part may spend on repeating runs that a virtual machine's host has disturbed
         #[arg(long, value_name = "MINUTES", default_value = "5")]
@@ -86,6 +89,7 @@ fn bench(models: &[PathBuf], parts: &[Part], patience: Duration, out: PathBuf) -
                 format!("\n## Against OpenSceneGraph\n\n{}\n![Frame times](race.svg)\n", report::race_table(&heats))
             }
             Part::Size => format!("\n## At real size\n\n{}", report::table(&real_size::run(&product)?)),
+            Part::Wand => format!("\n## The wand, on the plant\n\n{}", report::table(&wand::run(&product)?)),
             Part::Scans => format!("\n## Points and splats\n\n{}", report::table(&scans::run(&product)?)),
             Part::Films => format!("\n## Films\n\n{}", report::table(&films::run(&product)?)),
             Part::Scaling => format!("\n## Scaling\n\n{}", report::table(&scaling::run(&product)?)),

@@ -25,6 +25,7 @@ mod omnistereo;
 mod pacing;
 mod portals;
 mod remote;
+mod review;
 mod scale;
 mod section;
 mod shaders;

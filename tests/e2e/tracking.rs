@@ -121,6 +121,41 @@ fn a_vrpn_wand_flies_where_it_points() {
 }
 
 #[test]
+fn a_wands_button_does_not_fly_while_a_tool_uses_it_and_the_recording_does_the_same_again() {
+    let (sandbox, server) = (Sandbox::new(), TcpListener::bind("127.0.0.1:0").unwrap());
+    sandbox.toml("scene.toml", "[[object]]\nshape = 'box'\nposition = [0, 0, -4]\nscale = 2");
+    let tracker =
+        format!("type = 'vrpn'\naddress = 'Tracker0@{}'\nwand = 0\ncontrols = 'Wand0'", server.local_addr().unwrap());
+    sandbox.toml("rig.toml", &format!("preset = 'cave4'\n[[tracker]]\n{tracker}"));
+    let (show, mut client) = (sandbox.start(HEADLESS), greet(&server));
+    let frames = || std::fs::read_to_string(sandbox.path("run.jsonl.part")).unwrap_or_default();
+    let mut hold = |button: u8, action: &str| {
+        for (is_down, wanted) in [(1, format!("\"down\":[\"{action}\"]")), (0, "\"down\":[]".into())] {
+            let seen = frames().len();
+            let change = message(3, 18, &[0, 0, 0, button - 1, 0, 0, 0, is_down]);
+            eventually(|| {
+                // It points just right of and below the middle of the menu, at Pin.
+                client.write_all(&[pose(0, [0.1, -0.1, 0.0, 0.0, 0.0, 0.0, 1.0]), change.clone()].concat()).unwrap();
+                ensure(frames()[seen..].matches(&wanted).count() > 3, &wanted)
+            });
+        }
+    };
+    hold(3, "tool-menu");
+    hold(1, "tool-use");
+    hold(1, "tool-use");
+    hold(2, "tool-back");
+    show.stop().ok();
+    let recording = std::fs::read_to_string(sandbox.path("run.jsonl")).unwrap();
+    assert!(recording.lines().skip(1).all(|line| line.contains("\"camera\":[0.0,0.0,0.0]")), "{recording}");
+
+    let review = std::fs::read_to_string(sandbox.path("scene.review-unsaved.toml")).unwrap();
+    assert!(review.contains("position = [0.1, -0.1, -3.0]"), "{review}");
+    std::fs::remove_file(sandbox.path("scene.review-unsaved.toml")).unwrap();
+    sandbox.run(&HEADLESS.replace("--record", "--replay")).ok();
+    assert_eq!(std::fs::read_to_string(sandbox.path("scene.review-unsaved.toml")).unwrap(), review);
+}
+
+#[test]
 fn dtrack_and_opentrack_place_the_head_among_garbage() {
     let noise = vec![vec![0xff; 60_000], b"6d 1 [0 1".to_vec(), Vec::new(), vec![0xff; 48]];
     let dtrack = b"fr 1\r\n6d 1 [0 1.000][300 400 1200 0 0 0][1 0 0 0 1 0 0 0 1]\r\n6df2 1 1 [0 1 6 2][0 0 0][1 0 0 0 1 0 0 0 1][0 0 1]\r\n".to_vec();

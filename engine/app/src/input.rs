@@ -3,9 +3,10 @@
 use glam::{Vec2, Vec3};
 use polycave_formats::RecordedInput;
 use polycave_rig::Pose;
-use polycave_runtime::Result;
+use polycave_runtime::application::MenuItem;
 use polycave_runtime::keys::{AppBinding, Chord};
 use polycave_runtime::state::FrameState;
+use polycave_runtime::{Error, Result};
 
 use crate::origin::Coordinates;
 use crate::placement::{Placement, Ray};
@@ -27,7 +28,7 @@ impl Input {
     pub(crate) fn new(seconds: f64, mut recorded: RecordedInput, state: &FrameState, coordinates: Coordinates) -> Self {
         let rig = state.rig_in_world();
         let in_world = |pose: Pose| Placement {
-            position: coordinates.to_application(rig.to_world(pose.position.as_vec3())),
+            position: coordinates.to_application(state.to_world(pose.position)),
             rotation: rig.orientation() * pose.rotation.as_quat(),
             scale: Vec3::ONE,
         };
@@ -88,7 +89,8 @@ impl World<'_> {
     /// Names an action and binds keys to it, replacing any that an earlier call gave it. Keys are written as in a key
     /// file: `"g"`, `"pageup"`, `"mouse-left"`, `"wand-1"`. The user's key file can give the action other keys.
     ///
-    /// A key that is bound here loses its usual meaning. A button keeps its usual meaning as well.
+    /// A key that is bound here loses its usual meaning. A button keeps its usual meaning as well, unless the action
+    /// is [claimed](Self::claim).
     pub fn bind(&mut self, action: &str, keys: &[&str]) -> Result<()> {
         let chords = keys.iter().map(|key| Chord::named(key)).collect::<Result<Vec<_>>>()?;
         self.requests.bindings.retain(|binding| binding.action != action);
@@ -96,6 +98,35 @@ impl World<'_> {
             self.requests.bindings.push(AppBinding { chord, action: action.into() });
         }
         Ok(())
+    }
+
+    /// Claims an action's buttons, or gives them back. While they are claimed they do nothing else: a wand's do not
+    /// fly, and the mouse's do not look around. A button that goes down meanwhile stays so until it comes up.
+    pub fn claim(&mut self, action: &str, is_claimed: bool) {
+        self.requests.claimed.retain(|claimed| claimed != action);
+        if is_claimed {
+            self.requests.claimed.push(action.into());
+        }
+    }
+
+    /// Adds an item to the wand's menu, or gives one a new label. Choosing it counts as [pressing](Input::pressed) the
+    /// action, which need not be bound to a key. An application can have up to twelve.
+    pub fn add_menu_item(&mut self, action: &str, label: &str) -> Result<()> {
+        let items = &mut self.requests.menu_items;
+        if let Some(item) = items.iter_mut().find(|item| item.action == action) {
+            label.clone_into(&mut item.label);
+        } else if items.len() < MenuItem::MOST {
+            items.push(MenuItem { action: action.into(), label: label.into() });
+        } else {
+            let problem = format!("there is no room in the menu for {label:?}");
+            return Err(Error::new(problem, format!("keep to {} items, or remove one first", MenuItem::MOST)));
+        }
+        Ok(())
+    }
+
+    /// Takes an action's item out of the wand's menu, if it has one.
+    pub fn remove_menu_item(&mut self, action: &str) {
+        self.requests.menu_items.retain(|item| item.action != action);
     }
 
     /// Turns typing on or off. While it is on, every key goes to [`Input::typed`] and triggers no action.

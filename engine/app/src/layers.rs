@@ -3,9 +3,8 @@
 use std::sync::{Arc, LazyLock};
 
 use glam::{Affine3A, Vec3};
+use polycave_runtime::glyph_atlas;
 use polycave_scene::{self as scene, Alpha, MeshData, Node, NodeId, Part, Slot, Topology, Traits};
-
-use crate::glyph_atlas;
 
 static LINE_MATERIAL: LazyLock<Arc<scene::Material>> = LazyLock::new(|| Arc::new(scene::Material::unlit(Vec3::ONE)));
 static TEXT_MATERIAL: LazyLock<Arc<scene::Material>> = LazyLock::new(|| {

@@ -21,7 +21,6 @@ mod demo_apps;
 mod demos;
 mod drawing;
 mod film;
-mod glyph_atlas;
 #[cfg(test)]
 mod harness;
 mod input;

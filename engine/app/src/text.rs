@@ -1,10 +1,10 @@
 //! Text, and the quads that it is drawn with.
 
 use glam::{Affine3A, Vec2, Vec3, Vec4};
+use polycave_runtime::glyph_atlas::{self, UvRect};
 use polycave_scene::MeshData;
 
 use crate::color::linear;
-use crate::glyph_atlas::{self, UvRect};
 use crate::placement::Placement;
 
 /// How far a plate reaches beyond its text on each side, as a share of a line's height.

@@ -32,6 +32,7 @@ mod points;
 mod positions;
 mod reader;
 mod recording;
+pub mod review;
 mod rig;
 mod scene;
 mod schema;

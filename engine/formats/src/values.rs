@@ -97,6 +97,16 @@ impl Triple {
     }
 }
 
+/// Reads a plain vector, with the checks of a [`Triple`].
+pub(crate) fn checked_triple<'de, D: Deserializer<'de>>(deserializer: D) -> Result<DVec3, D::Error> {
+    Triple::deserialize(deserializer).map(Triple::get)
+}
+
+/// Reads a plain number, with the checks of a [`Positive`].
+pub(crate) fn checked_positive<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    Positive::deserialize(deserializer).map(|value| value.0)
+}
+
 impl<const N: usize> From<[f64; N]> for List<Real, N> {
     fn from(values: [f64; N]) -> Self {
         Self(values.map(Real))

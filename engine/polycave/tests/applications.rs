@@ -202,3 +202,42 @@ fn a_vertex_shader_moves_what_its_partner_paints() {
     let picture = pictures(polycave::render(&RenderOptions::parse_from(flags).with_app(start)).unwrap()).remove(0);
     assert_eq!([16, 28].map(|x| picture.get_pixel(x, 16).0), [[0; 3], [255, 0, 255]]);
 }
+
+/// Notes each frame in which its menu item is chosen.
+struct Diner(std::sync::Arc<std::sync::Mutex<Vec<f64>>>);
+
+impl App for Diner {
+    fn update(&mut self, world: &mut World, input: &Input) -> Result<()> {
+        if input.pressed("soup") {
+            self.0.lock().unwrap().push(world.time());
+        }
+        Ok(())
+    }
+}
+
+#[test]
+fn an_item_of_the_menu_presses_its_action_and_is_chosen_with_a_cursor_too() {
+    let folder = tempfile::tempdir().unwrap();
+    let script = folder.path().join("script");
+    // The menu is 1.026 m high with a row of items, which is 0.373 m below its middle.
+    let lines = [
+        r#"{"kind":"polycave-recording","version":1}"#,
+        r#"{"time":0,"input":{"pressed":["tool-menu"],"cursor":[0,0,-1]}}"#,
+        r#"{"time":1,"input":{"cursor":[0,-0.373,-1.5]}}"#,
+        r#"{"time":2,"input":{"pressed":["tool-use"],"cursor":[0,-0.373,-1.5]}}"#,
+        r#"{"time":3,"input":{"pressed":["tool-use"],"cursor":[0,-0.373,-1.5]}}"#,
+    ];
+    std::fs::write(&script, lines.join("\n")).unwrap();
+    let chosen = std::sync::Arc::new(std::sync::Mutex::new(Vec::new()));
+    let log = chosen.clone();
+    let start = move |world: &mut World| {
+        for action in ["bread", "fish", "soup"] {
+            world.add_menu_item(action, &action.to_uppercase())?;
+        }
+        world.remove_menu_item("fish");
+        Ok(Diner(log.clone()))
+    };
+    let flags = ["run", "--headless", "--validate", "--size=16x16", "--replay", script.to_str().unwrap()];
+    polycave::run(&RunOptions::parse_from(flags).with_app(start)).unwrap();
+    assert_eq!(*chosen.lock().unwrap(), [2.0]);
+}

@@ -45,13 +45,13 @@ impl Facets {
             projections.map(|projection| projection.near_reach).reduce(f64::max)
         });
         let standpoint = |eye: Eye, position: DVec3| match reaches[eye as usize] {
-            Some(reach) => {
-                Standpoint::new(frame.context, input.camera.to_world(position.as_vec3()).into(), reach as f32)
-            }
+            Some(reach) => Standpoint::new(frame.context, input.in_world(position), reach as f32 * input.scale),
             None => Standpoint::default(),
         };
         let standpoints = EYES.map(|eye| standpoint(eye, input.eye(eye)));
-        let rig_from_world = DMat4::from_quat(input.camera.orientation().as_dquat().inverse());
+        let mut rig_from_world = DMat4::from_quat(input.camera.orientation().as_dquat().inverse());
+        // This divides lengths by the scale, and leaves clip coordinates in the world's metres.
+        rig_from_world.w_axis.w = input.scale.into();
         let root = |plan: &ViewPlan, standpoint: &Standpoint| {
             let matrix = (project(plan)?.clip_from_offset * rig_from_world).as_mat4();
             let size = plan.layout.rect().extent().as_vec2();

@@ -21,6 +21,8 @@ pub struct FrameInput<'a> {
     pub upcoming: Option<&'a Snapshot>,
     /// Where the rig is in the world.
     pub camera: Camera,
+    /// How many metres of the world a metre of the rig spans: 1 at life size.
+    pub scale: f32,
     /// Where the head is in the rig.
     pub head: Pose,
     /// The angle that the smallest pixel on any GPU spans. Coarser detail may stray by half of it.
@@ -34,6 +36,11 @@ pub struct FrameInput<'a> {
 }
 
 impl FrameInput<'_> {
+    /// Takes a point from rig space to the world.
+    pub(crate) fn in_world(&self, point: DVec3) -> glam::Vec3A {
+        self.camera.to_world(point.as_vec3() * self.scale).into()
+    }
+
     /// Where an eye is in the rig.
     pub(crate) fn eye(&self, eye: Eye) -> DVec3 {
         self.head.eye(eye, self.rig.eye_spacing)

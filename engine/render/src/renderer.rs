@@ -409,7 +409,7 @@ fn context<'a>(input: &FrameInput<'a>, has_detail: &'a [bool]) -> Context<'a> {
     Context {
         snapshot: input.snapshot,
         techniques,
-        origin: input.camera.to_world(input.head.position.as_vec3()).into(),
+        origin: input.in_world(input.head.position),
         has_detail,
         tolerance: if techniques.detail { input.finest_pixel as f32 / 2.0 } else { 0.0 },
     }

@@ -72,6 +72,7 @@ impl Show {
             finest_pixel: 0.01,
             settings: self.settings,
             brightness: 1.0,
+            scale: 1.0,
             upcoming: None,
             ui_meshes: &self.ui_meshes,
         };

@@ -55,6 +55,7 @@ fn a_walk_with_jumps_and_doors_is_the_same_with_and_without_them() {
                 finest_pixel: 0.01,
                 settings: *settings,
                 brightness: 1.0,
+                scale: 1.0,
                 upcoming: None,
                 ui_meshes: &[],
             };

@@ -39,6 +39,7 @@ impl Show {
             finest_pixel: 0.01,
             settings: Settings::default(),
             brightness: 1.0,
+            scale: 1.0,
             upcoming: self.upcoming.as_ref(),
             ui_meshes: &[],
         };

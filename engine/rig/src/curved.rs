@@ -124,7 +124,7 @@ impl Curved {
     }
 
     /// Whether a source point is on the screen at all.
-    pub(crate) fn covers(&self, source: DVec3) -> bool {
+    pub fn covers(&self, source: DVec3) -> bool {
         const EDGE: f64 = 0.5 + 1e-6;
         let from_middle = source.truncate() - 0.5;
         match self.curve {

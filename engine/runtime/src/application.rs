@@ -19,6 +19,41 @@ pub trait Application {
     fn update(&mut self, state: &mut FrameState, requests: &mut AppRequests, input: RecordedInput) -> Result<()>;
 }
 
+/// The wand's menu and its tools. They outlast every world and every application.
+pub trait Tools {
+    /// Acts on a frame's input, before the application does. What it takes out of that the application never sees.
+    fn act(&mut self, state: &mut FrameState, requests: &mut AppRequests, input: &mut RecordedInput);
+
+    /// Puts what it draws in the world, once the application has moved the camera and the objects.
+    fn draw(&mut self, state: &mut FrameState);
+}
+
+/// What the [`Tools`] take of the users' input.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ToolsTake {
+    /// They are put away.
+    #[default]
+    Nothing,
+    /// The buttons that use a tool and go back, and a gamepad's right stick.
+    Buttons,
+    /// Those, and all that is typed.
+    Keyboard,
+}
+
+/// An application's item in the wand's menu.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct MenuItem {
+    /// What choosing it presses.
+    pub action: String,
+    /// What it says.
+    pub label: String,
+}
+
+impl MenuItem {
+    /// How many the menu has room for.
+    pub const MOST: usize = 12;
+}
+
 /// A shader that an application has loaded, and that is to be built again when its files change.
 pub struct WatchedShader {
     /// As it was last built.
@@ -32,6 +67,12 @@ pub struct WatchedShader {
 pub struct AppRequests {
     /// The keys of its own actions.
     pub bindings: Vec<AppBinding>,
+    /// Those of its actions whose buttons do nothing else.
+    pub claimed: Vec<String>,
+    /// Its items in the wand's menu.
+    pub menu_items: Vec<MenuItem>,
+    /// What the wand's tools take before it is asked.
+    pub tools_take: ToolsTake,
     /// Whether the keyboard types text for it, and sets off no action.
     pub is_typing: bool,
     /// Whether the viewer is to stand still, whatever is pressed.

@@ -1,5 +1,7 @@
 //! Loads the rig and the world that some settings ask for.
 
+use std::path::PathBuf;
+
 use polycave_formats::{Diagnostic, Inputs, Loaded, Reader, Stamps, suggestion};
 use polycave_rig::{Placement, Pose, Preset, Rig};
 use polycave_scene::cloud::PointColor;
@@ -17,6 +19,8 @@ pub struct Content {
     pub rig: Rig,
     /// What is shown.
     pub world: World,
+    /// The first of the scenes and models that it was read from.
+    pub source: Option<PathBuf>,
     /// The head's pose at the start.
     pub head: Pose,
     /// What was doubtful in the files. It has been logged.
@@ -118,7 +122,15 @@ fn complete(loaded: Loaded, settings: &ContentSettings, warnings: Vec<Diagnostic
         light_model(&mut world);
     }
     override_rig(&mut rig, world.viewing, settings);
-    Ok(Content { head: settings.head.applied_to(rig.head), rig, world, warnings, advice })
+    Ok(Content { head: settings.head.applied_to(rig.head), rig, world, source: source_of(settings), warnings, advice })
+}
+
+fn source_of(settings: &ContentSettings) -> Option<PathBuf> {
+    let is_cave = |file: &&PathBuf| file.extension().is_some_and(|end| end.eq_ignore_ascii_case("cave"));
+    let file = settings.files.iter().find(|file| !is_cave(file))?;
+    let Some(cue) = &settings.cue else { return Some(file.clone()) };
+    let show = file.file_stem()?.to_string_lossy();
+    Some(file.with_file_name(polycave_formats::FileNames::default().take(&format!("{show}-{cue}"), "cue")))
 }
 
 fn color_clouds(world: &mut World, color: PointColor) -> Result<()> {

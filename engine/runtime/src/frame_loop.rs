@@ -2,7 +2,7 @@
 
 use polycave_formats::{Command, RecordedInput};
 
-use crate::application::AppHost;
+use crate::application::{AppHost, Tools};
 use crate::clock::SharedClock;
 use crate::display::Display;
 use crate::error::Result;
@@ -60,6 +60,8 @@ pub struct FrameLoop {
     pub on_app_error: OnAppError,
     /// The cues, if a show file was named.
     pub show: Option<ShowRunner>,
+    /// The wand's menu and tools.
+    pub tools: Option<Box<dyn Tools>>,
     /// Where each frame's inputs come from.
     pub input: Box<dyn InputSource>,
     /// Swaps the eyes from outside the process.
@@ -89,6 +91,7 @@ impl FrameLoop {
             app: AppHost::default(),
             on_app_error: OnAppError::Fail,
             show: None,
+            tools: None,
             input,
             swap_signal: SwapSignal::default(),
             frame_lock: None,
@@ -269,9 +272,15 @@ impl FrameLoop {
                 input.down.push(name.clone());
             }
         }
+        if let Some(tools) = &mut self.tools {
+            tools.act(&mut self.state, &mut self.app.requests, &mut input);
+        }
         match self.app.update(&mut self.state, input) {
             Err(error) if self.on_app_error == OnAppError::Show => self.notices.report_application_error(&error),
             outcome => outcome?,
+        }
+        if let Some(tools) = &mut self.tools {
+            tools.draw(&mut self.state);
         }
         if self.app.requests.quits {
             self.stop.request();

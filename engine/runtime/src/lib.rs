@@ -7,6 +7,7 @@
 //! | --- | --- | --- |
 //! | [`input::InputSource`] | where a frame's inputs come from | the user, a recording, a fixed step, the editor |
 //! | [`application::Application`] | what changes the world | an application or a demo |
+//! | [`application::Tools`] | what the wand does, besides flying | the review's menu and tools |
 //! | [`display::Display`] | where the pictures go, and when | windows, images, the simulator |
 //! | [`frame_lock::FrameLock`] | which other machines draw the same frame | a cluster |
 //! | [`frame_loop::Plugin`] | what else is done between frames | reloading, the console |
@@ -29,6 +30,7 @@ mod error;
 pub mod frame_lock;
 pub mod frame_loop;
 pub mod gauge;
+pub mod glyph_atlas;
 pub mod gpus;
 pub mod input;
 pub mod keys;

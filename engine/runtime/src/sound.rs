@@ -63,7 +63,7 @@ impl Listener {
             match shown {
                 Some(transform) => {
                     let position = rig_from_world * (glam::Vec3::from(transform.translation) - rig.position);
-                    Heard { sound: sound.clone(), position: Some(position) }
+                    Heard { sound: sound.clone(), position: Some(position / state.viewer.scale) }
                 }
                 None => Heard { sound: Sound { volume: 0.0, ..sound.clone() }, position: None },
             }

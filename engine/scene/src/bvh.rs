@@ -142,7 +142,7 @@ impl Bvh {
         self.split(start + middle, end, index as u32);
     }
 
-    /// Changes an entry, or adds it. Searches see that after [`Self::refit`].
+    /// Changes an entry, or adds it. An empty volume takes it out. Searches see that after [`Self::refit`].
     pub fn set(&mut self, id: u32, volume: Volume) {
         self.homes.resize(self.homes.len().max(id as usize + 1), None);
         let Some(home) = self.homes[id as usize] else {
@@ -156,11 +156,6 @@ impl Bvh {
         while !std::mem::replace(&mut self.nodes[node as usize].stale, true) {
             node = self.nodes[node as usize].parent;
         }
-    }
-
-    /// Takes an entry out.
-    pub fn remove(&mut self, id: u32) {
-        self.set(id, Volume::default());
     }
 
     /// Mends the nodes above changed entries, and builds the tree afresh once it has grown baggy.
@@ -291,7 +286,7 @@ mod tests {
             for _ in 0..10 {
                 let gone = rng.usize(..volumes.len());
                 volumes[gone] = Volume::default();
-                bvh.remove(gone as u32);
+                bvh.set(gone as u32, Volume::default());
                 volumes.push(random(&mut rng, 3.0));
                 bvh.set(volumes.len() as u32 - 1, volumes[volumes.len() - 1]);
             }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::film::Film;
 use crate::local_origin::LocalOrigin;
+use crate::node_id::NodeId;
 use crate::probe::LightProbe;
 use crate::scan::ScanBudget;
 use crate::section::Section;
@@ -89,6 +90,8 @@ pub struct Environment {
     pub scan_budget: ScanBudget,
     /// What cuts the world open, if anything.
     pub section: Option<Section>,
+    /// A node that is shown alone, with all under it. The rest of the world still shines, and stops a walker.
+    pub isolated: Option<NodeId>,
 }
 
 impl Default for Environment {
@@ -104,6 +107,7 @@ impl Default for Environment {
             shadow_map_size: 1024,
             scan_budget: ScanBudget::default(),
             section: None,
+            isolated: None,
         }
     }
 }

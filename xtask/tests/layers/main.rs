@@ -24,6 +24,7 @@ const LAYERS: &[&str] = &[
     "engine/gpu",
     "engine/render",
     "engine/runtime",
+    "engine/review",
     "engine/cluster",
     "engine/app",
     "tools/*",

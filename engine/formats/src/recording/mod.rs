@@ -62,6 +62,8 @@ struct LineInput {
     down: Vec<String>,
     typed: String,
     pointer: Option<LineRay>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cursor: Option<Vec3>,
     wand: Option<Pose>,
     stick: Vec2,
 }
@@ -82,7 +84,7 @@ struct LineRay {
 impl Line {
     fn of(frame: RecordedFrame) -> Self {
         let RecordedFrame { moment, origin, camera, head, early_head, input, actions, fade } = frame;
-        let RecordedInput { pressed, down, typed, pointer, wand, stick, commands, cue } = input;
+        let RecordedInput { pressed, down, typed, pointer, cursor, wand, stick, commands, cue } = input;
         let pointer =
             pointer.map(|ray| LineRay { origin: origin.to_absolute_decimal(ray.origin), direction: ray.direction });
         Self {
@@ -98,7 +100,7 @@ impl Line {
             commands,
             cue,
             fade: Some(fade).filter(|&fade| fade != 1.0),
-            input: LineInput { pressed, down, typed, pointer, wand, stick },
+            input: LineInput { pressed, down, typed, pointer, cursor, wand, stick },
         }
     }
 
@@ -121,13 +123,16 @@ impl Line {
             ranges::numbers("input.pointer.origin", pointer.origin.to_array())?;
             ranges::direction("input.pointer.direction", pointer.direction)?;
         }
+        if let Some(cursor) = self.input.cursor {
+            ranges::direction("input.cursor", cursor)?;
+        }
         ranges::stick("input.stick", self.input.stick)
     }
 
     /// The frame of a line that has passed [`Self::check`].
     fn into_frame(self) -> RecordedFrame {
         let pose = |position: [f64; 3], quaternion| Pose { position: position.into(), rotation: rotation(quaternion) };
-        let LineInput { pressed, down, typed, pointer, wand, stick } = self.input;
+        let LineInput { pressed, down, typed, pointer, cursor, wand, stick } = self.input;
         let viewer = self.camera.map(DVec3::from).or(pointer.map(|ray| ray.origin));
         let origin = viewer.map_or(LocalOrigin::ZERO, LocalOrigin::near);
         RecordedFrame {
@@ -145,6 +150,7 @@ impl Line {
                 typed,
                 pointer: pointer
                     .map(|ray| RecordedRay { origin: origin.to_local(ray.origin), direction: ray.direction }),
+                cursor,
                 wand: wand.map(normalized),
                 stick: stick.clamp(Vec2::NEG_ONE, Vec2::ONE),
                 commands: self.commands,
@@ -182,6 +188,8 @@ pub struct RecordedInput {
     pub down: Vec<String>,
     pub typed: String,
     pub pointer: Option<RecordedRay>,
+    /// The way from the head along which a mouse or a gamepad points, in rig space, unless the wand was used last.
+    pub cursor: Option<Vec3>,
     /// In rig space.
     pub wand: Option<Pose>,
     pub stick: glam::Vec2,

@@ -27,6 +27,7 @@ pub(super) fn apply(reader: &Reader, document: &SceneDoc, origin: LocalOrigin, w
     };
     let [least, most] = [ScanBudget::LEAST, ScanBudget::MOST];
     world.environment = Environment {
+        isolated: None,
         origin,
         ambient: document.ambient.map_or(plain.ambient, Color::linear),
         light: document.environment.as_ref().map(|table| environment_light(reader, table)),

@@ -2,11 +2,15 @@
 
 pub(crate) mod marks;
 mod slicing;
+#[cfg(test)]
+mod tests;
 mod view_plan;
 mod warp_plan;
 
+use std::sync::OnceLock;
+
 use glam::{DVec2, DVec3, IVec2};
-use polycave_rig::{Area, Eye, Footprint, Output, PixelRect, Rig, Size, Stereo};
+use polycave_rig::{Area, Eye, Footprint, Output, PixelRect, Rig, Size, Stereo, WarpMesh};
 
 use slicing::Slicer;
 pub use view_plan::{FacetPlan, TargetSlot, ViewPlan};
@@ -77,6 +81,8 @@ pub struct ViewLayout {
     /// By canvas.
     pub(crate) finishing: Vec<Finishing>,
     shared_point_angle: Option<f32>,
+    /// By warp, once a cursor has needed them.
+    warp_meshes: OnceLock<Vec<WarpMesh>>,
 }
 
 /// Where one of an output's eyes goes.
@@ -202,8 +208,14 @@ impl ViewLayout {
         self.views().map(|view| view.layout.pixel_angle(position)).fold(1.0, f64::min)
     }
 
-    /// The way from a head, in rig space, through a pixel of a canvas; none outside the facets, or behind a warp.
+    /// The way from a head, in rig space, through a pixel of a canvas; none outside the screens.
     pub fn direction_at(&self, canvas: usize, pixel: DVec2, head: DVec3) -> Option<DVec3> {
+        // Warps are drawn last, each over those before.
+        let meshes = self.warp_meshes.get_or_init(|| self.warps.iter().map(WarpPlan::triangles).collect());
+        let mut warps = self.warps.iter().zip(meshes).rev().filter(|(warp, _)| warp.canvas == canvas);
+        if let Some(direction) = warps.find_map(|(warp, mesh)| warp.direction_at(mesh, pixel, head)) {
+            return Some(direction);
+        }
         let views = self.jobs.iter().filter(|job| job.canvas == canvas).flat_map(|job| &job.views);
         views.filter(|view| view.warp.is_none()).find_map(|view| {
             let device = Some((pixel - view.layout.rect().origin()) / view.layout.rect().extent() * 2.0 - 1.0)

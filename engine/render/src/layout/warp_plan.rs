@@ -151,6 +151,19 @@ impl WarpPlan {
         self.calibration.triangles(self.is_mapped.then_some(&self.layout), self.rect().extent())
     }
 
+    /// The way from a head, in rig space, to what a pixel of the canvas shows. `mesh` is its [`Self::triangles`].
+    pub fn direction_at(&self, mesh: &WarpMesh, pixel: DVec2, head: DVec3) -> Option<DVec3> {
+        let place = (pixel - self.rect().origin()) / self.rect().extent();
+        if place.min_element() < 0.0 || place.max_element() > 1.0 {
+            return None;
+        }
+        let source = mesh.source_at(place.as_vec2())?.as_dvec3();
+        match self.screen {
+            Some(screen) => screen.covers(source).then(|| screen.point(source) - head)?.try_normalize(),
+            None => (self.sources[0].rays(head) * source.with_z(1.0)).try_normalize(),
+        }
+    }
+
     /// What the shader is specialised by.
     pub fn bits(&self) -> u32 {
         let Calibration { masks, lift_mask, gamma, .. } = &self.calibration;

@@ -240,8 +240,7 @@ fn is_within(facet: &FacetPlan, input: &FrameInput, sorted_for: &SortRequest, in
     let turn = input.camera.orientation();
     facet.views.iter().all(|view| {
         let eye = input.eye_of(view);
-        let has_stayed =
-            sorted_for.attention.head().distance(input.camera.to_world(eye.as_vec3()).into()) <= WEDGE_MARGIN;
+        let has_stayed = sorted_for.attention.head().distance(input.in_world(eye)) <= WEDGE_MARGIN;
         let mut rays = view.corners.iter().map(|&corner| turn * (corner - eye).as_vec3a());
         has_stayed && rays.all(|ray| wedge.iter().all(|normal| normal.dot(ray) >= 0.0))
     })

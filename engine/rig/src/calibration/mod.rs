@@ -89,6 +89,18 @@ impl WarpMesh {
         Self(cells.flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]).collect())
     }
 
+    /// The [source](WarpNode::source) that is shown at a place. Where triangles overlap, the last is on top.
+    pub fn source_at(&self, place: Vec2) -> Option<Vec3> {
+        const SLACK: f32 = 1e-5;
+        self.0.iter().rev().find_map(|[a, b, c]| {
+            let area = (b.place - a.place).perp_dot(c.place - a.place);
+            let toward_b = (place - a.place).perp_dot(c.place - a.place) / area;
+            let toward_c = (b.place - a.place).perp_dot(place - a.place) / area;
+            let is_within = toward_b >= -SLACK && toward_c >= -SLACK && toward_b + toward_c <= 1.0 + SLACK;
+            is_within.then(|| a.source + (b.source - a.source) * toward_b + (c.source - a.source) * toward_c)
+        })
+    }
+
     /// Shows one rectangle of the source, by its top left and bottom right corners, over the whole picture.
     pub fn showing(low: Vec2, high: Vec2) -> Self {
         Self::of_grid(

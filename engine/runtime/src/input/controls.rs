@@ -5,9 +5,12 @@ use polycave_formats::RecordedInput;
 use winit::event::MouseButton;
 
 use super::steering::Steering;
-use crate::application::AppRequests;
-use crate::keys::{Action, ActionKind, Bindings, Chord, Gesture, Key, KeyId, Press};
+use crate::application::{AppRequests, ToolsTake};
+use crate::keys::{Action, ActionKind, Bindings, Chord, Gesture, Key, KeyId, Press, ToolButton};
 use crate::state::FrameState;
+
+#[cfg(test)]
+mod tests;
 
 /// After a longer pause than this many seconds, held keys move the viewer no further.
 const LONGEST_STEP: f64 = 0.25;
@@ -43,6 +46,8 @@ pub(super) struct Controls {
     held: Vec<Held<Action>>,
     /// The same by name for an application, which is told of its own actions and of polycave's.
     held_by_name: Vec<Held<String>>,
+    /// The buttons that went down for a tool or a claimed action, and do nothing else until they come up.
+    claimed: Vec<KeyId>,
     /// What has been pressed and typed since the last frame.
     for_application: RecordedInput,
     movement: MouseMovement,
@@ -58,6 +63,7 @@ impl Controls {
             bindings,
             held: Vec::new(),
             held_by_name: Vec::new(),
+            claimed: Vec::new(),
             for_application: RecordedInput::default(),
             movement: MouseMovement::default(),
             cursor: None,
@@ -77,6 +83,7 @@ impl Controls {
             Gesture::Blur => {
                 self.held.clear();
                 self.held_by_name.clear();
+                self.claimed.clear();
             }
             // The lock is against visitors, who cannot send this.
             Gesture::SwapEyes => return Some(Action::SwapEyes),
@@ -86,7 +93,8 @@ impl Controls {
 
     fn press(&mut self, press: Press, requests: &AppRequests) -> Option<Action> {
         let Press { id, chord, typed, is_repeat } = press;
-        if requests.is_typing && !chord.is_some_and(Chord::is_button) {
+        let is_typing = requests.is_typing || requests.tools_take == ToolsTake::Keyboard;
+        if is_typing && !chord.is_some_and(Chord::is_button) {
             self.for_application.typed.extend(typed);
             return None;
         }
@@ -96,10 +104,19 @@ impl Controls {
             self.cursor = None;
         }
 
-        let mut names = self.bindings.application_actions(chord, &requests.bindings);
-        // A key that an application has taken loses its usual meaning. A button keeps it.
-        let keeps_meaning = names.is_empty() || chord.is_button();
-        let action = if keeps_meaning { self.bindings.action(chord) } else { None };
+        let mut names = match self.tool_button(chord, requests) {
+            Some(button) => vec![button.name().to_owned()],
+            None => self.bindings.application_actions(chord, &requests.bindings),
+        };
+        let is_claimed = self.is_claimed(chord, requests);
+        self.claimed.extend(is_claimed.then_some(id));
+        let action = self.bindings.action(chord).filter(|&action| match action {
+            _ if is_claimed => false,
+            // The menu gives way to an application, and is locked with the switches.
+            Action::ToolMenu => names.is_empty() && !self.is_locked,
+            // A key that an application has taken loses its usual meaning. A button keeps it.
+            _ => names.is_empty() || chord.is_button(),
+        });
         names.extend(action.map(|action| action.name().into()));
         if !is_repeat {
             self.for_application.pressed.extend(names.iter().cloned());
@@ -120,7 +137,20 @@ impl Controls {
         if self.is_locked && action.can_be_locked() { None } else { Some(action) }
     }
 
+    fn tool_button(&self, chord: Chord, requests: &AppRequests) -> Option<ToolButton> {
+        self.bindings.tool_button(chord).filter(|_| requests.tools_take != ToolsTake::Nothing)
+    }
+
+    /// Whether a button is in use by a tool or a claimed action, so that it must do nothing else.
+    pub fn is_claimed(&self, chord: Chord, requests: &AppRequests) -> bool {
+        let actions = || self.bindings.application_actions(chord, &requests.bindings);
+        self.claimed.contains(&KeyId::of(chord.key))
+            || self.tool_button(chord, requests).is_some()
+            || (!requests.claimed.is_empty() && actions().iter().any(|action| requests.claimed.contains(action)))
+    }
+
     fn release(&mut self, id: KeyId) {
+        self.claimed.retain(|&claimed| claimed != id);
         self.held.retain(|held| held.id != id);
         self.held_by_name.retain(|held| held.id != id);
     }
@@ -133,6 +163,11 @@ impl Controls {
         } else if self.is_down(Action::DragLook) {
             self.movement.looked += pixels;
         }
+    }
+
+    /// Whether an action has been set off since the last frame.
+    pub fn has_pressed(&self, action: Action) -> bool {
+        self.for_application.pressed.iter().any(|name| name == action.name())
     }
 
     /// What an application is to be told of keys and buttons in this frame.

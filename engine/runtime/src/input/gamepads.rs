@@ -5,10 +5,18 @@ pub(super) use absent::Gamepads;
 #[cfg(feature = "gamepads")]
 pub(super) use present::Gamepads;
 
+/// What a gamepad's button has done.
+#[cfg_attr(not(feature = "gamepads"), allow(dead_code))]
+pub(super) enum PadEvent {
+    Switch(crate::keys::Action),
+    /// A face button, which can be bound as a key is.
+    Button(crate::keys::PadButton, winit::event::ElementState),
+}
+
 #[cfg(not(feature = "gamepads"))]
 mod absent {
+    use crate::input::gamepads::PadEvent;
     use crate::input::steering::Steering;
-    use crate::keys::Action;
 
     pub(in crate::input) struct Gamepads;
 
@@ -17,7 +25,7 @@ mod absent {
             Self
         }
 
-        pub fn poll(&mut self, _switches: &mut impl Extend<Action>) -> Steering {
+        pub fn poll(&mut self, _events: &mut Vec<PadEvent>) -> Steering {
             Steering::default()
         }
     }
@@ -27,9 +35,11 @@ mod absent {
 mod present {
     use gilrs::{Axis, Button, EventType, Gilrs, GilrsBuilder};
     use glam::{Vec2, Vec3};
+    use winit::event::ElementState;
 
+    use crate::input::gamepads::PadEvent;
     use crate::input::steering::Steering;
-    use crate::keys::Action;
+    use crate::keys::{Action, PadButton};
 
     /// None where there is no way to reach gamepads, which is no reason to stop.
     pub(in crate::input) struct Gamepads(Option<Gilrs>);
@@ -40,17 +50,18 @@ mod present {
             Self(opened.inspect_err(|error| log::debug!("no gamepads: {error}")).ok())
         }
 
-        /// What the sticks ask for now. What the buttons have asked for since the last call is added to `switches`.
-        pub fn poll(&mut self, switches: &mut impl Extend<Action>) -> Steering {
+        /// What the sticks ask for now. What the buttons have asked for since the last call is added to `events`.
+        pub fn poll(&mut self, events: &mut Vec<PadEvent>) -> Steering {
             let Some(pads) = &mut self.0 else { return Steering::default() };
             while let Some(event) = pads.next_event() {
                 match event.event {
-                    EventType::ButtonPressed(Button::Start, _) => switches.extend([Action::Reset]),
-                    EventType::ButtonPressed(Button::South, _) => switches.extend([Action::Door]),
+                    EventType::ButtonPressed(Button::Start, _) => events.push(PadEvent::Switch(Action::Reset)),
                     // It takes two buttons, so that it is not done by accident.
                     EventType::ButtonPressed(Button::North, _) if pads.gamepad(event.id).is_pressed(Button::Select) => {
-                        switches.extend([Action::SwapEyes]);
+                        events.push(PadEvent::Switch(Action::SwapEyes));
                     }
+                    EventType::ButtonPressed(button, _) => events.extend(face_button(button, ElementState::Pressed)),
+                    EventType::ButtonReleased(button, _) => events.extend(face_button(button, ElementState::Released)),
                     _ => {}
                 }
             }
@@ -61,6 +72,17 @@ mod present {
             }
             sum
         }
+    }
+
+    fn face_button(button: Button, state: ElementState) -> Option<PadEvent> {
+        let button = match button {
+            Button::South => PadButton::South,
+            Button::East => PadButton::East,
+            Button::West => PadButton::West,
+            Button::North => PadButton::North,
+            _ => return None,
+        };
+        Some(PadEvent::Button(button, state))
     }
 
     fn steering(axis: impl Fn(Axis) -> f32, pressure: impl Fn(Button) -> f32) -> Steering {

@@ -1,21 +1,23 @@
 //! Live input: the clock, keys and the mouse, gamepads and trackers. It can be recorded.
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 use polycave_formats::{Command, RecordedFrame, RecordedInput, RecordedRay, Recorder};
 use polycave_rig::{Pose, Tracker};
 use winit::event::ElementState;
 
 use super::controls::Controls;
-use super::gamepads::Gamepads;
+use super::gamepads::{Gamepads, PadEvent};
+use super::pad_aim::PadAim;
 use super::remote::RemoteInput;
 use super::source::InputSource;
+use super::steering::Steering;
 use super::switches;
 use super::trackers::Trackers;
-use crate::application::AppRequests;
+use crate::application::{AppRequests, ToolsTake};
 use crate::clock::SharedClock;
 use crate::error::Result;
 use crate::gauge::Gauge;
-use crate::keys::{Action, ActionKind, Bindings, Chord, Gesture, Key};
+use crate::keys::{Action, ActionKind, Bindings, Chord, Gesture, Key, PadButton};
 use crate::state::FrameState;
 
 /// Which of a rig's trackers are listened to.
@@ -33,6 +35,8 @@ pub enum TrackerUse {
 pub struct LiveInput {
     controls: Controls,
     gamepads: Gamepads,
+    /// Where a gamepad points, while the wand's tools are out and it was used last.
+    pad_aim: Option<PadAim>,
     remote: RemoteInput,
     trackers: Trackers,
     tracker_use: TrackerUse,
@@ -55,6 +59,7 @@ impl LiveInput {
         Self {
             controls: Controls::new(bindings),
             gamepads: Gamepads::open(),
+            pad_aim: None,
             remote: RemoteInput::default(),
             trackers: Trackers::new(clock),
             tracker_use,
@@ -73,20 +78,60 @@ impl LiveInput {
         let changed = buttons ^ self.wand_buttons;
         self.wand_buttons = buttons;
         for bit in (0..32).filter(|bit| changed >> bit & 1 == 1) {
+            self.pad_aim = None;
             let chord = Chord { control: false, key: Key::Wand(bit + 1) };
             let state = if buttons >> bit & 1 == 1 { ElementState::Pressed } else { ElementState::Released };
             self.handle(Gesture::of_button(chord, state), requests);
         }
     }
 
+    /// A bit for each of the wand's flying buttons that is in other use.
+    fn claimed_wand_buttons(&self, requests: &AppRequests) -> u32 {
+        let is_claimed =
+            |bit: u8| self.controls.is_claimed(Chord { control: false, key: Key::Wand(bit + 1) }, requests);
+        u32::from(is_claimed(0)) | u32::from(is_claimed(1)) << 1
+    }
+
+    /// Takes in the gamepads' buttons and aim, and gives the steering that is left.
+    fn read_gamepads(&mut self, requests: &AppRequests, seconds: f64) -> Steering {
+        let mut events = Vec::new();
+        let mut steering = self.gamepads.poll(&mut events);
+        let is_used = !events.is_empty() || steering.turn != Vec2::ZERO;
+        for event in events {
+            match event {
+                PadEvent::Switch(action) => self.pending_switches.push(action),
+                PadEvent::Button(button, state) => self.handle_pad_button(button, state, requests),
+            }
+        }
+        if requests.tools_take == ToolsTake::Nothing && !self.controls.has_pressed(Action::ToolMenu) {
+            self.pad_aim = None;
+        } else if is_used {
+            steering.turn = self.pad_aim.get_or_insert_default().steer(steering.turn, seconds as f32);
+        }
+        steering
+    }
+
+    fn handle_pad_button(&mut self, button: PadButton, state: ElementState, requests: &AppRequests) {
+        let chord = Chord { control: false, key: Key::Pad(button) };
+        if button == PadButton::South && state.is_pressed() && !self.controls.is_claimed(chord, requests) {
+            self.pending_switches.push(Action::Door);
+        }
+        self.handle(Gesture::of_button(chord, state), requests);
+    }
+
+    /// The way from the head that a gamepad or the mouse points, in rig space, unless the wand was used last.
+    fn cursor(&self, state: &FrameState) -> Option<Vec3> {
+        let of_pad = self.pad_aim.map(|aim| aim.direction(state.rig().head.rotation.as_quat()));
+        of_pad.or(self.controls.cursor)
+    }
+
     /// Through the cursor or along the wand, whichever was used last, in the world.
     fn pointer(&self, state: &FrameState, wand: Option<Pose>) -> Option<RecordedRay> {
-        let rig = state.rig_in_world();
         let in_world = |origin: glam::DVec3, direction: Vec3| RecordedRay {
-            origin: rig.to_world(origin.as_vec3()),
-            direction: rig.orientation() * direction,
+            origin: state.to_world(origin),
+            direction: state.rig_in_world().orientation() * direction,
         };
-        match self.controls.cursor {
+        match self.cursor(state) {
             Some(direction) => Some(in_world(state.viewer.head.position, direction)),
             None => wand.map(|wand| in_world(wand.position, wand.rotation.as_quat() * Vec3::NEG_Z)),
         }
@@ -95,6 +140,9 @@ impl LiveInput {
 
 impl InputSource for LiveInput {
     fn handle(&mut self, gesture: Gesture, requests: &AppRequests) -> Option<Action> {
+        if matches!(gesture, Gesture::Point(Some(_))) {
+            self.pad_aim = None;
+        }
         match self.controls.handle(gesture, requests)? {
             Action::NextCue => self.remote.add(Command::Go),
             Action::PreviousCue => self.remote.add(Command::Back),
@@ -128,9 +176,9 @@ impl InputSource for LiveInput {
         state.clock.advance(seconds);
         state.update_snapshot();
 
-        let gamepad_steering = self.gamepads.poll(&mut self.pending_switches);
+        let gamepad_steering = self.read_gamepads(requests, seconds);
         let remote_steering = self.remote.steering(seconds);
-        let wand = self.trackers.read_wand();
+        let wand = self.trackers.read_wand(self.claimed_wand_buttons(requests));
         self.handle_wand_buttons(wand.buttons, requests);
         if requests.holds_viewer {
             self.controls.forget_movement();
@@ -143,6 +191,7 @@ impl InputSource for LiveInput {
         self.early_head = state.viewer.head;
         Ok(RecordedInput {
             pointer: self.pointer(state, wand.pose),
+            cursor: self.cursor(state),
             wand: wand.pose,
             stick: wand.stick,
             commands: self.remote.take_commands(),

@@ -4,6 +4,7 @@ mod controls;
 mod fixed_step;
 mod gamepads;
 mod live;
+mod pad_aim;
 mod remote;
 mod replay;
 mod source;

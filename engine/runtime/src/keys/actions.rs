@@ -36,7 +36,7 @@ actions! {
     LookUp "look-up" "r" "" "look up"
     LookDown "look-down" "f" "" "look down"
     Hurry "hurry" "shift" "" "hold to move faster"
-    DragLook "drag-look" "mouse-left" "" "drag to look around"
+    DragLook "drag-look" "mouse-left mouse-middle" "" "drag to look around"
     DragHead "drag-head" "mouse-right" "" "drag to move the head"
     HeadForward "head-forward" "i" "" "head forward"
     HeadBackward "head-backward" "k" "" "head backward"
@@ -44,6 +44,7 @@ actions! {
     HeadRight "head-right" "l" "" "head right"
     HeadUp "head-up" "o" "" "head up"
     HeadDown "head-down" "u" "" "head down"
+    ToolMenu "tool-menu" "m wand-3 pad-west" "wand-3 pad-west" "open or shut the menu of tools"
     Quit "quit" "escape" "escape" "quit"
     Help "help" "? /" "f1" "this help"
     ControlMode "control-mode" "" "ctrl+c" "lock or unlock the keys below"
@@ -104,7 +105,7 @@ actions! {
 /// When an action acts, and on what.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ActionKind {
-    /// It steers, for as long as its key is down.
+    /// It steers, or tells the wand's tools, for as long as its key is down.
     Held,
     /// It acts once, on the run itself: quitting, or putting a page up. Recordings leave it out.
     Command,

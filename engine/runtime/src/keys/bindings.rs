@@ -10,6 +10,7 @@ use toml::Spanned;
 
 use super::actions::{Action, Row, TABLE};
 use super::chord::Chord;
+use super::tool_buttons::ToolButton;
 use crate::error::Result;
 
 /// One of the built-in sets of keys.
@@ -143,7 +144,8 @@ impl Bindings {
     fn of_application(&self, asked: &[AppBinding]) -> Vec<AppBinding> {
         let mut all = asked.to_vec();
         all.retain(|binding| !self.application.contains_key(&binding.action));
-        for (action, chords) in &self.application {
+        let is_for_tools = |action: &str| ToolButton::ALL.iter().any(|button| button.name() == action);
+        for (action, chords) in self.application.iter().filter(|(action, _)| !is_for_tools(action)) {
             all.extend(chords.iter().map(|&chord| AppBinding { chord, action: action.clone() }));
         }
         all
@@ -157,6 +159,14 @@ impl Bindings {
         all.into_iter().filter(|binding| binding.chord == chord).map(|binding| binding.action).collect()
     }
 
+    /// What a chord does while the wand's tools take their buttons.
+    pub fn tool_button(&self, chord: Chord) -> Option<ToolButton> {
+        ToolButton::ALL.into_iter().find(|button| match self.application.get(button.name()) {
+            Some(chords) => chords.contains(&chord),
+            None => button.default_keys().contains(&chord.key),
+        })
+    }
+
     fn chords_of(&self, action: Action) -> impl Iterator<Item = Chord> {
         self.bound.iter().filter(move |binding| binding.action == action).map(|binding| binding.chord)
     }
@@ -168,8 +178,9 @@ impl Bindings {
         let mut entries: Vec<String> =
             application.iter().map(|binding| entry(&binding.chord.to_string(), &binding.action)).collect();
         // A key that an application has taken loses its usual meaning. A button keeps it.
-        let is_free = |chord: &Chord| chord.is_button() || application.iter().all(|taken| taken.chord != *chord);
+        let is_taken = |chord: &Chord| application.iter().any(|taken| taken.chord == *chord);
         for row in TABLE {
+            let is_free = |chord: &Chord| !is_taken(chord) || (chord.is_button() && row.action != Action::ToolMenu);
             let keys: Vec<String> = self.chords_of(row.action).filter(is_free).map(String::from).collect();
             if !keys.is_empty() {
                 entries.push(entry(&keys.join(" "), row.help));

@@ -22,12 +22,24 @@ pub enum Key {
     Mouse(MouseButton),
     /// A wand's button, counted from 1.
     Wand(u8),
+    /// A gamepad's button.
+    Pad(PadButton),
+}
+
+/// One of a gamepad's four face buttons, by where it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs)]
+pub enum PadButton {
+    South,
+    East,
+    West,
+    North,
 }
 
 #[rustfmt::skip]
-const NAMED: [(&str, Key); 31] = {
+const NAMED: [(&str, Key); 35] = {
     use NamedKey as N;
-    use Key::{Mouse, Named};
+    use Key::{Mouse, Named, Pad};
     [
         ("up", Named(N::ArrowUp)), ("down", Named(N::ArrowDown)), ("left", Named(N::ArrowLeft)), ("right", Named(N::ArrowRight)),
         ("space", Named(N::Space)), ("enter", Named(N::Enter)), ("tab", Named(N::Tab)), ("escape", Named(N::Escape)),
@@ -36,6 +48,7 @@ const NAMED: [(&str, Key); 31] = {
         ("f1", Named(N::F1)), ("f2", Named(N::F2)), ("f3", Named(N::F3)), ("f4", Named(N::F4)), ("f5", Named(N::F5)), ("f6", Named(N::F6)),
         ("f7", Named(N::F7)), ("f8", Named(N::F8)), ("f9", Named(N::F9)), ("f10", Named(N::F10)), ("f11", Named(N::F11)), ("f12", Named(N::F12)),
         ("mouse-left", Mouse(MouseButton::Left)), ("mouse-middle", Mouse(MouseButton::Middle)), ("mouse-right", Mouse(MouseButton::Right)),
+        ("pad-south", Pad(PadButton::South)), ("pad-east", Pad(PadButton::East)), ("pad-west", Pad(PadButton::West)), ("pad-north", Pad(PadButton::North)),
     ]
 };
 
@@ -83,9 +96,9 @@ impl Chord {
         Self::parse(&self.to_string()) == Some(*self)
     }
 
-    /// Whether it is on a mouse or a wand.
+    /// Whether it is on a mouse, a wand or a gamepad.
     pub fn is_button(self) -> bool {
-        matches!(self.key, Key::Mouse(_) | Key::Wand(_))
+        matches!(self.key, Key::Mouse(_) | Key::Wand(_) | Key::Pad(_))
     }
 
     /// The same, with a small letter in place of a capital.

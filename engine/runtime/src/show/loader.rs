@@ -1,6 +1,7 @@
 //! Loads cues on other threads, and again when their files change.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
 
@@ -81,14 +82,15 @@ impl CueLoader {
 
     fn load(&self, cue: &Cue) -> Load<LoadedCue> {
         let Load { content, stamps } = self.read(cue);
-        Load { content: content.and_then(|content| self.prepare(cue, content.world)), stamps }
+        Load { content: content.and_then(|content| self.prepare(cue, content.world, content.source)), stamps }
     }
 
-    fn prepare(&self, cue: &Cue, world: World) -> Result<LoadedCue> {
+    fn prepare(&self, cue: &Cue, world: World, source: Option<PathBuf>) -> Result<LoadedCue> {
         static LAST_ID: AtomicU32 = AtomicU32::new(0);
         let length = length_of(cue, &world)?;
         let id = UpcomingId(LAST_ID.fetch_add(1, Ordering::Relaxed) + 1);
         let mut upcoming = Upcoming::new(id, world, self.aids);
+        upcoming.source = source;
         upcoming.edits = self.is_for_cluster.then(|| upcoming.world.as_edits());
         Ok(LoadedCue { upcoming, length })
     }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use std::path::PathBuf;
+
 use polycave_render::{FrameInput, Settings};
 use polycave_rig::Rig;
 use polycave_scene::{Aids, Camera, Film, Mode, Moment, Snapshot, Sound, World};
@@ -45,6 +47,7 @@ struct ShownPattern {
 /// A world that has been replaced, and how it was being viewed.
 pub struct FormerWorld {
     pub(super) world: World,
+    pub(super) source: Option<PathBuf>,
     pub(super) mode: Mode,
     pub(super) camera: Camera,
 }
@@ -53,6 +56,8 @@ pub struct FormerWorld {
 pub struct FrameState {
     /// What is shown, unless a test pattern is.
     pub world: World,
+    /// The first of the scenes and models that it was read from. A show's cue has a name beside the show's file.
+    pub source: Option<PathBuf>,
     /// The world or the pattern, flattened for drawing. [`Self::update_snapshot`] brings it up to date.
     pub snapshot: Snapshot,
     /// The films that are to be shown next. Their first frames are decoded ahead.
@@ -90,6 +95,7 @@ impl FrameState {
             viewer: Viewer::new(world.camera, rig.head),
             rigs: Rigs::new(rig, field_of_view(&world)),
             world,
+            source: None,
             snapshot: Snapshot::default(),
             bodies: Bodies::default(),
             upcoming_films: Vec::new(),
@@ -167,6 +173,7 @@ impl FrameState {
     pub fn cut_to_upcoming(&mut self) {
         let Some(upcoming) = &mut self.upcoming else { return };
         std::mem::swap(&mut self.world, &mut upcoming.world);
+        self.source = upcoming.source.take();
         if self.pattern.is_none() {
             std::mem::swap(&mut self.snapshot, &mut upcoming.snapshot);
         }
@@ -180,6 +187,7 @@ impl FrameState {
             self.viewer.camera = former.camera;
         }
         self.world = former.world;
+        self.source = former.source;
         self.viewer.mode = former.mode;
         self.snapshot.forget();
     }
@@ -193,11 +201,13 @@ impl FrameState {
             upcoming: self.upcoming.as_ref().map(|upcoming| &upcoming.snapshot),
             // A pattern is built in rig space.
             camera: if self.pattern.is_some() { Camera::default() } else { camera },
+            scale: if self.pattern.is_some() { 1.0 } else { self.viewer.scale },
             head: self.viewer.head,
             finest_pixel: self.finest_pixel.unwrap_or(finest_pixel),
             // A test pattern must be seen between cues too.
             brightness: if self.pattern.is_some() { 1.0 } else { self.levels.brightness() },
-            settings: self.settings,
+            // A table-top model is seen from so far off that fog would hide it.
+            settings: Settings { fog: self.settings.fog && self.viewer.scale <= 1.0, ..self.settings },
             ui_meshes: &[],
         }
     }

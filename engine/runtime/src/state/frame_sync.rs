@@ -15,6 +15,7 @@ use crate::patterns::Pattern;
 pub struct FrameSync {
     moment: Moment,
     camera: Camera,
+    scale: f32,
     head: Pose,
     levels: Levels,
     settings: Settings,
@@ -29,6 +30,7 @@ impl FrameSync {
         Self {
             moment: state.clock.moment,
             camera: state.drawn_camera(),
+            scale: state.viewer.scale,
             head: state.viewer.head,
             levels: state.levels,
             settings: state.settings,
@@ -44,6 +46,8 @@ impl FrameSync {
             && (0.0..=1.0).contains(&self.levels.fade)
             && self.camera.position.is_finite()
             && self.camera.rotation.is_finite()
+            && self.scale.is_finite()
+            && self.scale > 0.0
             && self.head.position.is_finite()
             && self.head.rotation.is_finite()
     }
@@ -58,6 +62,7 @@ impl FrameSync {
         }
         state.clock.moment = self.moment;
         state.viewer.imposed_camera = Some(self.camera);
+        state.viewer.scale = self.scale;
         state.viewer.head = self.head;
         state.levels = self.levels;
         state.settings = self.settings;

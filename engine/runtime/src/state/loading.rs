@@ -14,6 +14,7 @@ impl FrameState {
     /// The state of a first frame.
     pub fn new(content: Content, view: &ViewSettings) -> Self {
         let mut state = Self::plain(content.rig, content.world);
+        state.source = content.source;
         state.viewer.starting_head = content.head;
         state.bodies = Bodies::from_time_zero();
         state.clock.moment.time = view.time;
@@ -29,10 +30,11 @@ impl FrameState {
 
     /// Takes in reloaded files. The viewer stays put, unless the files have moved the starting point.
     pub fn replace(&mut self, content: Content) -> FormerWorld {
-        let Content { rig, world, head, .. } = content;
+        let Content { rig, world, source, head, .. } = content;
         let start_has_moved = !start_alike(&self.world, &world);
         let former = FormerWorld {
             world: std::mem::replace(&mut self.world, world),
+            source: std::mem::replace(&mut self.source, source),
             mode: self.viewer.mode,
             camera: self.viewer.camera,
         };

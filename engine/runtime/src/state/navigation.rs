@@ -1,8 +1,9 @@
 //! How the viewer gets about: starting, choosing a camera, flying and walking.
 
-use glam::{Affine3A, Quat, Vec3};
+use glam::{Affine3A, DVec3, Quat, Vec3};
 use polycave_formats::suggestion;
 use polycave_render::FrameInput;
+use polycave_rig::Pose;
 use polycave_scene::{Body, Camera, Mode, NodeId, STAND_OFF, Viewpoint};
 
 use super::frame_state::FrameState;
@@ -11,6 +12,8 @@ use crate::error::{Error, Result};
 
 /// A walker who has fallen this many metres below everything starts again.
 const ABYSS: f32 = 100.0;
+/// Metres of the rig a second, while the world is not at life size.
+const SCALED_SPEED: f32 = 0.8;
 /// Degrees a second by which [`Vantage::Circling`] turns.
 const CIRCLING_RATE: f64 = 15.0;
 
@@ -21,6 +24,7 @@ impl FrameState {
         viewer.camera = self.world.camera;
         viewer.head = viewer.starting_head;
         viewer.vantage = Vantage::default();
+        viewer.scale = 1.0;
         viewer.mode = Mode::Fly;
         viewer.camera_name = None;
         viewer.fall_speed = 0.0;
@@ -55,6 +59,7 @@ impl FrameState {
         self.update_snapshot();
         let viewpoint = self.viewpoint_named(name)?;
         self.set_mode(viewpoint.mode);
+        self.viewer.scale = 1.0;
         if let Some(camera) = self.start_of(&viewpoint) {
             self.viewer.camera = camera;
         }
@@ -93,6 +98,9 @@ impl FrameState {
 
     /// Steers for `seconds`, by `step` metres along the rig's axes.
     pub fn travel(&mut self, step: Vec3, seconds: f32) {
+        if self.viewer.scale != 1.0 {
+            return self.fly_at_scale(step);
+        }
         let head = self.rig().carried_head();
         // Behind a test pattern there is no ground.
         let has_ground = self.pattern().is_none();
@@ -107,6 +115,13 @@ impl FrameState {
             mode if mode.walks() && has_ground => self.walk(step, seconds),
             _ => {}
         }
+    }
+
+    /// Flies at a pace that suits the room, whatever the scene's own speed, ground and bounds.
+    fn fly_at_scale(&mut self, step: Vec3) {
+        let step = step / self.world.navigation.speed.max(f32::EPSILON) * SCALED_SPEED * self.viewer.scale;
+        let camera = &mut self.viewer.camera;
+        camera.position += camera.orientation() * step.with_y(0.0) + Vec3::Y * step.y;
     }
 
     fn walk(&mut self, step: Vec3, seconds: f32) {
@@ -157,13 +172,20 @@ impl FrameState {
 
     /// The same, with the rig's own placement.
     pub fn rig_in_world(&self) -> Camera {
-        self.drawn_camera().carrying(self.rig().placement)
+        let placement = self.rig().placement;
+        self.drawn_camera().carrying(Pose { position: placement.position * f64::from(self.viewer.scale), ..placement })
+    }
+
+    /// Takes a point from rig space to the world.
+    pub fn to_world(&self, point: DVec3) -> Vec3 {
+        self.rig_in_world().to_world(point.as_vec3() * self.viewer.scale)
     }
 
     /// The frame of the viewer's resting head, in the world.
     pub fn resting_head_in_world(&self) -> Affine3A {
-        let rig = self.rig_in_world();
-        Affine3A::from_rotation_translation(rig.orientation(), rig.to_world(self.rig().head.position.as_vec3()))
+        let scale = Vec3::splat(self.viewer.scale);
+        let position = self.to_world(self.rig().head.position);
+        Affine3A::from_scale_rotation_translation(scale, self.rig_in_world().orientation(), position)
     }
 
     /// What a renderer needs, with no overlay. `finest_pixel` is the angle of the smallest pixel on this machine.

@@ -1,5 +1,6 @@
 //! A world that is made ready while another is shown, and then takes its place between two frames.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use polycave_scene::{Aids, Edit, Film, Moment, Snapshot, World};
@@ -15,6 +16,8 @@ pub struct Upcoming {
     pub id: UpcomingId,
     /// The world itself.
     pub world: World,
+    /// What it is known by, as the state's [`source`](super::FrameState::source).
+    pub source: Option<PathBuf>,
     /// Of its first moment.
     pub snapshot: Snapshot,
     /// All that it shows.
@@ -28,6 +31,6 @@ impl Upcoming {
     pub fn new(id: UpcomingId, mut world: World, aids: Aids) -> Self {
         let mut snapshot = Snapshot::default();
         snapshot.update(&mut world, Moment::at(0.0), aids);
-        Self { id, films: world.films(), world, snapshot, edits: None }
+        Self { id, films: world.films(), world, source: None, snapshot, edits: None }
     }
 }

@@ -39,6 +39,8 @@ pub struct Viewer {
     pub imposed_camera: Option<Camera>,
     /// Where the rig is drawn from, relative to the camera.
     pub vantage: Vantage,
+    /// How many metres of the world a metre of the rig spans: 1 at life size, and more for a table-top model.
+    pub scale: f32,
     /// In rig space.
     pub head: Pose,
     /// Where the head goes back to when the viewer is reset.
@@ -61,6 +63,7 @@ impl Viewer {
             camera_name: None,
             imposed_camera: None,
             vantage: Vantage::default(),
+            scale: 1.0,
             head,
             starting_head: head,
             fall_speed: 0.0,

@@ -77,7 +77,7 @@ pub struct Mixer {
 
 impl Mixer {
     /// Whether it plays nothing, ever.
-    pub(crate) fn is_idle(&self) -> bool {
+    pub fn is_idle(&self) -> bool {
         self.cycles.is_empty() && self.acts.is_empty()
     }
 

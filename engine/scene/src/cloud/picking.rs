@@ -15,7 +15,7 @@ const NEIGHBOURHOOD: f32 = 3.0;
 pub(crate) struct CloudHit {
     /// In lengths of the ray's direction.
     pub distance: f32,
-    /// The scan's own point.
+    /// The scan's own point that is nearest to the ray there.
     pub point: Vec3A,
     /// Of the surface around it, on either side.
     pub normal: Vec3A,
@@ -59,7 +59,35 @@ impl Cloud {
         }
         let found = nearest?;
         let normal = self.normal_at(found).unwrap_or(direction.normalize_or_zero());
-        Some(CloudHit { distance: found.distance, point: found.point, normal })
+        let point = self.nearest_to_ray(found, origin, direction, stretch);
+        Some(CloudHit { distance: found.distance, point, normal })
+    }
+
+    /// Points overlap, so the first that a ray passes through may be a neighbour of the one that it was aimed at.
+    fn nearest_to_ray(&self, found: Found, origin: Vec3A, direction: Vec3A, stretch: Range<f32>) -> Vec3A {
+        let reach = NEIGHBOURHOOD * found.radius;
+        let off_ray = |point: Vec3A| (point - origin).cross(direction).length_squared();
+        let is_in_stretch =
+            |point: Vec3A| stretch.contains(&((point - origin).dot(direction) / direction.length_squared()));
+        let mut nearest = found.point;
+        let mut pending = vec![0];
+        while let Some(index) = pending.pop() {
+            let cell = &self.cells()[index as usize];
+            if cell.bounds.distance(found.point) > reach {
+                continue;
+            }
+            if !cell.is_leaf() {
+                pending.extend(cell.children.into_iter().filter(|&child| child != 0));
+                continue;
+            }
+            self.visit_points(index, |point, _| {
+                let is_near = point.distance_squared(found.point) <= reach * reach;
+                if is_near && off_ray(point) < off_ray(nearest) && is_in_stretch(point) {
+                    nearest = point;
+                }
+            });
+        }
+        nearest
     }
 
     /// Gives each of a cell's points, with its radius.

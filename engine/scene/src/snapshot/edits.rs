@@ -7,6 +7,7 @@ use glam::Affine3A;
 
 use super::{Aids, Instance, Item, Place, Role, Snapshot};
 use crate::bounds::Aabb;
+use crate::bvh::Volume;
 use crate::material::Alpha;
 use crate::mesh::{Texturing, Topology};
 use crate::motion::Moment;
@@ -15,11 +16,10 @@ use crate::world::{Node, Part, Traits, World};
 
 /// Whether a node has nothing but rigid parts, so that it plays no part in rooms, mirrors, lighting or figures.
 fn is_plain(node: &Node) -> bool {
-    let Traits { room, mirror, receives_shadows, is_overlay, .. } = node.traits;
+    let Traits { room, mirror, receives_shadows, .. } = node.traits;
     room.is_none()
         && mirror.is_none()
         && !receives_shadows
-        && !is_overlay
         && node.light.is_none()
         && node.scan.is_none()
         && node.ground.is_none()
@@ -156,7 +156,11 @@ impl Snapshot {
         for item in std::mem::take(&mut self.places[place as usize].items) {
             self.batches.release(self.items[item as usize].batch);
             self.bounds[item as usize] = Aabb::EMPTY;
-            self.bvh.remove(item);
+            if self.items[item as usize].role == Role::Overlay {
+                self.overlays.retain(|&other| other != item);
+            } else {
+                self.set_volume(item, Volume::default());
+            }
             self.litter += 1;
         }
     }
@@ -173,6 +177,7 @@ impl Snapshot {
             let item = Item { node: Some(id), ..self.item_for(world, part, node.traits, None) };
             let item = self.push_item(item, &transform);
             self.follow_item(item, &transform);
+            self.overlays.extend(node.traits.is_overlay.then_some(item));
         }
         self.places[place as usize].items = first..self.items.len() as u32;
     }

@@ -6,6 +6,7 @@ mod batches;
 mod build;
 mod cap_layers;
 mod edits;
+mod isolation;
 mod light_grid;
 mod lights;
 mod obstacles;
@@ -182,9 +183,11 @@ pub struct Snapshot {
     pub(crate) bounds: Vec<Aabb>,
     /// Over the items. Those that are not wholly indoors are marked.
     pub(crate) bvh: Bvh,
+    isolation: Option<isolation::Isolation>,
     pub(crate) rooms: Rooms,
     pub(crate) receivers: Vec<PlacedShape>,
     pub(crate) apertures: Vec<Aperture>,
+    /// In the order in which their nodes were made, which is that in which they are drawn.
     pub(crate) overlays: Vec<u32>,
     /// Found only while there are splats.
     pub(crate) sheet: Option<scans::Sheet>,
@@ -200,6 +203,8 @@ impl Snapshot {
         if !(world.changes.are_listed && self.moment.is_some() && self.aids == aids && self.follow(world, moment)) {
             *self = build::snapshot(world, moment, aids);
         }
+        self.isolate(world.environment.isolated);
+        self.overlays.sort_by_key(|&item| (self.items[item as usize].node, item));
         self.sheet = if self.has_splats() { self.largest_sheet() } else { None };
         self.lights.dim(moment.time);
         self.moment = Some(moment);
@@ -276,7 +281,7 @@ impl Snapshot {
         }
         let bounds = self.bounds[item as usize];
         let outdoors = self.rooms.file(item, &bounds);
-        self.bvh.set(item, Volume { marked: outdoors, ..self.volume_of(item) });
+        self.set_volume(item, Volume { marked: outdoors, ..self.volume_of(item) });
         self.instances[item as usize].lights = self.lights.reaching(&bounds);
         if let Role::Aperture(aperture) = self.items[item as usize].role {
             self.apertures[aperture as usize].beyond = self.rooms_beyond(&self.apertures[aperture as usize]);

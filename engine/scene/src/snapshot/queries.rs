@@ -47,7 +47,7 @@ impl Snapshot {
     }
 
     /// The same for an item.
-    fn is_item_under(&self, item: u32, root: Option<NodeId>) -> bool {
+    pub(super) fn is_item_under(&self, item: u32, root: Option<NodeId>) -> bool {
         let place = || self.place_of.get(&self.items[item as usize].node?);
         root.is_some() && place().is_some_and(|&place| self.is_under(place, root))
     }
@@ -57,6 +57,25 @@ impl Snapshot {
         let places = self.place_of.get(&id).into_iter().flat_map(|&root| self.places_under(root));
         let items = places.flat_map(|place| self.places[place as usize].items.clone());
         items.map(|item| self.bounds[item as usize]).fold(self.scan_bounds(Some(id)), Aabb::union)
+    }
+
+    /// The nodes whose parts are nearest to a point, in the order in which they were made: `most` of them, or nearly.
+    pub fn nodes_around(&self, point: Vec3, most: usize) -> Vec<NodeId> {
+        const HALVINGS: usize = 12;
+        let cube = |reach: f32| Aabb::around([point]).grown(reach);
+        let mut fits = 0.0;
+        let mut step = self.bvh.bounds().radius() + self.bvh.bounds().distance(point.into());
+        for _ in 0..HALVINGS {
+            if !self.bvh.has_at_least(most + 1, &cube(fits + step)) {
+                fits += step;
+            }
+            step /= 2.0;
+        }
+        let mut nodes = Vec::new();
+        self.bvh.touching(&cube(fits), |item| nodes.extend(self.items[item as usize].node));
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes
     }
 
     /// The nearest solid surface or point that faces a ray within `limit`, leaving out `except` and all under it,
@@ -86,7 +105,7 @@ impl Snapshot {
         wanted: impl Fn(&ShownScan) -> bool,
     ) -> Option<Pick> {
         let mut nearest = None;
-        for shown in self.scans.iter().filter(|shown| wanted(shown)) {
+        for shown in self.seen_scans().filter(|shown| wanted(shown)) {
             let Scan::Cloud(cloud, look) = &shown.scan else { continue };
             let transform = self.transform_of(shown);
             let inverse = transform.inverse();
@@ -112,7 +131,7 @@ impl Snapshot {
         let test = |volume: &Volume| {
             if volume.bounds.meets_ray(origin, direction, limit) { Overlap::Partly } else { Overlap::Outside }
         };
-        self.bvh.search(test, |item, _, _| {
+        self.shown().search(test, |item, _, _| {
             let limit = nearest.map_or(limit, |pick| pick.distance);
             let stretch = self.section_of(item).map_or(0.0..limit, |cut| cut.kept_stretch(origin, direction, limit));
             if stretch.is_empty() || !wanted(item) {

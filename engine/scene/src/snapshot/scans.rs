@@ -38,19 +38,24 @@ impl Snapshot {
         self.places[shown.place as usize].transform
     }
 
+    /// The scans, but for those that isolating another node leaves out.
+    pub(super) fn seen_scans(&self) -> impl Iterator<Item = &ShownScan> {
+        self.scans.iter().filter(|shown| !self.is_left_out(shown.place))
+    }
+
     /// Whether any point cloud is shown.
     pub fn has_clouds(&self) -> bool {
-        self.scans.iter().any(|shown| matches!(shown.scan, Scan::Cloud(..)))
+        self.seen_scans().any(|shown| matches!(shown.scan, Scan::Cloud(..)))
     }
 
     /// Whether any splats are shown.
     pub fn has_splats(&self) -> bool {
-        self.scans.iter().any(|shown| matches!(shown.scan, Scan::Splats(_)))
+        self.seen_scans().any(|shown| matches!(shown.scan, Scan::Splats(_)))
     }
 
     /// The point clouds that are shown.
     pub fn clouds(&self) -> impl Iterator<Item = PlacedCloud> {
-        self.scans.iter().filter_map(|shown| {
+        self.seen_scans().filter_map(|shown| {
             let Scan::Cloud(cloud, look) = &shown.scan else { return None };
             let transform = self.transform_of(shown);
             let Traits { is_exact, is_uncut, .. } = shown.traits;
@@ -60,7 +65,7 @@ impl Snapshot {
 
     /// The splats that are shown.
     pub fn splats(&self) -> impl Iterator<Item = PlacedSplats> {
-        self.scans.iter().filter_map(|shown| {
+        self.seen_scans().filter_map(|shown| {
             let Scan::Splats(splats) = &shown.scan else { return None };
             let node = self.places[shown.place as usize].id;
             let transform = self.transform_of(shown);

@@ -59,7 +59,7 @@ impl Snapshot {
         };
         let mut solids = Vec::new();
         let mut tried_nodes = FxHashSet::default();
-        self.bvh.search(crosses, |item, _, _| {
+        self.shown().search(crosses, |item, _, _| {
             let info = &self.items[item as usize];
             if info.is_uncut || info.blended {
                 return;

@@ -67,7 +67,7 @@ impl Context<'_> {
     fn is_negligible(&self, item: u32, bounds: &Aabb, allowed: f32) -> bool {
         let enough_to_see = (allowed / (2.0 * bounds.radius())).powi(2).ceil() as usize;
         self.snapshot.mesh_of(item).data().topology == Topology::Triangles
-            && !self.snapshot.bvh.has_at_least(enough_to_see, &bounds.grown(NEIGHBOURHOOD * allowed))
+            && !self.snapshot.shown().has_at_least(enough_to_see, &bounds.grown(NEIGHBOURHOOD * allowed))
     }
 
     /// The coarsest version of a whole item that strays by no more than `allowed`. The mesh itself is 0.
@@ -148,7 +148,7 @@ impl DrawList {
     ) -> Range<u32> {
         let frusta = if context.techniques.culling { std::slice::from_ref(frustum) } else { &[] };
         let sight = Sight { frusta, umbrae: &[], head, scrutiny, drops_backs: false };
-        context.snapshot.bvh.descend(
+        context.snapshot.shown().descend(
             sight.exposure(),
             |volume, around| sight.test(&volume.bounds, around),
             |item, bounds, exposure| {

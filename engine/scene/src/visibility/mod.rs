@@ -85,9 +85,9 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
-    /// Whether rooms are seen only through portals. A section plane opens their walls.
+    /// Whether rooms are seen only through portals. A section plane opens their walls, and isolating takes them away.
     fn follows_portals(&self) -> bool {
-        self.techniques.portals && self.snapshot.environment().section.is_none()
+        self.techniques.portals && self.snapshot.environment().section.is_none() && !self.snapshot.is_isolating()
     }
 
     /// A batch's coarser versions, if they are to be used.

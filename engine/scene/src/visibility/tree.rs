@@ -156,7 +156,7 @@ impl DrawList {
         mut wanted: impl FnMut(u32) -> bool,
     ) -> Range<u32> {
         scratch.receivers.clear();
-        context.snapshot.bvh.descend(
+        context.snapshot.shown().descend(
             sight.exposure(),
             |volume, around| if worth_a_look(volume) { sight.test(&volume.bounds, around) } else { None },
             |item, bounds, exposure| {

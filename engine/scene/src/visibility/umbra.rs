@@ -69,7 +69,7 @@ impl Umbrae {
             if is_promising { test_any(frusta, &volume.bounds).min(Overlap::Partly) } else { Overlap::Outside }
         };
         self.candidates.clear();
-        snapshot.bvh.search(test, |item, _, _| {
+        snapshot.shown().search(test, |item, _, _| {
             let transform = snapshot.item_transform(item);
             for (place, occluder) in snapshot.mesh_of(item).occluders().iter().enumerate() {
                 let width = occluder.area.sqrt() * snapshot.items[item as usize].scale;

@@ -262,15 +262,16 @@ impl World {
     /// The edits that make this world out of an empty one.
     pub fn as_edits(&self) -> Vec<Edit> {
         let spawn = |id| Edit::Spawn { id, parent: self.nodes[&id].parent, node: self.nodes[&id].node.clone().into() };
+        self.setting_edits().into_iter().chain(self.ids().map(spawn)).collect()
+    }
+
+    /// Those of them that come before its nodes.
+    pub fn setting_edits(&self) -> Vec<Edit> {
         let settings = [
             Edit::Rooms { names: self.rooms.clone(), portals: self.portals.clone() },
             Edit::Surround(self.surroundings().into()),
         ];
-        settings
-            .into_iter()
-            .chain(self.programs.values().cloned().map(Edit::Recompile))
-            .chain(self.ids().map(spawn))
-            .collect()
+        settings.into_iter().chain(self.programs.values().cloned().map(Edit::Recompile)).collect()
     }
 
     /// The edits that make this world the same as another, and the id that each of the other's nodes then has here.

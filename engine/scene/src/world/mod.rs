@@ -181,6 +181,14 @@ impl World {
         std::iter::successors(self.nodes.contains_key(&id).then_some(id), |id| self.nodes[id].parent)
     }
 
+    /// The nodes just under one, oldest first; with none, those at the top.
+    pub fn children(&self, parent: Option<NodeId>) -> &[NodeId] {
+        match parent {
+            Some(parent) => self.nodes.get(&parent).map_or(&[], |entry| &entry.children),
+            None => &self.roots,
+        }
+    }
+
     /// A node and all under it, depth first.
     pub fn subtree(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
         self.walk_from(self.nodes.contains_key(&id).then_some(id).as_slice()).map(|visit| visit.id)

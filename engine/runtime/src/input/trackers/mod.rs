@@ -104,8 +104,9 @@ impl Trackers {
         })
     }
 
-    /// The wands, taken together. A button that has been clicked since the last call counts as down.
-    pub fn read_wand(&mut self) -> WandReading {
+    /// The wands, taken together. A button that has been clicked since the last call counts as down. `claimed` has a
+    /// bit for each button that must not steer.
+    pub fn read_wand(&mut self, claimed: u32) -> WandReading {
         let now = self.clock.now();
         let mut reading = WandReading::default();
         for followed in &self.followed {
@@ -117,7 +118,7 @@ impl Trackers {
                 reading.pose = pose.or(reading.pose);
                 reading.stick += latest.stick;
                 reading.buttons |= buttons;
-                reading.steering = reading.steering.and(Steering::of_wand(pointing, latest.stick, buttons));
+                reading.steering = reading.steering.and(Steering::of_wand(pointing, latest.stick, buttons & !claimed));
             }
         }
         reading.stick = reading.stick.clamp(Vec2::NEG_ONE, Vec2::ONE);

@@ -103,7 +103,7 @@ fn a_held_stick_outlasts_any_silence_but_not_the_connection() {
 
     trackers.clock.sleep_until(3600.0);
     std::thread::sleep(listener::GLANCE * 3);
-    assert_eq!(trackers.read_wand().stick, Vec2::Y);
+    assert_eq!(trackers.read_wand(0).stick, Vec2::Y);
 
     drop(server);
     await_stick(&trackers, Vec2::ZERO);
@@ -121,7 +121,7 @@ fn a_server_that_stops_answering_pings_loses_its_stick() {
     for time in [100.0, 200.0, 300.0] {
         trackers.clock.sleep_until(time);
         server.expect(&ping());
-        assert_eq!(trackers.read_wand().stick, Vec2::Y);
+        assert_eq!(trackers.read_wand(0).stick, Vec2::Y);
     }
 
     trackers.clock.sleep_until(400.0);
@@ -140,7 +140,7 @@ fn controls_may_be_on_a_server_of_their_own() {
     // The other server neither moves the stick, nor takes it along when it goes.
     Server::accept(&poses).push(Vec2::Y);
     Server::accept(&poses);
-    assert_eq!(trackers.read_wand().stick, Vec2::X);
+    assert_eq!(trackers.read_wand(0).stick, Vec2::X);
 }
 
 #[test]
@@ -153,6 +153,6 @@ fn a_click_between_two_frames_is_seen_once() {
     }
     server.push(Vec2::Y);
     await_stick(&trackers, Vec2::Y);
-    assert_eq!(trackers.read_wand().buttons, 1 << 3);
-    assert_eq!(trackers.read_wand().buttons, 0);
+    assert_eq!(trackers.read_wand(0).buttons, 1 << 3);
+    assert_eq!(trackers.read_wand(0).buttons, 0);
 }

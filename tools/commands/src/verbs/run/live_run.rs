@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use polycave_formats::show::Show;
 use polycave_formats::{Reader, Recorder, Stamps};
 use polycave_gpu::Presentation;
+use polycave_review::ReviewTools;
 use polycave_rig::{Placement, Rig};
 use polycave_runtime::Result;
 use polycave_runtime::application::AppHost;
@@ -128,6 +129,10 @@ impl<'a> LiveRun<'a> {
                 }
                 WorldSource::Cues => show = setup.start_show(&mut state)?,
             }
+            let mut tools = None;
+            if !matches!(world_source, WorldSource::Elsewhere) {
+                tools = Some(ReviewTools::new(machine, &state, setup.options.review.as_deref())?);
+            }
 
             let clock = SystemClock::start();
             let mut display = setup.open_display(&state, machine, desktop.clone(), &clock)?;
@@ -149,6 +154,7 @@ impl<'a> LiveRun<'a> {
             let mut frame_loop = FrameLoop::new(state, input, display, clock);
             frame_loop.app = app;
             frame_loop.show = show;
+            frame_loop.tools = tools.map(|tools| Box::new(tools) as _);
             frame_loop.on_app_error = OnAppError::Show;
             frame_loop.stop = stop;
             frame_loop.swap_signal = swap_signal;

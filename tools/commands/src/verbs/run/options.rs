@@ -55,6 +55,9 @@ pub struct RunOptions {
     /// Draw a recording's frames, and stop at its end
     #[arg(long, value_name = "FILE")]
     pub(crate) replay: Option<PathBuf>,
+    /// Open this review at the start, and save to it [default: beside the scene, opened from the menu]
+    #[arg(long, value_name = "FILE")]
+    pub(crate) review: Option<PathBuf>,
     /// Log the report every so many frames
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     pub(crate) report_every: Option<u64>,
@@ -87,6 +90,7 @@ impl RunOptions {
             refresh: None,
             record: None,
             replay: None,
+            review: None,
             report_every: None,
             inject: Vec::new(),
             common,

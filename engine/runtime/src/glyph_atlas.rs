@@ -21,6 +21,7 @@ pub const ASPECT: f32 = GLYPH.x as f32 / GLYPH.y as f32;
 
 /// A rectangle of the atlas, in texture coordinates.
 #[derive(Clone, Copy)]
+#[allow(missing_docs)]
 pub struct UvRect {
     pub top_left: Vec2,
     pub bottom_right: Vec2,
