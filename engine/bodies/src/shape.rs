@@ -79,9 +79,7 @@ fn members(world: &World, body: NodeId, stretch: Mat3A) -> Vec<Member> {
         if world.ancestry(id).filter_map(|id| world.node(id)).any(|node| node.hidden) {
             continue;
         }
-        let within = world.ancestry(id).take_while(|&id| id != body).filter_map(|id| world.node(id));
-        let in_body = within.fold(Affine3A::IDENTITY, |below, node| node.transform * below);
-        let transform = Affine3A::from_mat3(stretch.into()) * in_body;
+        let transform = Affine3A::from_mat3(stretch.into()) * world.transform_within(id, body);
         let meshes = node.parts.iter().map(|part| &part.mesh).filter(|mesh| mesh.triangles().next().is_some());
         members.extend(meshes.map(|mesh| Member { mesh: mesh.clone(), transform }));
     }

@@ -61,6 +61,7 @@ pub use reader::{Reader, Stamps};
 pub use recording::{RecordedFrame, RecordedInput, RecordedRay, Recorder, Replay};
 pub use rig::{MpcdiProfile, save_calibration};
 pub use scene::draft::{Change, Draft, Entry, Scene};
+pub use scene::walls::{VertexMove, Walls};
 pub use scene::{Convention, Kind, MODEL_EXTENSIONS, Units, Up};
 pub use schema::{rig_schema, scene_schema, show_schema};
 pub use sounds::read_sound;

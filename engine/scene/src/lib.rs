@@ -12,6 +12,7 @@ mod bvh;
 mod camera;
 pub mod cloud;
 mod color;
+mod convex;
 mod environment;
 pub mod film;
 mod framing;
@@ -76,6 +77,6 @@ pub use steering::Body;
 pub use terrain::HeightField;
 pub use texture::{BlockLevel, Coverage, Encoding, Texture};
 pub use world::{
-    Census, Edit, Flaw, Mark, Mirror, Model, ModelNode, Node, Opening, Part, Portal, Refusal, RoomId, Surroundings,
-    Traits, Watch, WatcherId, World, outlines, placement,
+    Census, DEEPEST_CUT, Edit, Flaw, Mark, Mirror, Model, ModelNode, Node, Opening, Part, Portal, Refusal, RoomId,
+    Surroundings, Traits, Watch, WatcherId, World, outlines, placement,
 };

@@ -5,9 +5,23 @@ use glam::{DVec3, Vec2, Vec3};
 pub(crate) use polycave_rig::sides;
 
 /// Twice a polygon's area, along its normal.
-pub(crate) fn area_normal(corners: &[Vec3]) -> DVec3 {
+pub fn area_normal(corners: &[Vec3]) -> DVec3 {
     let Some(origin) = corners.first().map(|corner| corner.as_dvec3()) else { return DVec3::ZERO };
     corners.windows(2).map(|pair| (pair[0].as_dvec3() - origin).cross(pair[1].as_dvec3() - origin)).sum()
+}
+
+/// The direction that a triangle faces, unless it has no area.
+pub fn triangle_normal([a, b, c]: [Vec3; 3]) -> Option<Vec3> {
+    (b - a).cross(c - a).try_normalize()
+}
+
+/// The weights of a triangle's corners that give the point of its plane nearest to `point`, unless it has no area.
+pub fn barycentric([a, b, c]: [Vec3; 3], point: Vec3) -> Option<Vec3> {
+    let [ab, ac, offset] = [b, c, point].map(|other| other.as_dvec3() - a.as_dvec3());
+    let normal = ab.cross(ac);
+    let of_b = offset.cross(ac).dot(normal) / normal.length_squared();
+    let of_c = ab.cross(offset).dot(normal) / normal.length_squared();
+    Some(DVec3::new(1.0 - of_b - of_c, of_b, of_c).as_vec3()).filter(|weights| weights.is_finite())
 }
 
 /// Splits a polygon, concave or not, into exactly `corners.len() - 2` triangles with its winding.
@@ -34,7 +48,7 @@ pub fn triangulate(corners: &[Vec3], mut triangle: impl FnMut([usize; 3])) {
 }
 
 /// The convex hull of some points, counter-clockwise.
-pub(crate) fn convex_hull(mut points: Vec<Vec2>) -> Vec<Vec2> {
+pub fn convex_hull(mut points: Vec<Vec2>) -> Vec<Vec2> {
     points.sort_unstable_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
     let mut hull: Vec<Vec2> = Vec::new();
     for _ in 0..2 {

@@ -39,12 +39,14 @@ impl EditorState {
             Action::Deselect => self.selection = Selection::default(),
             Action::SnapRooms => self.snap_rooms()?,
             Action::MakePortal => self.make_portal()?,
+            Action::CutDoorway => self.cut_doorway()?,
             Action::UseTool(tool) => self.tool = tool,
             Action::FrameSelection => self.frame_selection(),
             Action::SetStartCamera => self.set_start_camera()?,
             Action::TogglePlay => self.preview.is_playing = !self.preview.is_playing,
             Action::Add(template) => self.add_from_template(command.name.trim_start_matches("add "), template)?,
         }
+        self.follow_reshaping();
         Ok(())
     }
 

@@ -1,5 +1,7 @@
 //! What the editor draws over the picture: the ground grid, portals, markers, the selection and the gizmo.
 
+use std::collections::BTreeSet;
+
 use egui::{Align2, Color32, FontId, Painter, Pos2, Stroke};
 use glam::Vec3;
 use polycave_formats::{Entry, Kind};
@@ -7,12 +9,15 @@ use polycave_scene::Aabb;
 
 use crate::picking::MarkerSubject;
 use crate::projection::Projection;
+use crate::reshape::Reshaping;
 use crate::state::EditorState;
 use crate::tables;
 
 const SELECTED_COLOR: Color32 = Color32::from_rgb(255, 168, 48);
 const OPENING_COLOR: Color32 = Color32::from_rgb(250, 230, 110);
 const PORTAL_COLOR: Color32 = Color32::from_rgb(90, 220, 250);
+/// Of a room with more edges than this, only the selected ones are drawn.
+const MOST_EDGES: usize = 2000;
 /// How many metres the ground grid reaches from the origin.
 const GRID_REACH: i8 = 8;
 
@@ -58,6 +63,39 @@ impl WorldPainter {
         }
     }
 
+    /// A room's edges and vertices, with the selected ones marked.
+    fn shell(&self, room: &Reshaping) {
+        let is_selected = |vertices: &[usize]| vertices.iter().all(|vertex| room.selected.contains(vertex));
+        let shows_all = room.shell.edges.len() <= MOST_EDGES;
+        for triangle in room.shell.triangles.iter().filter(|triangle| is_selected(*triangle)) {
+            self.tint(triangle.map(|vertex| room.point(vertex)));
+        }
+        for edge in room.shell.edges.iter().filter(|edge| shows_all || is_selected(*edge)) {
+            let color = if is_selected(edge) { SELECTED_COLOR } else { Color32::from_white_alpha(150) };
+            self.line(room.point(edge[0]), room.point(edge[1]), color);
+        }
+        let ends: BTreeSet<usize> = room.shell.edges.as_flattened().iter().copied().collect();
+        for vertex in ends.into_iter().filter(|&vertex| shows_all || is_selected(&[vertex])) {
+            if let Some(place) = self.projection.project(room.point(vertex)) {
+                let color = if is_selected(&[vertex]) { SELECTED_COLOR } else { Color32::WHITE };
+                self.egui.circle(place, 3.5, color, Stroke::new(1.0, Color32::BLACK));
+            }
+        }
+    }
+
+    /// Colours the part of a triangle that is in front of the eye.
+    fn tint(&self, corners: [Vec3; 3]) {
+        let sides = polycave_rig::sides(&corners).filter_map(|(from, to)| self.projection.project_line(from, to));
+        let mut mesh = egui::Mesh::default();
+        for place in sides.flatten() {
+            mesh.colored_vertex(place, SELECTED_COLOR.gamma_multiply(0.25));
+        }
+        for corner in 2..mesh.vertices.len() as u32 {
+            mesh.add_triangle(0, corner - 1, corner);
+        }
+        self.egui.add(mesh);
+    }
+
     fn picked_corners(&self, corners: &[Vec3]) {
         self.polygon(corners, SELECTED_COLOR);
         for &corner in corners {
@@ -99,7 +137,9 @@ impl EditorState {
                 MarkerSubject::Opening(index) => self.paint_opening_marker(painter, index, place),
             }
         }
-        if let Some(bounds) = self.selected_bounds() {
+        if let Some(room) = &self.reshaping {
+            painter.shell(room);
+        } else if let Some(bounds) = self.selected_bounds() {
             painter.bounding_box(bounds);
         }
         painter.picked_corners(&self.selection.corners);

@@ -18,6 +18,7 @@ pub(crate) enum Action {
     Deselect,
     SnapRooms,
     MakePortal,
+    CutDoorway,
     UseTool(Tool),
     FrameSelection,
     /// Makes the editor's eye the place where the scene starts.
@@ -98,8 +99,10 @@ pub(crate) const COMMANDS: &[Command] = &[
     key(Menu::Edit, "rotate", Key::Num2, Action::UseTool(Tool::Gizmo(GizmoMode::Rotate))),
     key(Menu::Edit, "scale", Key::Num3, Action::UseTool(Tool::Gizmo(GizmoMode::Scale))),
     key(Menu::Rooms, "pick corners", Key::Num4, Action::UseTool(Tool::PickCorners)),
+    key(Menu::Rooms, "reshape", Key::Num5, Action::UseTool(Tool::Reshape)),
     key(Menu::Rooms, "snap", Key::J, Action::SnapRooms),
     key(Menu::Rooms, "make portal", Key::P, Action::MakePortal),
+    key(Menu::Rooms, "cut doorway", Key::C, Action::CutDoorway),
     key(Menu::View, "frame", Key::F, Action::FrameSelection),
     key(Menu::View, "play", Key::Space, Action::TogglePlay),
     Command { menu: Menu::View, name: "start here", shortcut: None, action: Action::SetStartCamera },

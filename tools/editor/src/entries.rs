@@ -12,7 +12,7 @@ use crate::state::EditorState;
 use crate::tables;
 
 /// The keys that an instance has for itself. It takes all others, its shape and its look, from its original.
-const KEYS_OF_AN_INSTANCE: [&str; 11] = [
+const KEYS_OF_AN_INSTANCE: [&str; 18] = [
     "position",
     "rotation",
     "scale",
@@ -24,6 +24,13 @@ const KEYS_OF_AN_INSTANCE: [&str; 11] = [
     "solid",
     "detail",
     "animation",
+    "body",
+    "mass",
+    "friction",
+    "bounce",
+    "damping",
+    "velocity",
+    "hinge",
 ];
 
 /// Adding and copying.

@@ -118,6 +118,10 @@ const TRAITS: Section = Section::titled(
         field("hidden", Flag(false)),
     ],
 );
+const BODY: Section = Section::titled("Body", &[field("body", Choice(&["fixed", "dynamic"]))]);
+const DYNAMICS: Section =
+    Section::untitled(&[field("mass", Number(1.0)), field("friction", Number(0.5)), field("bounce", Fraction(0.0))])
+        .only_if(Condition::HasKey("body"));
 const ANIMATION: Section = Section::titled(
     "Animation",
     &[field("animation", Clip), field("motion.type", Choice(&["spin", "orbit", "shuttle", "path"]))],
@@ -139,7 +143,7 @@ const WALLS: Section = Section::titled(
 .only_if(Condition::HasKey("shape"));
 
 const TERRAIN: Section = Section::untitled(&[POSITION, field("amplitude", Number(1.0))]);
-const PORTAL: Section = Section::untitled(&[field("open", Flag(true))]);
+const PORTAL: Section = Section::untitled(&[field("open", Flag(true)), field("cut", Flag(false))]);
 const SPAWN: Section = Section::untitled(&[POSITION, ROTATION]);
 
 const LIGHT: Section = Section::titled(
@@ -199,7 +203,7 @@ pub(crate) fn sections(kind: Option<Kind>) -> &'static [Section] {
     match kind {
         None => &[SCENE, FOG_TYPE, FOG, START],
         Some(Kind::Room) => &[NAME, PLACE, WALLS, SHARED_MATERIAL, OWN_MATERIAL],
-        Some(Kind::Object) => &[NAME, PLACE, SHARED_MATERIAL, OWN_MATERIAL, TRAITS, ANIMATION, MOTION],
+        Some(Kind::Object) => &[NAME, PLACE, SHARED_MATERIAL, OWN_MATERIAL, TRAITS, BODY, DYNAMICS, ANIMATION, MOTION],
         Some(Kind::Terrain) => &[NAME, TERRAIN, SHARED_MATERIAL, OWN_MATERIAL],
         Some(Kind::Light) => &[NAME, LIGHT],
         Some(Kind::Portal) => &[NAME, PORTAL],

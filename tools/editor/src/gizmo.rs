@@ -22,6 +22,8 @@ pub(crate) enum Tool {
     Gizmo(GizmoMode),
     /// Picks vertices, to be the corners of a portal.
     PickCorners,
+    /// Selects a room's vertices, edges and faces, and shows a gizmo that moves them.
+    Reshape,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,6 +80,8 @@ pub(crate) struct Gizmo {
     pivot: Vec3,
     /// From the gizmo's own frame to the world.
     orientation: Quat,
+    /// A point of the grid to which moves are snapped. The grid's lines run along the gizmo's axes.
+    grid_origin: Vec3,
     projection: Projection,
 }
 
@@ -91,7 +95,13 @@ impl Gizmo {
             GizmoMode::Scale => target.orientation(),
             GizmoMode::Move | GizmoMode::Rotate => Quat::IDENTITY,
         };
-        Some(Self { mode, pivot, orientation, projection })
+        Some(Self { mode, pivot, orientation, grid_origin: Vec3::ZERO, projection })
+    }
+
+    /// A gizmo that moves something by whole steps, along the axes of `orientation`.
+    pub fn for_steps(pivot: Vec3, orientation: Quat, projection: Projection) -> Option<Self> {
+        projection.project(pivot)?;
+        Some(Self { mode: GizmoMode::Move, pivot, orientation, grid_origin: pivot, projection })
     }
 
     /// A handle's axis in the world.
@@ -165,7 +175,7 @@ impl Gizmo {
 
     /// The transform that dragging a handle between two places asks for. `None` if the cursor does not point at the
     /// handle's axis or plane, as when that is seen edge on.
-    fn delta(&self, handle: Handle, from: Pos2, to: Pos2, snapping: Snapping) -> Option<TransformDelta> {
+    pub fn delta(&self, handle: Handle, from: Pos2, to: Pos2, snapping: Snapping) -> Option<TransformDelta> {
         match self.mode {
             GizmoMode::Move => self.offset(handle, from, to, snapping).map(TransformDelta::Move),
             GizmoMode::Rotate => self.rotation(handle, from, to, snapping).map(TransformDelta::Rotate),
@@ -176,14 +186,15 @@ impl Gizmo {
     fn offset(&self, handle: Handle, from: Pos2, to: Pos2, snapping: Snapping) -> Option<Vec3> {
         let axis = self.axis(handle);
         // It is the place where the pivot ends up that is snapped, and not the distance that it moves.
-        let snap = |offset: Vec3| snapping.point(self.pivot + offset) - self.pivot;
+        let on_grid = self.orientation.inverse() * (self.pivot - self.grid_origin);
+        let snap = |offset: Vec3| snapping.point(on_grid + self.orientation.inverse() * offset) - on_grid;
         if handle == Handle::Center {
             let offset = self.point_on_plane(axis, to)? - self.point_on_plane(axis, from)?;
-            return Some(snap(offset).with_y(0.0));
+            return Some(self.orientation * snap(offset).with_y(0.0));
         }
         let distance = self.distance_along(axis, to)? - self.distance_along(axis, from)?;
         // Multiplying by the axis again keeps snapping from moving it along the other two.
-        Some(axis * snap(axis * distance))
+        Some(self.orientation * (handle.axis() * snap(axis * distance)))
     }
 
     fn rotation(&self, handle: Handle, from: Pos2, to: Pos2, snapping: Snapping) -> Option<Quat> {
@@ -221,38 +232,9 @@ impl Gizmo {
     }
 }
 
-fn distance_to_segment(point: Pos2, from: Pos2, to: Pos2) -> f32 {
+pub(crate) fn distance_to_segment(point: Pos2, from: Pos2, to: Pos2) -> f32 {
     let along = to - from;
     let share = (point - from).dot(along) / along.length_sq().max(1e-6);
     let nearest = from.lerp(to, share.clamp(0.0, 1.0));
     point.distance(nearest)
-}
-
-/// A handle that is being dragged.
-pub(crate) struct Drag {
-    /// What is being dragged, as it was when the drag began.
-    pub target: Transformable,
-    pub handle: Handle,
-    /// The gizmo as it was then.
-    gizmo: Gizmo,
-    start: Pos2,
-    last_delta: Option<TransformDelta>,
-}
-
-impl Drag {
-    pub fn begin(target: Transformable, gizmo: Gizmo, handle: Handle, cursor: Pos2, snapping: Snapping) -> Self {
-        // Counting this as already made keeps a mere click from snapping the target to the grid.
-        let last_delta = gizmo.delta(handle, cursor, cursor, snapping);
-        Self { target, handle, gizmo, start: cursor, last_delta }
-    }
-
-    /// The whole transform since the drag began, if that differs from the last time. A cursor at rest gives `None`.
-    pub fn update(&mut self, cursor: Pos2, snapping: Snapping) -> Option<TransformDelta> {
-        let delta = self.gizmo.delta(self.handle, self.start, cursor, snapping)?;
-        if self.last_delta == Some(delta) {
-            return None;
-        }
-        self.last_delta = Some(delta);
-        Some(delta)
-    }
 }

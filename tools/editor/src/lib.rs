@@ -10,8 +10,10 @@
 #![forbid(unsafe_code)]
 
 mod actions;
+mod anchors;
 mod annotations;
 mod commands;
+mod drag;
 mod entries;
 mod fields;
 mod gizmo;
@@ -25,7 +27,9 @@ mod preview;
 mod projection;
 mod projectors;
 mod ray;
+mod reshape;
 mod rooms;
+mod shell;
 mod snapping;
 mod state;
 mod tables;

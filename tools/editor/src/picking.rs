@@ -5,9 +5,10 @@ use glam::Vec3;
 use polycave_formats::{Entry, Kind};
 use polycave_scene::Pick;
 
-use crate::gizmo::{Drag, Gizmo, PICK_RADIUS, Tool};
+use crate::drag::{Drag, DragTarget};
+use crate::gizmo::{Gizmo, PICK_RADIUS, Tool};
 use crate::projection::Projection;
-use crate::state::EditorState;
+use crate::state::{EditorState, Spot};
 use crate::tables;
 
 /// The kinds of entry that have nothing to draw, and so get a marker to be clicked.
@@ -34,8 +35,12 @@ pub(crate) enum MarkerSubject {
 impl EditorState {
     /// The selection's gizmo, if the tool has one and the selection is in front of the eye.
     pub(crate) fn gizmo(&self, projection: Projection) -> Option<Gizmo> {
-        let Tool::Gizmo(mode) = self.tool else { return None };
-        Gizmo::new(mode, &self.selected_transformable()?, projection)
+        let target = self.selected_transformable()?;
+        match self.tool {
+            Tool::Gizmo(mode) => Gizmo::new(mode, &target, projection),
+            Tool::Reshape => Gizmo::for_steps(self.reshaping.as_ref()?.pivot()?, target.orientation(), projection),
+            Tool::PickCorners => None,
+        }
     }
 
     pub(crate) fn markers(&self) -> Vec<Marker> {
@@ -66,9 +71,10 @@ impl EditorState {
         self.preview.snapshot.pick_any(ray.origin, ray.direction)
     }
 
-    fn entry_at(&self, cursor: Pos2, projection: Projection) -> Option<Entry> {
-        let node = self.surface_at(cursor, projection)?.node?;
-        self.preview.entry_owning(node)
+    fn spot_at(&self, cursor: Pos2, projection: Projection) -> Option<Spot> {
+        let surface = self.surface_at(cursor, projection)?;
+        let entry = self.preview.entry_owning(surface.node?)?;
+        Some(Spot { entry, point: projection.ray_through(cursor).at(surface.distance) })
     }
 
     /// The vertex nearest to the cursor, of the triangle under it and of any opening's corners that are within reach.
@@ -96,16 +102,28 @@ impl EditorState {
         }
         if let Some(gizmo) = self.gizmo(projection)
             && let Some(handle) = gizmo.handle_at(cursor)
-            && let Some(target) = self.selected_transformable()
+            && let Some(entry) = self.selected_transformable()
         {
+            let target = self.reshaping.clone().map_or(DragTarget::Entry(entry), DragTarget::Vertices);
             self.drag = Some(Drag::begin(target, gizmo, handle, cursor, self.snapping));
+            return;
+        }
+        if self.tool == Tool::Reshape {
+            let outcome = self.select_vertices(cursor, projection);
+            self.report(outcome);
             return;
         }
         match self.marker_at(cursor, projection) {
             Some(MarkerSubject::Entry(entry)) => self.selection.entry = Some(entry),
             Some(MarkerSubject::Opening(index)) => self.toggle_opening(index),
-            None => self.selection.entry = self.entry_at(cursor, projection),
+            None => self.select_surface(cursor, projection),
         }
+    }
+
+    /// Selects the entry that is drawn under the cursor, or nothing.
+    pub(crate) fn select_surface(&mut self, cursor: Pos2, projection: Projection) {
+        self.selection.spot = self.spot_at(cursor, projection);
+        self.selection.entry = self.selection.spot.map(|spot| spot.entry);
     }
 
     fn toggle_corner(&mut self, corner: Vec3) {
@@ -134,7 +152,7 @@ impl EditorState {
     pub(crate) fn drag_to(&mut self, cursor: Pos2) {
         let Some(drag) = &mut self.drag else { return };
         let Some(delta) = drag.update(cursor, self.snapping) else { return };
-        let outcome = match drag.target.changes_for(&[delta]) {
+        let outcome = match drag.target.changes_for(delta) {
             Ok(changes) => self.apply(&changes),
             Err(refusal) => Err(refusal),
         };

@@ -1,9 +1,10 @@
-//! Snapping rooms together at their openings, and making portals between them.
+//! Snapping rooms together at their openings, and making portals and doorways between them.
 
 use glam::{Quat, Vec3, Vec3A};
 use polycave_formats::{Entry, Kind};
 use polycave_runtime::{Error, Result};
-use polycave_scene::{Aabb, Opening};
+use polycave_scene::{Aabb, Opening, Portal, RoomId};
+use toml::Table;
 
 use crate::gizmo::{GizmoMode, Tool};
 use crate::state::EditorState;
@@ -114,19 +115,53 @@ impl EditorState {
     /// Writes a portal into the file, between the two rooms that it touches, and selects it.
     pub(crate) fn make_portal(&mut self) -> Result<()> {
         self.analyse_rooms();
-        let Some(polygon) = self.portal_polygon() else {
+        let Some(polygon) = self.portal_polygon().map(<[Vec3]>::to_vec) else {
             let fix = "click an opening's mark, or pick three corners or more";
             return Err(Error::new("nothing says where the portal goes", fix));
         };
+        let rooms = self.rooms_around(&polygon)?;
+        self.add_portal("portal", rooms, &polygon, Table::new())
+    }
+
+    /// Writes a portal that cuts through the walls of its two rooms, and selects it. It goes at the picked corners; or else
+    /// where the selected room touches another, near where it was clicked if that is such a place.
+    pub(crate) fn cut_doorway(&mut self) -> Result<()> {
+        let cut = Table::from_iter([("cut".to_owned(), true.into())]);
+        if self.selection.corners.len() >= 3 {
+            let corners = self.selection.corners.clone();
+            return self.add_portal("doorway", self.rooms_around(&corners)?, &corners, cut);
+        }
         let world = &self.scene().world;
-        let [first, second, ..] = world.rooms_touching(polygon)[..] else {
-            return Err(Error::new("a portal there would not touch two rooms", "snap a room to that opening first"));
+        let is_room = self.selection.entry.is_some_and(|entry| entry.kind == Kind::Room);
+        let room = tables::name(self.selected_table()).filter(|_| is_room).and_then(|name| world.find_room(name));
+        let room =
+            room.ok_or_else(|| Error::new("no room is selected", "click the wall where the doorway is to go"))?;
+        let spot = self.selection.spot.filter(|spot| Some(spot.entry) == self.selection.entry);
+        let at_spot = spot.and_then(|spot| world.find_doorway(room, Some(spot.point)));
+        let Some(Portal { rooms: Some(rooms), polygon, .. }) = at_spot.or_else(|| world.find_doorway(room, None))
+        else {
+            let fix = "move it against another room, so that their walls are parallel and within half a metre";
+            return Err(Error::new("the room shares no wall that has room for a doorway", fix));
         };
-        let keys = vec![
-            ("name".into(), tables::unused_name(self.scene(), "portal").into()),
-            ("rooms".into(), vec![world.room_name(first), world.room_name(second)].into()),
+        self.add_portal("doorway", rooms, &polygon, cut)
+    }
+
+    /// The two rooms that a portal would join.
+    fn rooms_around(&self, polygon: &[Vec3]) -> Result<[RoomId; 2]> {
+        match self.scene().world.rooms_touching(polygon)[..] {
+            [first, second, ..] => Ok([first, second]),
+            _ => Err(Error::new("a portal there would not touch two rooms", "snap a room to that opening first")),
+        }
+    }
+
+    fn add_portal(&mut self, name: &str, rooms: [RoomId; 2], polygon: &[Vec3], other_keys: Table) -> Result<()> {
+        let world = &self.scene().world;
+        let mut keys = vec![
+            ("name".into(), tables::unused_name(self.scene(), name).into()),
+            ("rooms".into(), rooms.map(|room| world.room_name(room)).to_vec().into()),
             ("polygon".into(), tables::point_list(polygon.iter().copied(), self.origin())),
         ];
+        keys.extend(other_keys);
         self.apply_addition(Kind::Portal, keys)?;
         self.selection.corners.clear();
         self.tool = Tool::Gizmo(GizmoMode::Move);

@@ -5,15 +5,18 @@
 //! If any of them refuses, the message line says why.
 
 use glam::Vec3;
-use polycave_formats::{Change, Draft, Entry, Scene};
+use polycave_formats::{Change, Draft, Entry, Kind, Scene};
 use polycave_runtime::{Error, Result};
 use polycave_scene::{Aabb, Camera, LocalOrigin, NodeId, Opening};
 use toml::Table;
 
-use crate::gizmo::{Drag, GizmoMode, Tool};
+use crate::anchors::{Anchor, may_move_rooms};
+use crate::drag::Drag;
+use crate::gizmo::{GizmoMode, Tool};
 use crate::messages::MessageLine;
 use crate::preview::Preview;
 use crate::ray::Ray;
+use crate::reshape::Reshaping;
 use crate::snapping::Snapping;
 use crate::tables;
 use crate::transform::Transformable;
@@ -51,6 +54,16 @@ pub(crate) struct Selection {
     pub openings: Vec<usize>,
     /// The corners that have been picked for a portal, in the world.
     pub corners: Vec<Vec3>,
+    /// What was last clicked in the picture, until the file changes.
+    pub spot: Option<Spot>,
+}
+
+/// A point on an entry's surface.
+#[derive(Clone, Copy)]
+pub(crate) struct Spot {
+    pub entry: Entry,
+    /// In the world.
+    pub point: Vec3,
 }
 
 /// A key for which new text has been typed in the inspector, but not yet entered.
@@ -64,6 +77,10 @@ pub(crate) struct EditorState {
     pub preview: Preview,
     /// `None` from a change of the file until [`Self::analyse_rooms`] is next called.
     room_analysis: Option<RoomAnalysis>,
+    /// The file's portals, as they were before the changes to rooms that are under way.
+    anchors: Option<Vec<Anchor>>,
+    /// The selected room, while the tool is [`Tool::Reshape`].
+    pub reshaping: Option<Reshaping>,
     /// Where the editor looks from.
     pub eye: Camera,
     pub selection: Selection,
@@ -85,6 +102,8 @@ impl EditorState {
             draft,
             preview: Preview::new(),
             room_analysis: None,
+            anchors: None,
+            reshaping: None,
             eye: Camera { position: Vec3::ZERO, rotation: Vec3::new(-30.0, 30.0, 0.0) },
             selection: Selection::default(),
             tool: Tool::Gizmo(GizmoMode::Move),
@@ -142,9 +161,17 @@ impl EditorState {
 
 /// Making changes.
 impl EditorState {
-    /// Makes all of the changes to the file or, if the result would not load, none of them.
+    /// Makes all of the changes to the file or, if the result would not load, none of them. Portals follow their rooms.
     pub(crate) fn apply(&mut self, changes: &[Change]) -> Result<()> {
-        self.draft.apply(changes)?;
+        let has_portals = tables::of_kind(self.scene(), Kind::Portal).next().is_some();
+        if !has_portals || !changes.iter().all(may_move_rooms) {
+            self.anchors = None;
+        } else if self.draft.is_settled() || self.anchors.is_none() {
+            self.analyse_rooms();
+            self.anchors = Some(Anchor::all(self.scene(), self.openings()));
+        }
+        let anchors = self.anchors.iter().flatten();
+        self.draft.apply_and_then(changes, |scene| anchors.flat_map(|anchor| anchor.changes(scene)).collect())?;
         self.follow_draft();
         Ok(())
     }
@@ -168,6 +195,8 @@ impl EditorState {
         }
         self.room_analysis = None;
         self.selection.openings.clear();
+        self.selection.spot = None;
+        self.follow_reshaping();
     }
 
     /// Shows why any edits that are in the file have been refused by the preview, the window or the projectors.

@@ -63,12 +63,12 @@ pub(crate) fn get<'a>(table: &'a Table, key: &str) -> Option<&'a Value> {
 
 /// A portal's corners, measured from `origin`. Other tables have none.
 pub(crate) fn polygon(table: &Table, origin: LocalOrigin) -> Vec<Vec3> {
-    match table.get("polygon") {
-        Some(Value::Array(corners)) => {
-            corners.iter().filter_map(as_vector).map(|corner| origin.to_local(corner)).collect()
-        }
-        _ => Vec::new(),
-    }
+    absolute_polygon(table).into_iter().map(|corner| origin.to_local(corner)).collect()
+}
+
+/// The same, as they are written.
+pub(crate) fn absolute_polygon(table: &Table) -> Vec<DVec3> {
+    table.get("polygon").and_then(Value::as_array).into_iter().flatten().filter_map(as_vector).collect()
 }
 
 pub(crate) fn name(table: &Table) -> Option<&str> {
@@ -184,7 +184,7 @@ pub(crate) fn references_to<'a>(scene: &'a Scene, kind: Kind, name: &str) -> Vec
 fn keys_that_name(kind: Kind) -> &'static [&'static str] {
     match kind {
         Kind::Room | Kind::Object => {
-            &["instance_of", "parent", "rooms", "from", "from.object", "target", "target.object", "avatar"]
+            &["instance_of", "parent", "rooms", "from", "from.object", "target", "target.object", "avatar", "hinge.to"]
         }
         Kind::Material => &["material", "fallback_material"],
         Kind::Spawn | Kind::Viewpoint => &["camera.viewpoint"],

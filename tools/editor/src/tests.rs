@@ -1,5 +1,6 @@
 //! What the editor's tests share.
 
+mod building;
 mod editing;
 mod map_coordinates;
 mod refusals;

@@ -169,11 +169,7 @@ impl Transformable {
                 Err(Error::new("terrain cannot be rotated", "move it, or change its keys in the inspector"))
             }
             Kind::Light => Ok(self.set_vector("direction", rotation * Vec3::NEG_Z)),
-            _ => {
-                let degrees = degrees_of(rotation);
-                let to_three_decimals = (degrees * 1e3).round() / 1e3;
-                Ok(self.set_vector("rotation", to_three_decimals))
-            }
+            _ => Ok(self.set_vector("rotation", degrees_of(rotation))),
         }
     }
 
@@ -194,8 +190,9 @@ impl Transformable {
     }
 }
 
-/// A rotation as a scene file writes it: pitch, yaw and roll, which are applied as yaw, then pitch, then roll.
-fn degrees_of(rotation: Quat) -> Vec3 {
+/// A rotation as a scene file writes it, to three decimals: pitch, yaw and roll, which are applied as yaw, then pitch, then roll.
+pub(crate) fn degrees_of(rotation: Quat) -> Vec3 {
     let (yaw, pitch, roll) = rotation.as_dquat().normalize().to_euler(EulerRot::YXZ);
-    DVec3::new(pitch, yaw, roll).map(f64::to_degrees).as_vec3()
+    let degrees = DVec3::new(pitch, yaw, roll).map(f64::to_degrees).as_vec3();
+    (degrees * 1e3).round() / 1e3
 }

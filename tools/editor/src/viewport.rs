@@ -30,6 +30,8 @@ impl EditorState {
     pub(crate) fn viewport(&mut self, ui: &mut Ui, window: Rect, focus: KeyboardFocus) {
         let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
         self.fly(ui, &response, focus);
+        // The panels may have changed the tool or the selection.
+        self.follow_reshaping();
 
         let projection = Projection { eye: self.eye, window };
         let cursor = ui.input(|input| input.pointer.latest_pos());

@@ -4,20 +4,20 @@ use std::sync::Arc;
 
 use glam::{Affine3A, DAffine3, DMat3, DVec3, Vec2, Vec3};
 use polycave_scene::{
-    FlatShape, LocalOrigin, MAX_LIGHTS, Material, Mirror, Model, Node, NodeId, Origins, Part, Portal, RoomId, Traits,
-    World, placement,
+    FlatShape, LocalOrigin, MAX_LIGHTS, Material, Mirror, Model, Node, NodeId, Origins, Part, RoomId, Traits, World,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::convention::Convention;
-use super::document::{Kind, ObjectDoc, PortalDoc, SceneDoc, TerrainDoc};
+use super::document::{Kind, ObjectDoc, SceneDoc, TerrainDoc, VertexMoveDoc};
 use super::looks::{Look, Looks};
 use super::marks::Marks;
 use super::models::{self, Asset};
 use super::names::Names;
 use super::placing::ObjectPlacing;
 use super::scans::PointsDoc;
-use super::{bodies, effects, lights, movement, origin, settings, sounds};
+use super::walls::Walls;
+use super::{bodies, effects, lights, movement, origin, portals, settings, sounds};
 use crate::diagnostic::{Origin, Result, quoted, suggestion};
 use crate::frames::choose_origins;
 use crate::limits;
@@ -33,6 +33,7 @@ struct Body {
     fallback: Option<Look>,
     convention: Convention,
     points: Option<PointsDoc>,
+    moved_vertices: Arc<[VertexMoveDoc]>,
 }
 
 impl Body {
@@ -69,6 +70,7 @@ struct Builder<'a> {
     looks: Looks<'a>,
     world: World,
     marks: Marks,
+    walls: FxHashMap<NodeId, Walls>,
     /// Meshes whose flatness has been checked, whatever was found.
     checked: FxHashSet<usize>,
     items: usize,
@@ -79,6 +81,8 @@ struct Builder<'a> {
 pub(crate) struct Built {
     pub world: World,
     pub nodes: [(Kind, Vec<NodeId>); 4],
+    /// By their room's node.
+    pub walls: FxHashMap<NodeId, Walls>,
 }
 
 /// `former_origin` is that of an earlier build of the same scene, to be kept if it still serves.
@@ -100,6 +104,7 @@ pub(crate) fn build(reader: &Reader, document: &SceneDoc, former_origin: Option<
         looks,
         world: World::default(),
         marks: Marks::default(),
+        walls: FxHashMap::default(),
         checked: FxHashSet::default(),
         items: 0,
         lights: 0,
@@ -135,10 +140,8 @@ pub(crate) fn build(reader: &Reader, document: &SceneDoc, former_origin: Option<
         sounds::add(reader, sound, parent.and_then(|index| nodes[index]), &mut builder.world)?;
     }
     let terrains = document.terrain.iter().map(|terrain| builder.add_terrain(terrain)).collect::<Result<_>>()?;
-    for table in &document.portal {
-        builder.world.add_portal(portal(table, &rooms, world_origin)?);
-    }
-    let Builder { mut world, marks, objects, names, .. } = builder;
+    portals::add(&document.portal, &rooms, &mut builder.world)?;
+    let Builder { mut world, marks, objects, names, walls, .. } = builder;
     marks.finish(reader, &mut world);
     let find = |name: &str, origin: &Origin| names.find(name, origin, |index| objects[index].origin.clone());
     bodies::add(&objects, &nodes, &mut world, find)?;
@@ -160,6 +163,7 @@ pub(crate) fn build(reader: &Reader, document: &SceneDoc, former_origin: Option<
     let others = rooms.split_off(document.room.len());
     Ok(Built {
         world,
+        walls,
         nodes: [(Kind::Room, rooms), (Kind::Object, others), (Kind::Light, lamps), (Kind::Terrain, terrains)],
     })
 }
@@ -235,6 +239,7 @@ impl<'a> Builder<'a> {
                     .or(inherited.look.filter(|_| object.instance_of.is_some())),
                 fallback: self.looks.find(object.fallback_material.as_ref(), &object.origin)?.or(inherited.fallback),
                 points: object.points.clone().or(inherited.points),
+                moved_vertices: object.moved_vertices.as_deref().map_or(inherited.moved_vertices, Arc::from),
                 convention: Convention {
                     units: object.units.or(inherited.convention.units),
                     up: object.up.or(inherited.convention.up),
@@ -335,6 +340,12 @@ impl<'a> Builder<'a> {
         }
         let (holder, copies) = self.world.instantiate(pivot.or(parent), holder, model, restyle);
         self.marks.apply(self.reader, &mut self.world, model, &copies, &object.origin);
+        if room.is_some() || !body.moved_vertices.is_empty() {
+            let root = pivot.unwrap_or(holder);
+            let walls = Walls::new(&self.world, root, &body.moved_vertices);
+            walls.apply(&mut self.world, root, self.reader, &object.origin);
+            self.walls.insert(root, walls);
+        }
         if object.material.is_some() && model.nodes.iter().any(|entry| entry.node.scan.is_some()) {
             self.reader.warn(object.origin.says("a scan has no material", "take that key out, or use `points`"));
         }
@@ -411,43 +422,4 @@ impl<'a> Builder<'a> {
         };
         Ok(self.world.spawn(None, node))
     }
-}
-
-fn portal(table: &Located<PortalDoc>, rooms: &FxHashMap<&str, RoomId>, world_origin: LocalOrigin) -> Result<Portal> {
-    let here = &table.origin;
-    if !(3..=limits::POLYGON_CORNERS).contains(&table.polygon.len()) {
-        return Err(here.says(
-            format!("the portal has {} corners", table.polygon.len()),
-            format!("give it 3 to {}", limits::POLYGON_CORNERS),
-        ));
-    }
-    let polygon: Vec<Vec3> = table.polygon.iter().map(|corner| corner.local(world_origin)).collect();
-    let not_flat = |fault| {
-        here.says(
-            format!("a portal must be flat, but {fault}"),
-            "list its corners in order around its edge, in one plane",
-        )
-    };
-    let shape = FlatShape::of_polygon(&polygon).map_err(not_flat)?;
-    let room = |name: &String| {
-        let missing = || {
-            here.says(format!("there is no room {}", quoted(name)), suggestion(name, rooms.keys().copied().take(5000)))
-        };
-        rooms.get(name.as_str()).copied().ok_or_else(missing)
-    };
-    let joined = table.rooms.as_ref().map(|List([a, b])| Ok([room(a)?, room(b)?])).transpose()?;
-    if table.exit.is_none() && joined.is_none_or(|[a, b]| a == b) {
-        return Err(here.says("the portal leads nowhere", "give it two different `rooms`, or an `exit`"));
-    }
-    let transform = table.exit.as_ref().map(|exit| {
-        placement(exit.position.local(world_origin), exit.rotation.map_or(Vec3::ZERO, Triple::single), Vec3::ONE)
-            * Affine3A::from_translation((-shape.plane.point).into())
-    });
-    Ok(Portal {
-        name: table.name.clone().unwrap_or_default(),
-        rooms: joined,
-        polygon,
-        open: table.open != Some(false),
-        transform,
-    })
 }

@@ -213,6 +213,7 @@ pub(crate) struct ObjectDoc {
     pub size: Option<List<Positive, 3>>,
     pub doors: Option<Vec<WallDoc>>,
     pub door_size: Option<List<Positive, 2>>,
+    pub moved_vertices: Option<Vec<VertexMoveDoc>>,
     pub textures: Option<PathBuf>,
     pub instance_of: Option<String>,
     pub parent: Option<String>,
@@ -308,7 +309,15 @@ pub(crate) struct PortalDoc {
     pub rooms: Option<List<String, 2>>,
     pub polygon: Vec<Triple>,
     pub open: Option<bool>,
+    pub cut: Option<bool>,
     pub exit: Option<ExitDoc>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct VertexMoveDoc {
+    pub from: Triple,
+    pub to: Triple,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]

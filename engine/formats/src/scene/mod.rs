@@ -16,11 +16,13 @@ mod movement;
 mod names;
 mod origin;
 mod placing;
+mod portals;
 mod room_shape;
 mod scans;
 mod sce;
 mod settings;
 mod sounds;
+pub(crate) mod walls;
 
 use std::path::{Path, PathBuf};
 

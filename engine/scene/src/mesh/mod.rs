@@ -9,6 +9,7 @@ mod flat;
 mod normals;
 mod occluder;
 mod patches;
+mod reshape;
 
 use std::ops::Range;
 use std::sync::OnceLock;

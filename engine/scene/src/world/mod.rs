@@ -2,11 +2,13 @@
 
 mod bodies;
 mod census;
+mod cutting;
 mod edit;
 mod films;
 mod node;
 mod openings;
 mod origin;
+mod shared_walls;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -22,6 +24,7 @@ use crate::shader::{Program, ScreenPass};
 use crate::sound::Sound;
 pub use bodies::{Watch, WatcherId};
 pub use census::Census;
+pub use cutting::DEEPEST_CUT;
 pub use edit::{Edit, Refusal, Surroundings};
 pub use node::{Mark, Mirror, Model, ModelNode, Node, Part, Portal, RoomId, Traits, placement};
 pub use openings::{Flaw, Opening, outlines};
@@ -311,6 +314,12 @@ impl World {
     /// Every node that is not hidden, with its resting transform in the world.
     pub fn placed(&self) -> impl Iterator<Item = (&Node, Affine3A)> {
         self.resting().filter(|(visit, _)| !visit.hidden).map(|(visit, transform)| (visit.node, transform))
+    }
+
+    /// A node's resting transform in the frame of one that is above it, or of itself.
+    pub fn transform_within(&self, id: NodeId, root: NodeId) -> Affine3A {
+        let between = self.ancestry(id).take_while(|&id| id != root);
+        between.fold(Affine3A::IDENTITY, |below, id| self.nodes[&id].node.transform * below)
     }
 
     /// A node's resting transform in the world.

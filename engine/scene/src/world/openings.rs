@@ -136,7 +136,7 @@ fn loose(edges: impl Iterator<Item = [u32; 2]>) -> Vec<[u32; 2]> {
 
 impl FlatShape {
     /// Whether the two lie in one plane, with the middle of one within the other.
-    fn meets(&self, other: &Self) -> bool {
+    pub fn meets(&self, other: &Self) -> bool {
         let holds = |outer: &Self, point: Vec3A| {
             let turns =
                 || crate::polygon::sides(&outer.outline).map(|(a, b)| (b - a).cross(point - a).dot(outer.plane.normal));
@@ -148,7 +148,7 @@ impl FlatShape {
     }
 }
 
-type Walls<'a> = Vec<(&'a Mesh, Affine3A)>;
+pub(super) type Walls<'a> = Vec<(&'a Mesh, Affine3A)>;
 
 fn holes(room: RoomId, walls: &Walls) -> Vec<Opening> {
     let placed = |&(mesh, transform): &(_, Affine3A)| {
@@ -193,7 +193,7 @@ impl Shapes {
 }
 
 impl World {
-    fn walls(&self) -> Vec<Walls<'_>> {
+    pub(super) fn walls(&self) -> Vec<Walls<'_>> {
         let mut walls = vec![Vec::new(); self.rooms.len()];
         for (node, transform) in self.placed().take_while(|_| !self.rooms.is_empty()) {
             if let Some(room) = node.traits.room {

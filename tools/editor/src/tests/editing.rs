@@ -14,7 +14,7 @@ use crate::tables;
 
 impl EditorState {
     /// Presses over one point of the world, and lets go over another.
-    fn drag_between(&mut self, from: Vec3, to: Vec3) {
+    pub(super) fn drag_between(&mut self, from: Vec3, to: Vec3) {
         let projection = self.projection();
         self.press(projection.project(from).unwrap(), projection);
         self.drag_to(projection.project(to).unwrap());
@@ -22,12 +22,12 @@ impl EditorState {
         self.analyse_rooms();
     }
 
-    fn click(&mut self, point: Vec3) {
+    pub(super) fn click(&mut self, point: Vec3) {
         self.drag_between(point, point);
     }
 
     /// The point that is one arm's length from the gizmo's pivot, in a direction.
-    fn gizmo_tip(&self, direction: Vec3) -> Vec3 {
+    pub(super) fn gizmo_tip(&self, direction: Vec3) -> Vec3 {
         let pivot = self.selected_pivot();
         pivot + direction * GIZMO_SIZE * self.projection().metres_per_point(pivot)
     }
@@ -62,7 +62,7 @@ fn lines_to_choose_from() -> Vec<&'static str> {
         "select room-2",
     ]);
     // These are there twice, to be chosen more often.
-    lines.extend(["add room", "snap", "make portal", "delete"]);
+    lines.extend(["add room", "snap", "make portal", "cut doorway", "delete"]);
     lines
 }
 

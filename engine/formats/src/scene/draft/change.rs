@@ -30,8 +30,15 @@ pub enum Change {
     },
 }
 
+/// A list of tables gets a line for each.
 fn written(value: &toml::Value) -> Option<Value> {
-    value.to_string().parse().ok()
+    let text = match value {
+        toml::Value::Array(list) if list.first().is_some_and(toml::Value::is_table) => {
+            format!("[\n{}]", list.iter().map(|table| format!("    {table},\n")).collect::<String>())
+        }
+        _ => value.to_string(),
+    };
+    text.parse().ok()
 }
 
 fn set(table: &mut dyn TableLike, key: &str, value: Option<&toml::Value>) -> Option<()> {

@@ -10,6 +10,7 @@ use polycave_scene::{NodeId, World};
 use rustc_hash::FxHashMap;
 
 use super::document::Kind;
+use super::walls::Walls;
 use crate::diagnostic::{Diagnostic, Origin, Result};
 use crate::paths::{self, FileNames, write_atomically};
 use crate::reader::Reader;
@@ -57,6 +58,8 @@ pub struct Scene {
     pub world: World,
     /// The node of each of the file's own tables that has one.
     pub nodes: FxHashMap<Entry, NodeId>,
+    /// The walls of each room that is a table, by its node.
+    pub walls: FxHashMap<NodeId, Walls>,
     /// The file's keys.
     pub keys: toml::Table,
     /// What building it warned of.
@@ -148,12 +151,17 @@ impl Draft {
         self.text != self.saved
     }
 
+    /// Whether no step of the history is under way.
+    pub fn is_settled(&self) -> bool {
+        self.text == self.settled
+    }
+
     fn become_text(&mut self, text: String) -> Result<()> {
         self.reader.pretend(&self.path, &text);
         let document = super::merge(&self.reader, std::slice::from_ref(&self.path))?;
         let has_been_built = !self.text.is_empty();
         let former_origin = has_been_built.then(|| self.scene.world.origin());
-        let super::Built { world, nodes } = super::build(&self.reader, &document, former_origin)?;
+        let super::Built { world, nodes, walls } = super::build(&self.reader, &document, former_origin)?;
         let keys: toml::Table = text.parse().unwrap_or_default();
         // What it includes is merged first, so its own tables are the last of each kind.
         let own = |(kind, ids): (Kind, Vec<NodeId>)| {
@@ -161,7 +169,13 @@ impl Draft {
             (0..count).rev().map(move |index| Entry { kind, index }).zip(ids.into_iter().rev())
         };
         (self.scene, self.text) = (
-            Scene { world, nodes: nodes.into_iter().flat_map(own).collect(), keys, warnings: self.reader.warnings() },
+            Scene {
+                world,
+                nodes: nodes.into_iter().flat_map(own).collect(),
+                walls,
+                keys,
+                warnings: self.reader.warnings(),
+            },
             text,
         );
         Ok(())
@@ -177,9 +191,23 @@ impl Draft {
         self.become_text(document.to_string())
     }
 
+    /// The same, and then the changes that `further` wants of the resulting scene. If those fail, none is made either.
+    pub fn apply_and_then(&mut self, changes: &[Change], further: impl FnOnce(&Scene) -> Vec<Change>) -> Result<()> {
+        let before = self.text.clone();
+        self.apply(changes)?;
+        let further = further(&self.scene);
+        if !further.is_empty()
+            && let Err(error) = self.apply(&further)
+        {
+            self.become_text(before)?;
+            return Err(error);
+        }
+        Ok(())
+    }
+
     /// Ends a step of the history, if anything has changed, and puts the work where a crash cannot lose it.
     pub fn settle(&mut self) -> Result<()> {
-        if self.text == self.settled {
+        if self.is_settled() {
             return Ok(());
         }
         self.done.push(Splice::between(&self.text, &self.settled));
