@@ -1,6 +1,7 @@
 //! Measures a built `polycave` command. `cargo xtask bench` and `cargo xtask soak` build one and run this.
 
 mod barrier;
+mod bodies;
 mod drawing;
 mod editing;
 mod films;
@@ -43,6 +44,8 @@ enum Part {
     Scans,
     /// Feeding a 4096x4096 film. It is meant for a mock driver, so it runs only when it is named
     Films,
+    /// A thousand rigid bodies, at rest and moving
+    Bodies,
     /// How cost grows with objects, rooms, facets, eyes and threads
     Scaling,
     /// Load time and memory
@@ -61,7 +64,7 @@ enum Task {
         /// Further workloads: each model is seen from the middle of its bounds
         models: Vec<PathBuf>,
         /// The parts to run
-        #[arg(long, value_delimiter = ',', default_value = "race,size,wand,scans,scaling,loading,cluster,remote")]
+        #[arg(long, value_delimiter = ',', default_value = "race,size,wand,scans,bodies,scaling,loading,cluster,remote")]
         only: Vec<Part>,
         /// Minutes that each part may spend on repeating runs that a virtual machine's host has disturbed
         #[arg(long, value_name = "MINUTES", default_value = "5")]
@@ -92,6 +95,7 @@ fn bench(models: &[PathBuf], parts: &[Part], patience: Duration, out: PathBuf) -
             Part::Wand => format!("\n## The wand, on the plant\n\n{}", report::table(&wand::run(&product)?)),
             Part::Scans => format!("\n## Points and splats\n\n{}", report::table(&scans::run(&product)?)),
             Part::Films => format!("\n## Films\n\n{}", report::table(&films::run(&product)?)),
+            Part::Bodies => format!("\n## Bodies\n\n{}", report::table(&bodies::run(&product)?)),
             Part::Scaling => format!("\n## Scaling\n\n{}", report::table(&scaling::run(&product)?)),
             Part::Loading => format!("\n## Loading\n\n{}", report::table(&loading::run(&product, models)?)),
             Part::Cluster => format!("\n## Cluster\n\n{}", report::table(&barrier::run(&product)?)),

@@ -3,6 +3,7 @@
 mod animation;
 mod backgrounds;
 mod blends;
+mod bodies;
 mod calibration;
 mod camera;
 mod clouds;
@@ -10,6 +11,7 @@ mod cluster;
 mod command;
 mod console;
 mod convert;
+mod doorways;
 mod editor;
 mod facets;
 mod faults;

@@ -58,6 +58,7 @@ fn every_whole_example_loads() {
         "docs/keys.md",
         "docs/calibration.md",
         "docs/motion.md",
+        "docs/bodies.md",
         "docs/shaders.md",
         "docs/cluster.md",
         "docs/sound.md",

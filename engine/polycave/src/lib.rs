@@ -52,3 +52,7 @@ pub use polycave_commands::{
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/applications.md")]
 struct Tutorial;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/bodies.md")]
+struct Bodies;

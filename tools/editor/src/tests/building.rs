@@ -51,7 +51,8 @@ impl EditorState {
 
     /// How far a ray goes before it meets the front of something.
     fn sight(&self, from: [f32; 3], direction: Vec3) -> f32 {
-        let distance = self.preview.snapshot.pick_any(from.into(), direction).map_or(f32::INFINITY, |pick| pick.distance);
+        let distance =
+            self.preview.snapshot.pick_any(from.into(), direction).map_or(f32::INFINITY, |pick| pick.distance);
         (distance * 1e3).round() / 1e3
     }
 
