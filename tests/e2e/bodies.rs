@@ -33,7 +33,7 @@ fn render_and_bench_show_a_body_where_it_has_fallen_to() {
 
     let rendered = sandbox.render("falling.toml --size 96x96 --msaa 1 --time 0.5");
     assert!(rendered.differing(&expected, 0) <= 10);
-    let timed = sandbox.run("bench falling.toml --size 96x96 --msaa 1 --time 0.25 --frames 16 --out out");
+    let timed = sandbox.run("bench falling.toml --size 96x96 --msaa 1 --time 0.25 --frames 16 --out frame");
     assert_eq!(sandbox.frame(timed).differing(&rendered, 0), 0);
 }
 
@@ -41,8 +41,8 @@ fn render_and_bench_show_a_body_where_it_has_fallen_to() {
 fn a_replay_of_a_live_run_draws_the_same_bodies() {
     let sandbox = Sandbox::new();
     sandbox.toml("scene.toml", &heap());
-    let flags = "run scene.toml --headless --size 96x96 --out out";
-    let live = sandbox.frame(sandbox.run(&format!("{flags} --frames 40 --record run.jsonl")));
+    let flags = "run scene.toml --headless --size 96x96 --out frame";
+    let live = sandbox.frame(sandbox.run(&format!("{flags} --frames 30 --record run.jsonl")));
     assert!(live.differing(&sandbox.render("scene.toml --size 96x96"), 0) > 100);
     assert_eq!(sandbox.frame(sandbox.run(&format!("{flags} --replay run.jsonl"))).differing(&live, 0), 0);
 }

@@ -89,7 +89,7 @@ impl Shell {
             let mut face = Face { normal, triangles: Vec::new(), vertices: BTreeSet::new(), corners: Vec::new() };
             let mut pending = vec![first];
             while let Some(triangle) = pending.pop() {
-                if is_taken[triangle] || !is_in_plane(triangle) {
+                if is_taken[triangle] || (triangle != first && !is_in_plane(triangle)) {
                     continue;
                 }
                 is_taken[triangle] = true;
