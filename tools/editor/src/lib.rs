@@ -28,6 +28,7 @@ mod projection;
 mod projectors;
 mod ray;
 mod reshape;
+mod reshape_tool;
 mod rooms;
 mod shell;
 mod snapping;
