@@ -146,6 +146,23 @@ pub(crate) enum NameOrIndex {
     Name(String),
 }
 
+/// The name of a layout of speakers or channels. People also write 5.1 and 7.1 without quotes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(untagged, expecting = "this is not a layout; give a name such as \"stereo\" or \"5.1\"")]
+pub(crate) enum LayoutName {
+    Text(String),
+    Number(f64),
+}
+
+impl LayoutName {
+    pub fn text(&self) -> String {
+        match self {
+            Self::Text(text) => text.clone(),
+            Self::Number(number) => number.to_string(),
+        }
+    }
+}
+
 /// A single value, or an array or table. Unlike an untagged enum, it keeps the errors from within.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(untagged)]

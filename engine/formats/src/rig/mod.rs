@@ -19,7 +19,6 @@ pub(crate) use document::{RigDoc, StereoDoc};
 pub use export::MpcdiProfile;
 pub(crate) use export::write as write_mpcdi;
 pub use save::save_calibration;
-pub(crate) use speakers::LayoutName;
 
 use std::path::{Path, PathBuf};
 

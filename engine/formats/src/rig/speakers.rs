@@ -6,7 +6,7 @@ use polycave_rig::{Channel, MAX_SPEAKERS, Rig, SoundSystem, Speaker, SpeakerLayo
 use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::{Origin, Result, quoted, suggestion};
-use crate::values::{Located, NotNegative, Real, Triple};
+use crate::values::{LayoutName, Located, NotNegative, Real, Triple};
 
 /// The most seconds by which sound may be held back or brought forward.
 const MOST_DELAY: f64 = 1.0;
@@ -19,23 +19,6 @@ pub(super) struct SoundSystemDoc {
     speakers: Option<LayoutName>,
     device: Option<String>,
     delay: Option<Real>,
-}
-
-/// A layout's name. People also write 5.1 and 7.1 without quotes.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
-#[serde(untagged, expecting = "this is not a layout; give a name such as \"stereo\" or \"5.1\"")]
-pub(crate) enum LayoutName {
-    Text(String),
-    Number(f64),
-}
-
-impl LayoutName {
-    pub fn text(&self) -> String {
-        match self {
-            Self::Text(text) => text.clone(),
-            Self::Number(number) => number.to_string(),
-        }
-    }
 }
 
 #[derive(Debug, Serialize, Deserialize, schemars::JsonSchema)]

@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::rig::LayoutName;
-use crate::values::{Either, NotNegative, Positive, Real, Triple, optional_keys};
+use crate::values::{Either, LayoutName, NotNegative, Positive, Real, Triple, optional_keys};
 
 optional_keys! {
     struct SoundDoc {

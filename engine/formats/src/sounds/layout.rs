@@ -4,8 +4,7 @@ use polycave_rig::{Channel, SpeakerLayout};
 use polycave_scene::Feed;
 
 use crate::diagnostic::{Origin, Result, quoted, suggestion};
-use crate::rig::LayoutName;
-use crate::values::Either;
+use crate::values::{Either, LayoutName};
 
 const AMBIX: &str = "ambix";
 const DIRECT: &str = "direct";
