@@ -72,11 +72,13 @@ impl Mixer {
     }
 
     /// How often a decoder has fallen behind.
+    #[cfg_attr(not(feature = "card"), expect(dead_code, reason = "only a card reports it"))]
     pub fn dropouts(&self) -> u64 {
         self.dropouts
     }
 
     /// The seconds by which the sound is behind the picture.
+    #[cfg_attr(not(feature = "card"), expect(dead_code, reason = "only a card reports it"))]
     pub fn lag(&self) -> f64 {
         self.playhead.lag()
     }
