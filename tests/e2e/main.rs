@@ -9,6 +9,7 @@ mod camera;
 mod clouds;
 mod cluster;
 mod command;
+mod compute;
 mod console;
 mod convert;
 mod doorways;

@@ -59,6 +59,7 @@ fn every_whole_example_loads() {
         "docs/calibration.md",
         "docs/motion.md",
         "docs/bodies.md",
+        "docs/section.md",
         "docs/shaders.md",
         "docs/cluster.md",
         "docs/sound.md",

@@ -68,7 +68,7 @@ fn sources(path: &Path) -> Result<Vec<PathBuf>> {
         file.extension().is_some_and(|ending| ["vert", "frag", "comp"].iter().any(|known| ending == *known))
     });
     if found.is_empty() {
-        Err(format!("{} holds no shader\n  fix: name .vert or .frag files, or a folder of them", path.display()))
+        Err(format!("{} holds no shader\n  fix: name .vert, .frag or .comp files, or a folder of them", path.display()))
     } else {
         Ok(found)
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec2, Vec3};
 use polycave_runtime::{Error, Result};
-use polycave_scene::{self as scene, Alpha, Coverage, Encoding, MeshData, Part, Shading, Shape, Slot};
+use polycave_scene::{self as scene, Alpha, Coverage, Encoding, HeightField, MeshData, Part, Shading, Shape, Slot};
 
 use crate::color::linear;
 use crate::loading::load;
@@ -74,6 +74,11 @@ impl Mesh {
         Self::from_data(Shape::Quad.mesh(SEGMENTS))
     }
 
+    /// A disc that faces +Z.
+    pub fn disc() -> Self {
+        Self::from_data(Shape::Disc.mesh(SEGMENTS))
+    }
+
     /// A sphere.
     pub fn sphere() -> Self {
         Self::from_data(Shape::Sphere.mesh(SEGMENTS))
@@ -126,7 +131,7 @@ impl Material {
     }
 
     /// The material's settings, copied first if a clone shares them.
-    fn settings_mut(&mut self) -> &mut scene::Material {
+    pub(crate) fn settings_mut(&mut self) -> &mut scene::Material {
         Arc::make_mut(&mut self.0)
     }
 
@@ -209,6 +214,21 @@ impl Model {
     /// A model with nothing to draw. Spawn it as a parent for other objects, or to carry a light.
     pub fn empty() -> Self {
         Self(Arc::new(scene::Model::of_parts(Vec::new())))
+    }
+
+    /// Terrain, from heights in metres: whole rows of `columns` each, from -Z to +Z. It is `size` metres along X and Z,
+    /// and centred on its origin. A flying viewer stays above it.
+    pub fn terrain(columns: u32, heights: Vec<f32>, size: impl Into<Vec2>, material: &Material) -> Result<Self> {
+        let size = size.into();
+        let is_sound = size.is_finite() && size.min_element() > 0.0 && heights.iter().all(|height| height.is_finite());
+        let Some(field) = HeightField::new(columns, heights, size).filter(|_| is_sound) else {
+            let fix = "give two or more whole rows of two or more finite heights, and a size above zero";
+            return Err(Error::new("the heights do not make terrain", fix));
+        };
+        let mut model =
+            scene::Model::of_parts(vec![Part { mesh: Arc::new(field.mesh()), material: material.0.clone() }]);
+        model.nodes[0].node.ground = Some(Arc::new(field));
+        Ok(Self(Arc::new(model)))
     }
 
     /// Reads a model, a point cloud or splats. This can take longer than a frame, so during a show call it on another

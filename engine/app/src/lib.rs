@@ -21,6 +21,7 @@ mod demo_apps;
 mod demos;
 mod drawing;
 mod film;
+mod finishes;
 #[cfg(test)]
 mod harness;
 mod input;
@@ -30,12 +31,19 @@ mod loading;
 mod objects;
 mod origin;
 mod placement;
+mod points;
 mod queries;
+mod rooms;
+#[cfg(test)]
+mod scene_tests;
+mod section;
+mod settings;
 mod shader;
 mod sound;
 #[cfg(test)]
 mod tests;
 mod text;
+mod traits;
 mod world;
 
 pub use animation::Action;
@@ -50,9 +58,14 @@ pub use input::Input;
 pub use lighting::{Fog, Light};
 pub use objects::Object;
 pub use placement::{Placement, Ray, placement_from_transform};
+pub use points::Points;
 pub use polycave_runtime::{Error, Result};
 pub use queries::Hit;
-pub use shader::{Pass, Shader};
+pub use rooms::Portal;
+pub use section::Section;
+pub use settings::Settings;
+pub use shader::{Compute, Pass, Shader};
 pub use sound::{Playback, Sound};
 pub use text::Text;
+pub use traits::Mirror;
 pub use world::World;

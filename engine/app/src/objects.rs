@@ -117,6 +117,11 @@ impl World<'_> {
         Ok(&self.node(object)?.name)
     }
 
+    /// Names an object, so that [`Self::find`] and remote controls can find it.
+    pub fn set_name(&mut self, object: Object, name: &str) -> Result<()> {
+        Ok(self.state.world.change(object.0, |node| node.name = name.into())?)
+    }
+
     /// An object's placement relative to its parent, before any motion or animation is applied.
     pub fn placement(&self, object: Object) -> Result<Placement> {
         let transform = self.node(object)?.transform;

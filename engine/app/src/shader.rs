@@ -1,4 +1,4 @@
-//! An application's own shaders, for materials and for post-processing.
+//! An application's own shaders, for materials, for post-processing and for computing.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -7,7 +7,9 @@ use glam::Vec4;
 use polycave_formats::{Reader, Stamps, shaders, suggestion};
 use polycave_runtime::application::WatchedShader;
 use polycave_runtime::{Error, Result};
-use polycave_scene::{Effect, Faces, MOST_PASSES, MeshPass, Mixing, Program, ScreenPass, Stage};
+use polycave_scene::{
+    ComputePass, Effect, Faces, MOST_COMPUTED, MOST_PASSES, MeshPass, Mixing, Program, ScreenPass, Stage,
+};
 
 use crate::loading::load;
 use crate::world::World;
@@ -60,6 +62,14 @@ impl Shader {
         self
     }
 
+    /// Makes every pass multiply what has already been drawn by its colour.
+    pub fn multiplying(mut self) -> Self {
+        for pass in &mut self.0.passes {
+            pass.mixing = Some(Mixing::Multiply);
+        }
+        self
+    }
+
     /// Appends another shader's passes, which are drawn after this one's.
     pub fn then(mut self, other: Self) -> Self {
         self.0.passes.extend(other.0.passes);
@@ -81,6 +91,39 @@ impl Pass {
         self.0.parameters.insert(name.into(), parameter_value(values));
         Ok(self)
     }
+}
+
+/// A compute pass: a shader that makes a list of values on the GPU in every frame, for other shaders to read.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Compute(ComputePass);
+
+impl Compute {
+    /// Sets a member of the pass's `PARAMETERS` block to one to four numbers. It is an error if there is no member of
+    /// that name.
+    pub fn with(mut self, name: &str, values: &[f32]) -> Result<Self> {
+        check_parameter_name(name, self.0.program.parameters())?;
+        self.0.parameters.insert(name.into(), parameter_value(values));
+        Ok(self)
+    }
+
+    /// Gives the pass a list of up to 1,048,576 values, which its shader reads with `given(index)`. A cluster's nodes
+    /// are sent the list each time that this is called.
+    pub fn given(mut self, values: &[[f32; 4]]) -> Result<Self> {
+        if values.len() > MOST_COMPUTED {
+            let problem = format!("a compute pass cannot be given {} values", values.len());
+            return Err(Error::new(problem, format!("keep them within {MOST_COMPUTED}")));
+        }
+        self.0.given = Arc::new(values.iter().copied().map(Vec4::from).collect());
+        Ok(self)
+    }
+}
+
+fn check_pass_count(count: usize) -> Result<()> {
+    if count > MOST_PASSES {
+        return Err(Error::new("there are too many passes", format!("keep them within {MOST_PASSES}")));
+    }
+    Ok(())
 }
 
 /// Something that has been loaded, and the files that were read for it.
@@ -147,10 +190,24 @@ impl World<'_> {
 
     /// Sets the passes that every view goes through, in order, before it is warped and blended.
     pub fn set_passes(&mut self, passes: &[Pass]) -> Result<()> {
-        if passes.len() > MOST_PASSES {
-            return Err(Error::new("there are too many passes", format!("keep them within {MOST_PASSES}")));
-        }
+        check_pass_count(passes.len())?;
         self.state.world.passes = passes.iter().map(|pass| pass.0.clone()).collect();
+        Ok(())
+    }
+
+    /// Loads a compute pass that makes `count` values, from 1 to 1,048,576. It is not used until
+    /// [`Self::set_computes`] lists it.
+    pub fn load_compute(&mut self, path: impl AsRef<Path>, count: u32) -> Result<Compute> {
+        let Loaded { value: pass, stamps } = load_with_stamps(|reader| reader.compute_pass(path.as_ref(), count))?;
+        self.watch(&pass.program, &stamps);
+        Ok(Compute(pass))
+    }
+
+    /// Sets the compute passes that each GPU runs, in order, before it draws a frame. Each can read the values of the
+    /// one before, and every other shader can read those of the last.
+    pub fn set_computes(&mut self, passes: &[Compute]) -> Result<()> {
+        check_pass_count(passes.len())?;
+        self.state.world.computes = passes.iter().map(|pass| pass.0.clone()).collect();
         Ok(())
     }
 }

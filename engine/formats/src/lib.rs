@@ -56,6 +56,7 @@ pub use convert::{convert, write_rig};
 pub use diagnostic::{Diagnostic, Origin, Result, suggestion};
 pub use films::is_film;
 pub use inputs::{Inputs, Loaded};
+pub use limits::POLYGON_CORNERS;
 pub use paths::{FileNames, write_atomically};
 pub use reader::{Reader, Stamps};
 pub use recording::{RecordedFrame, RecordedInput, RecordedRay, Recorder, Replay};

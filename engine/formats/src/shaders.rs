@@ -39,7 +39,7 @@ pub(crate) const EFFECTS: [&str; 3] = ["gooch", "marble", "toon"];
 
 /// Whether a shader's name is that of a file, and not of something built in or defined in a scene.
 pub(crate) fn is_file(name: &Path) -> bool {
-    ["vert", "frag", "glsl", "spv"].contains(&paths::extension(name).as_str())
+    ["vert", "frag", "comp", "glsl", "spv"].contains(&paths::extension(name).as_str())
 }
 
 /// An effect of some passes, with the built-in shaders' parameters at their defaults.
@@ -87,7 +87,8 @@ impl Reader {
                 None if is_file(name) => self.glsl(name, stage)?,
                 None => {
                     let fix = format!(
-                        "name a .vert, .frag or .spv file, or {}",
+                        "name a .{} or .spv file, or {}",
+                        stage.extension(),
                         suggestion(&name.to_string_lossy(), own().map(|(known, ..)| *known))
                     );
                     return Err(origin.says("there is no such shader", fix));
@@ -111,15 +112,15 @@ impl Reader {
     }
 
     fn glsl(&self, path: &Path, stage: Stage) -> Result<Vec<u8>> {
-        let (mut source, kind, origin) = (Source::default(), ["vert", "frag"][stage as usize], Origin::file(path));
+        let (mut source, kind, origin) = (Source::default(), stage.extension(), Origin::file(path));
         source.add(self, path, &self.text(path, limits::SHADER_BYTES)?, 0)?;
         if !source.text.contains("#version") {
             return Err(origin.says("the shader has no version", "make its first line `#version 450`"));
         }
-        if paths::extension(path) == ["frag", "vert"][stage as usize] {
+        if Stage::ALL.iter().any(|&other| other != stage && paths::extension(path) == other.extension()) {
             return Err(origin.says(
                 format!("a .{kind} shader is needed here"),
-                "check which file is the `vertex`, and which the `fragment`",
+                "check that each of the shaders is named in its right place",
             ));
         }
         let compiled =

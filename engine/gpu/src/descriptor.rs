@@ -12,12 +12,12 @@ use crate::object::{Object, Owned};
 
 const SETS_IN_A_POOL: u32 = 128;
 const MOST_TEXTURES: u32 = 12;
-const MOST_BUFFERS: u32 = 3;
+const MOST_BUFFERS: u32 = 4;
 
 /// What a binding holds.
 #[derive(Clone, Copy)]
 pub enum Bound<'a> {
-    /// A uniform buffer, for vertex and fragment shaders.
+    /// A uniform buffer.
     Uniforms(&'a Buffer),
     /// A texture. It must be in the layout for sampling whenever one that names it runs.
     Texture(&'a Image, &'a Sampler),
@@ -53,14 +53,16 @@ fn binding(kind: vk::DescriptorType, stages: vk::ShaderStageFlags) -> vk::Descri
 }
 
 impl SetLayout {
-    /// For drawing: a uniform buffer, then up to twelve textures, then up to three storage buffers.
-    pub fn new(device: &Arc<Device>, textures: u32, tables: u32) -> Result<Self> {
-        assert!(textures <= MOST_TEXTURES && tables <= MOST_BUFFERS, "the pools are not sized for so many");
+    /// For drawing: a uniform buffer, then up to twelve textures, then up to four storage buffers, each for some stages.
+    pub fn new(device: &Arc<Device>, textures: u32, tables: &[vk::ShaderStageFlags]) -> Result<Self> {
+        assert!(
+            textures <= MOST_TEXTURES && tables.len() as u32 <= MOST_BUFFERS,
+            "the pools are not sized for so many"
+        );
         let texture = binding(vk::DescriptorType::COMBINED_IMAGE_SAMPLER, vk::ShaderStageFlags::FRAGMENT);
-        let table = binding(vk::DescriptorType::STORAGE_BUFFER, crate::pipeline::STAGES);
         let mut bindings = vec![binding(vk::DescriptorType::UNIFORM_BUFFER, crate::pipeline::STAGES)];
         bindings.extend(std::iter::repeat_n(texture, textures as usize));
-        bindings.extend(std::iter::repeat_n(table, tables as usize));
+        bindings.extend(tables.iter().map(|&stages| binding(vk::DescriptorType::STORAGE_BUFFER, stages)));
         Self::of_bindings(device, bindings)
     }
 
@@ -74,6 +76,13 @@ impl SetLayout {
     pub fn of_buffers<const N: usize>(device: &Arc<Device>) -> Result<Self> {
         const { assert!(N <= MOST_BUFFERS as usize) };
         Self::of_bindings(device, vec![binding(vk::DescriptorType::STORAGE_BUFFER, vk::ShaderStageFlags::COMPUTE); N])
+    }
+
+    /// The same, after a uniform buffer.
+    pub fn of_uniforms_and_buffers<const N: usize>(device: &Arc<Device>) -> Result<Self> {
+        const { assert!(N <= MOST_BUFFERS as usize) };
+        let kinds = [vk::DescriptorType::UNIFORM_BUFFER].into_iter().chain([vk::DescriptorType::STORAGE_BUFFER; N]);
+        Self::of_bindings(device, kinds.map(|kind| binding(kind, vk::ShaderStageFlags::COMPUTE)).collect())
     }
 
     fn of_bindings(device: &Arc<Device>, mut bindings: Vec<vk::DescriptorSetLayoutBinding>) -> Result<Self> {

@@ -39,8 +39,9 @@
 #![forbid(unsafe_code)]
 
 pub use polycave_app::{
-    Action, Anchor, App, Body, Camera, DVec3, Error, Fog, Hinge, Hit, Input, Light, Material, Mesh, Model, Object,
-    Pass, Placement, Playback, Quat, Ray, Result, Shader, Sound, Text, Texture, Vec2, Vec3, Vertices, World,
+    Action, Anchor, App, Body, Camera, Compute, DVec3, Error, Fog, Hinge, Hit, Input, Light, Material, Mesh, Mirror,
+    Model, Object, Pass, Placement, Playback, Points, Portal, Quat, Ray, Result, Section, Settings, Shader, Sound,
+    Text, Texture, Vec2, Vec3, Vertices, World,
 };
 pub use polycave_app::{EyeLayout, Film, Projection};
 pub use polycave_commands::{

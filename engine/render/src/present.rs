@@ -111,7 +111,7 @@ pub struct PresentPass {
 impl PresentPass {
     /// A pass with no pipeline yet.
     pub fn new(device: &Arc<Device>) -> Result<Self> {
-        let set_layout = SetLayout::new(device, 1, 0)?;
+        let set_layout = SetLayout::new(device, 1, &[])?;
         let nearest = SamplerDesc {
             filter: vk::Filter::NEAREST,
             mipmaps: None,

@@ -17,9 +17,9 @@ use crate::films::ShownFilm;
 use crate::frame_input::FrameInput;
 use crate::layout::ViewLayout;
 use crate::passes::{
-    CloudPass, CustomPasses, EyeDomePass, FilmPass, FilmSky, FrameGraph, InterfacePass, MeshDrawer, OutputPass,
-    PosePass, Predication, Preview, PreviewPass, ScanInput, ShadowMapPass, SharedInputs, Sky, SplatPass, Tally,
-    ViewPass, ViewStyle, WarpPass, dim,
+    CloudPass, ComputePasses, CustomPasses, EyeDomePass, FilmPass, FilmSky, FrameGraph, InterfacePass, MeshDrawer,
+    OutputPass, PosePass, Predication, Preview, PreviewPass, ScanInput, ShadowMapPass, SharedInputs, Sky, SplatPass,
+    Tally, ViewPass, ViewStyle, WarpPass, dim,
 };
 use crate::pipelines::{Compilation, LookAhead, PipelineCounts, TargetSetup, Variants};
 use crate::resources::{Pace, Resources};
@@ -31,6 +31,7 @@ use crate::stats::Stats;
 struct Passes {
     films: FilmPass,
     film_sky: Option<FilmSky>,
+    compute: ComputePasses,
     pose: PosePass,
     shadow_maps: ShadowMapPass,
     points: CloudPass,
@@ -85,6 +86,7 @@ impl Renderer {
         let passes = Passes {
             films: FilmPass::default(),
             film_sky: None,
+            compute: ComputePasses::new(device)?,
             pose: PosePass::new(&resources)?,
             shadow_maps: ShadowMapPass::default(),
             points: CloudPass::default(),
@@ -161,6 +163,7 @@ impl Renderer {
         resources.follow(snapshot, settings, if is_live { Pace::Budgeted } else { Pace::AtOnce }, &mut uploader)?;
 
         let context = context(input, &[]);
+        passes.compute.prepare(&resources.device, snapshot, slot)?;
         passes.pose.prepare(resources, snapshot, slot)?;
         passes.shadow_maps.prepare(&resources.device, &context)?;
         // Not even a live show's first frame waits for points.
@@ -178,7 +181,8 @@ impl Renderer {
         passes.film_sky = FilmSky::following(passes.film_sky.take(), resources, layout, input)?;
         passes.films.record(resources, &mut self.frames)?;
 
-        resources.bind_globals(snapshot, settings, passes.shadow_maps.atlas(), &mut uploader)?;
+        let computed = passes.compute.results();
+        resources.bind_globals(snapshot, settings, passes.shadow_maps.atlas(), computed, &mut uploader)?;
         resources.follow_upcoming(input.upcoming, &mut uploader)?;
         let shadow_maps = &passes.shadow_maps;
         resources.globals.write(
@@ -360,13 +364,14 @@ impl Passes {
         puffin::profile_function!();
         let Frame { layout, destinations, input } = frame;
         let Resources { pipelines, batches, .. } = style.meshes.resources;
+        let computed = self.compute.declare(graph);
         let posed_vertices = self.pose.declare(graph, batches);
         let shadow_atlas = self.shadow_maps.declare(graph, &style.meshes, posed_vertices);
         let eye_dome = self.eye_dome.declare(graph, style.meshes.resources, &self.points, style.meshes.tally);
         let mut warp_sources = self.warp.import(graph);
         let mut views = ViewPass {
             style,
-            inputs: SharedInputs { posed_vertices, shadow_atlas, eye_dome },
+            inputs: SharedInputs { posed_vertices, computed, shadow_atlas, eye_dome },
             custom: &self.custom,
             spares: self.custom.import(graph),
             counts_primitives: input.settings.count_primitives,

@@ -64,7 +64,8 @@ pub use rigid_body::{Contact, Hinge, RigidBody};
 pub use scan::{Scan, ScanBudget};
 pub use section::{Remains, Section};
 pub use shader::{
-    Effect, Faces, MOST_PASSES, MeshPass, Mixing, PARAMETER_BYTES, Parameters, Program, ScreenPass, Stage,
+    COMPUTE_GROUP, ComputePass, Effect, Faces, MOST_COMPUTED, MOST_PASSES, MeshPass, Mixing, PARAMETER_BYTES,
+    Parameters, Program, ScreenPass, Stage,
 };
 pub use shapes::Shape;
 pub use sharing::{Received, Sent};

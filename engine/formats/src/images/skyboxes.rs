@@ -15,7 +15,7 @@ const FACE_SIDE: u32 = limits::IMAGE_SIDE / 2;
 
 impl Reader {
     /// A skybox from one sheet: -X, +Z, +X above, and -Y, +Y, -Z below.
-    pub(crate) fn skybox_sheet(&self, path: &Path) -> Result<Texture> {
+    pub fn skybox_sheet(&self, path: &Path) -> Result<Texture> {
         let origin = Origin::file(path);
         let sheet = self.open_image(path)?;
         let width = sheet.width() / 3;
@@ -30,7 +30,7 @@ impl Reader {
     }
 
     /// A skybox from six images, in the order of [`Texture`]'s faces.
-    pub(crate) fn skybox_faces(&self, files: [&Path; 6]) -> Result<Texture> {
+    pub fn skybox_faces(&self, files: [&Path; 6]) -> Result<Texture> {
         let face = |path| self.open_image(path).map(|image| self.fit(image, FACE_SIDE, &Origin::file(path)));
         let [a, b, c, d, e, f] = files.map(face);
         Ok(cube([a?, b?, c?, d?, e?, f?]))

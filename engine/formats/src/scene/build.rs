@@ -158,6 +158,7 @@ pub(crate) fn build(reader: &Reader, document: &SceneDoc, former_origin: Option<
         .or(has_map.then_some(crate::map::STEP_HEIGHT));
     world.navigation.step_height = step_height.unwrap_or(world.navigation.step_height);
     world.passes = effects::screen_passes(reader, &document.pass)?;
+    world.computes = effects::compute_passes(reader, &document.compute)?;
     movement::add_viewpoints(document, &mut world)?;
     let mut rooms: Vec<NodeId> = nodes.into_iter().flatten().collect();
     let others = rooms.split_off(document.room.len());

@@ -55,6 +55,8 @@ pub(crate) struct SceneDoc {
     pub shader: Vec<Located<ShaderDoc>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub pass: Vec<Located<ScreenPassDoc>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub compute: Vec<Located<ComputeDoc>>,
 }
 
 with_film_keys! {
@@ -459,6 +461,14 @@ pub(crate) struct ScreenPassDoc {
     pub parameters: Option<ParametersDoc>,
 }
 
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ComputeDoc {
+    pub shader: PathBuf,
+    pub count: u32,
+    pub parameters: Option<ParametersDoc>,
+}
+
 /// A kind of table that a scene has any number of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs)]
@@ -518,6 +528,7 @@ impl SceneDoc {
             viewpoint,
             spawn,
             shader,
+            compute,
             pass
         );
     }
@@ -574,6 +585,7 @@ impl SceneDoc {
             .flat_map(|shader| &mut shader.value.pass)
             .flat_map(|pass| pass.vertex.iter_mut().chain([&mut pass.fragment]));
         let mut shaders: Vec<_> = passes.chain(self.pass.iter_mut().map(|pass| &mut pass.value.fragment)).collect();
+        shaders.extend(self.compute.iter_mut().map(|pass| &mut pass.value.shader));
         for material in inline.chain(self.material.iter_mut().map(|material| &mut material.value)) {
             let MaterialDoc { texture, emission_map, normal_map, bump_map, reflection_map, shader, .. } = material;
             shaders.extend(shader);
@@ -613,5 +625,6 @@ impl SceneDoc {
         self.spawn.extend(later.spawn);
         self.shader.extend(later.shader);
         self.pass.extend(later.pass);
+        self.compute.extend(later.compute);
     }
 }

@@ -1,8 +1,10 @@
-//! Builds custom materials' effects, and passes over the picture, from their tables.
+//! Builds custom materials' effects, passes over the picture and compute passes, from their tables.
 
-use polycave_scene::{Effect, Faces, MOST_PASSES, MeshPass, Mixing, Parameters, ScreenPass, Stage};
+use polycave_scene::{
+    ComputePass, Effect, Faces, MOST_COMPUTED, MOST_PASSES, MeshPass, Mixing, Parameters, ScreenPass, Stage,
+};
 
-use super::document::{BlendDoc, FacesDoc, MaterialDoc, ParametersDoc, ScreenPassDoc, ShaderDoc};
+use super::document::{BlendDoc, ComputeDoc, FacesDoc, MaterialDoc, ParametersDoc, ScreenPassDoc, ShaderDoc};
 use crate::diagnostic::{Origin, Result, quoted, suggestion};
 use crate::reader::Reader;
 use crate::shaders;
@@ -134,7 +136,34 @@ pub(super) fn screen_passes(reader: &Reader, tables: &[Located<ScreenPassDoc>]) 
     tables.iter().map(pass).collect()
 }
 
+pub(super) fn compute_passes(reader: &Reader, tables: &[Located<ComputeDoc>]) -> Result<Vec<ComputePass>> {
+    if let Some(extra) = tables.get(MOST_PASSES) {
+        return Err(extra
+            .origin
+            .says("the scene has too many compute passes", format!("keep them within {MOST_PASSES}")));
+    }
+    let pass = |table: &Located<ComputeDoc>| {
+        let here = &table.origin;
+        let mut pass = reader.compute_pass(&table.shader, table.count).map_err(|error| error.named_at(here))?;
+        assign(&mut pass.parameters, table.parameters.as_ref(), &pass.program.parameters().collect::<Vec<_>>(), here)?;
+        warn_of_unset(reader, pass.program.parameters(), &pass.parameters, here);
+        Ok(pass)
+    };
+    tables.iter().map(pass).collect()
+}
+
 impl Reader {
+    /// A compute pass that makes `count` values, from its shader's file.
+    pub fn compute_pass(&self, path: &std::path::Path, count: u32) -> Result<ComputePass> {
+        let program = self.program(path, Stage::Compute)?;
+        let pass = ComputePass { program, count, parameters: Parameters::new(), given: Default::default() };
+        if !pass.is_sound() {
+            let problem = format!("a compute pass cannot make {count} values");
+            return Err(Origin::file(path).says(problem, format!("give it a count from 1 to {MOST_COMPUTED}")));
+        }
+        Ok(pass)
+    }
+
     /// A pass over the picture, from a fragment shader's file.
     pub fn screen_pass(&self, path: &std::path::Path) -> Result<ScreenPass> {
         let pass = ScreenPass { fragment: self.program(path, Stage::Fragment)?, parameters: Parameters::new() };

@@ -8,9 +8,6 @@ use crate::diagnostic::Origin;
 use crate::reader::Reader;
 use crate::values::{Positive, optional_keys};
 
-/// No point is drawn more than this many times its own size.
-const LARGEST_SIZE: f32 = 100.0;
-
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum PointColorDoc {
@@ -37,7 +34,7 @@ impl PointsDoc {
             PointColorDoc::Intensity => PointColor::Intensity,
             PointColorDoc::Class => PointColor::Class,
         });
-        let size = self.size.map_or(1.0, f32::from).min(LARGEST_SIZE);
+        let size = self.size.map_or(1.0, f32::from).min(CloudLook::LARGEST_SIZE);
         let mut is_cloud = false;
         let restyle = |node: &mut Node| {
             if let Some(Scan::Cloud(cloud, look)) = &mut node.scan {

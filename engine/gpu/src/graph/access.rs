@@ -17,6 +17,8 @@ pub enum Access {
     SampledByVertices,
     /// Written by a compute shader.
     Computed,
+    /// Read as a storage buffer, by any shader.
+    Storage,
     /// Read as vertices.
     Vertices,
     /// Copied from.
@@ -61,6 +63,11 @@ impl Access {
                 (Stage::VERTEX_SHADER, Flags::SHADER_SAMPLED_READ, Layout::SHADER_READ_ONLY_OPTIMAL)
             }
             Self::Computed => (Stage::COMPUTE_SHADER, Flags::SHADER_STORAGE_WRITE, Layout::GENERAL),
+            Self::Storage => (
+                Stage::VERTEX_SHADER | Stage::FRAGMENT_SHADER | Stage::COMPUTE_SHADER,
+                Flags::SHADER_STORAGE_READ,
+                Layout::GENERAL,
+            ),
             Self::Vertices => (Stage::VERTEX_ATTRIBUTE_INPUT, Flags::VERTEX_ATTRIBUTE_READ, Layout::UNDEFINED),
             Self::TransferRead => (Stage::TRANSFER, Flags::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL),
             Self::TransferWrite => (Stage::TRANSFER, Flags::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL),

@@ -52,7 +52,7 @@ impl Converter {
             planes.push(Plane { image: Image::new(device, desc)?, offset: frame_bytes });
             frame_bytes += bytes.next_multiple_of(256);
         }
-        let set_layout = SetLayout::new(device, 4, 0)?;
+        let set_layout = SetLayout::new(device, 4, &[])?;
         let layout = PipelineLayout::new(device, &[&set_layout])?;
         let pipeline = Pipeline::new(&PipelineDesc {
             layout: &layout,

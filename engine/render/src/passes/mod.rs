@@ -6,6 +6,7 @@
 mod blend_maps;
 mod caps;
 mod clouds;
+mod compute;
 mod custom;
 mod dimmer;
 mod eye_dome;
@@ -27,6 +28,7 @@ mod view;
 mod warp;
 
 pub(crate) use clouds::CloudPass;
+pub(crate) use compute::ComputePasses;
 pub(crate) use custom::CustomPasses;
 pub(crate) use dimmer::dim;
 pub(crate) use eye_dome::EyeDomePass;

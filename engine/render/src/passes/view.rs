@@ -18,6 +18,7 @@ use crate::pipelines::PipelineKey;
 #[derive(Clone, Copy)]
 pub(crate) struct SharedInputs {
     pub posed_vertices: Option<Handle<graph::Buffer>>,
+    pub computed: Option<Handle<graph::Buffer>>,
     pub shadow_atlas: Option<Handle<graph::Image>>,
     pub eye_dome: Option<Handle<graph::Image>>,
 }
@@ -127,6 +128,9 @@ impl<'a> ViewPass<'a> {
         if let Some(posed) = self.inputs.posed_vertices {
             // Waiting for the vertices here keeps the whole view in one rendering scope.
             mask.read(posed, Access::Vertices);
+        }
+        if let Some(computed) = self.inputs.computed {
+            mask.read(computed, Access::Storage);
         }
         mask.color(&mut on.color, clear).depth(&mut on.depth, clear);
         declare_steps(graph, recorder, steps, self.inputs, predicates, &mut on);

@@ -51,6 +51,7 @@ struct Shaders {
     matte: [Shader; 2],
     caster: [Shader; 2],
     cap: Shader,
+    empty: Shader,
     points: [Shader; 2],
     splats: [Shader; 2],
     flat: [Shader; 2],
@@ -80,6 +81,7 @@ impl Compiler {
             matte: [shader(spirv::MATTE_VERT)?, shader(spirv::MATTE_FRAG)?],
             caster: [shader(spirv::CASTER_VERT)?, shader(spirv::CASTER_FRAG)?],
             cap: shader(spirv::CAP_VERT)?,
+            empty: shader(spirv::EMPTY_FRAG)?,
             points: [shader(spirv::POINTS_VERT)?, shader(spirv::POINTS_FRAG)?],
             splats: [shader(spirv::SPLATS_VERT)?, shader(spirv::SPLATS_FRAG)?],
             flat: [shader(spirv::FLAT_VERT)?, shader(spirv::FLAT_FRAG)?],
@@ -120,6 +122,7 @@ impl Compiler {
             matte,
             caster,
             cap,
+            empty,
             points,
             splats,
             flat,
@@ -145,9 +148,10 @@ impl Compiler {
             Program::Screen(fragment) => (screen, Some(&*learnt[&fragment]), &[][..], 0),
             Program::UiMesh => (&ui_mesh[0], Some(&ui_mesh[1]), UI_MESH_STREAMS, 0),
             Program::Matte(features) => (&matte[0], Some(&matte[1]), MESH_STREAMS, features.constants()[0]),
-            Program::Glass => (&surface[0], None, MESH_STREAMS, 0),
+            Program::Glass => (&surface[0], Some(empty), MESH_STREAMS, 0),
             Program::Caster(features) => {
-                (&caster[0], (!features.is_empty()).then_some(&caster[1]), MESH_STREAMS, features.constants()[0])
+                let fragment = if features.is_empty() { empty } else { &caster[1] };
+                (&caster[0], Some(fragment), MESH_STREAMS, features.constants()[0])
             }
             Program::Cap(features) => (cap, Some(&surface[1]), CAP_STREAMS, features.constants()[0]),
             Program::Points => (&points[0], Some(&points[1]), CELL_STREAMS, targets.color.is_some().into()),

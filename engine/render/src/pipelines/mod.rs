@@ -68,9 +68,11 @@ pub(crate) struct Pipelines {
 
 impl Pipelines {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
-        let frame_set = SetLayout::new(device, 4, 3)?;
-        let material_set = SetLayout::new(device, MATERIAL_TEXTURES as u32, 0)?;
-        let parameter_set = SetLayout::new(device, 0, 0)?;
+        // The materials' table, further lights, their grid, and what users compute. A stage may see only four in all.
+        let [vertex, fragment] = [vk::ShaderStageFlags::VERTEX, vk::ShaderStageFlags::FRAGMENT];
+        let frame_set = SetLayout::new(device, 4, &[vertex, fragment, fragment, vertex | fragment])?;
+        let material_set = SetLayout::new(device, MATERIAL_TEXTURES as u32, &[])?;
+        let parameter_set = SetLayout::new(device, 0, &[])?;
         let layout =
             Arc::new(PipelineLayout::new(device, &[&frame_set, &material_set, &parameter_set, &parameter_set])?);
         let scans = ScanLayout::new(device, &frame_set, &parameter_set)?;

@@ -21,6 +21,8 @@ pub(super) struct Contents {
     pub probe: Option<Arc<LightProbe>>,
     pub atlas: Option<Image>,
     pub table: Arc<Buffer>,
+    /// By slot: what users' compute passes make.
+    pub computed: [Arc<Buffer>; FRAMES_IN_FLIGHT],
     pub filter: Filter,
 }
 
@@ -31,6 +33,7 @@ impl PartialEq for Contents {
             && self.probe == other.probe
             && self.atlas == other.atlas
             && Arc::ptr_eq(&self.table, &other.table)
+            && self.computed.iter().zip(&other.computed).all(|(ours, theirs)| Arc::ptr_eq(ours, theirs))
             && self.filter == other.filter
     }
 }
@@ -105,10 +108,12 @@ impl Globals {
         let picture = Sampled { image: picture.clone(), sampler: sampler(filter, [across, Wrap::Clamp]) };
         let probe = Sampled::clamped(self.probe_image.as_ref().unwrap_or(&self.no_cube), Filter::Trilinear);
         let textures = [atlas, picture, Sampled::clamped(cube, filter), probe];
-        let set = |(uniforms, further): (_, &FurtherLights)| {
-            bindings.set(&pipelines.frame_set, uniforms, &textures, &[&contents.table, &further.lights, &further.grid])
+        let set = |slot: usize| {
+            let FurtherLights { lights, grid, .. } = &self.further_lights[slot];
+            let tables = [&contents.table, lights, grid, &contents.computed[slot]];
+            bindings.set(&pipelines.frame_set, &self.uniforms[slot], &textures, &tables)
         };
-        self.sets = self.uniforms.iter().zip(&self.further_lights).map(set).collect::<Result<_>>()?;
+        self.sets = (0..FRAMES_IN_FLIGHT).map(set).collect::<Result<_>>()?;
         self.contents = Some(contents);
         Ok(())
     }

@@ -24,7 +24,7 @@ mod upcoming;
 
 use std::sync::Arc;
 
-use polycave_gpu::{Device, Result, Uploader};
+use polycave_gpu::{Buffer, Device, FRAMES_IN_FLIGHT, Result, Uploader};
 use polycave_scene::{Material, Snapshot};
 
 use crate::pipelines::Pipelines;
@@ -113,12 +113,13 @@ impl Resources {
         self.materials.get(material, &mut self.textures, &mut self.bindings, &self.pipelines, uploader)
     }
 
-    /// Points the set that all passes share at this frame's sky, shadow atlas and table of materials.
+    /// Points the set that all passes share at this frame's sky, shadow atlas, computed values and table of materials.
     pub fn bind_globals(
         &mut self,
         snapshot: &Snapshot,
         settings: &Settings,
         atlas: Option<&polycave_gpu::Image>,
+        computed: [Arc<Buffer>; FRAMES_IN_FLIGHT],
         uploader: &mut Uploader,
     ) -> Result<()> {
         let background = &snapshot.environment().background;
@@ -129,6 +130,7 @@ impl Resources {
             wraps_around: matches!(background, polycave_scene::Background::Panorama(_)),
             probe: snapshot.environment().light.as_ref().map(|light| light.probe.clone()),
             atlas: atlas.cloned(),
+            computed,
             table: self.materials.upload_table(uploader)?,
             filter: settings.filter,
         };

@@ -6,5 +6,5 @@ mod uniforms;
 pub(crate) use features::{Features, SkyKind, throws};
 pub(crate) use uniforms::{
     CapInstance, FrameUniforms, LightUniforms, MaterialColors, MaterialUniforms, TileUniforms, ViewConstants,
-    section_equation,
+    section_equation, shader_clock,
 };

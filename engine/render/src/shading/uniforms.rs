@@ -12,6 +12,11 @@ use polycave_scene::{
 /// Shaders' clock starts again after this many seconds, before single precision makes it jerky.
 const CLOCK_PERIOD: f64 = 3600.0;
 
+/// What shaders get from `scene_time()`.
+pub(crate) fn shader_clock(snapshot: &Snapshot) -> f32 {
+    (snapshot.time() % CLOCK_PERIOD) as f32
+}
+
 /// The push constants.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -252,7 +257,7 @@ impl FrameUniforms {
         let ambient: Vec3 = even.map(|placed| placed.light.ambient * placed.brightness).sum();
         uniforms.ambient = (snapshot.environment().ambient + ambient).extend(0.0);
         let head = snapshot.environment().origin.to_absolute(context.origin.into());
-        uniforms.origin = head.as_vec3().extend((snapshot.time() % CLOCK_PERIOD) as f32);
+        uniforms.origin = head.as_vec3().extend(shader_clock(snapshot));
         if let Some(light) = &snapshot.environment().light {
             uniforms.probe = Vec4::new(light.intensity, light.probe.levels().len() as f32 - 1.0, 0.0, 0.0);
         }

@@ -35,6 +35,9 @@ impl Default for CloudLook {
 }
 
 impl CloudLook {
+    /// No point is drawn more than this many times its own size.
+    pub const LARGEST_SIZE: f32 = 100.0;
+
     /// What the colours of a cloud show: its own, or else its intensities, or else its heights.
     pub fn color_of(&self, cloud: &Summary) -> PointColor {
         match self.color {

@@ -1,5 +1,6 @@
 //! Users' shaders, and the passes that are drawn with them, as data.
 
+mod compute;
 mod spirv;
 
 use std::collections::BTreeMap;
@@ -9,7 +10,9 @@ use std::sync::Arc;
 use glam::Vec4;
 use serde::{Deserialize, Serialize};
 
-/// The most passes in a material, and over a picture.
+pub use compute::{COMPUTE_GROUP, ComputePass, MOST_COMPUTED};
+
+/// The most passes in a material, over a picture, and of computing.
 pub const MOST_PASSES: usize = 8;
 /// The size of a shader's block of parameters.
 pub const PARAMETER_BYTES: usize = 1024;
@@ -23,6 +26,21 @@ pub type Parameters = BTreeMap<String, Vec4>;
 pub enum Stage {
     Vertex,
     Fragment,
+    Compute,
+}
+
+impl Stage {
+    /// Every stage.
+    pub const ALL: [Self; 3] = [Self::Vertex, Self::Fragment, Self::Compute];
+
+    /// What the names of its GLSL files end in.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Vertex => "vert",
+            Self::Fragment => "frag",
+            Self::Compute => "comp",
+        }
+    }
 }
 
 /// What a program is made from.

@@ -35,7 +35,7 @@ use crate::film::Film;
 use crate::mesh::{FlatShape, Mesh, Texturing};
 use crate::motion::Moment;
 use crate::node_id::NodeId;
-use crate::shader::ScreenPass;
+use crate::shader::{ComputePass, ScreenPass};
 use crate::terrain::HeightField;
 use crate::world::{Mirror, RoomId, World};
 pub use aids::Aids;
@@ -168,6 +168,7 @@ pub struct Snapshot {
     posed: FxHashMap<NodeId, Posed>,
     poses: Vec<Pose>,
     passes: Vec<ScreenPass>,
+    computes: Vec<ComputePass>,
     barriers: Vec<(u32, Arc<Mesh>)>,
     animated: Vec<u32>,
     moving: Vec<u32>,
@@ -215,6 +216,11 @@ impl Snapshot {
             Some(ScreenPass { fragment: world.latest(&pass.fragment), ..pass.clone() }).filter(ScreenPass::is_sound)
         };
         self.passes = world.passes.iter().map(|pass| latest(pass).unwrap_or_else(|| pass.clone())).collect();
+        let latest = |pass: &ComputePass| {
+            let newer = ComputePass { program: world.latest(&pass.program), ..pass.clone() };
+            if newer.is_sound() { newer } else { pass.clone() }
+        };
+        self.computes = world.computes.iter().map(latest).collect();
         world.changes.start_afresh();
     }
 
@@ -369,6 +375,11 @@ impl Snapshot {
     /// What each view's picture goes through, with the newest builds of the shaders.
     pub fn passes(&self) -> &[ScreenPass] {
         &self.passes
+    }
+
+    /// What each GPU works out before it draws, likewise.
+    pub fn computes(&self) -> &[ComputePass] {
+        &self.computes
     }
 
     /// The scene's clock.

@@ -10,7 +10,7 @@ use super::{Node, Portal, RoomId, World};
 use crate::camera::{Camera, Navigation, Viewpoint};
 use crate::environment::{Environment, Viewing};
 use crate::node_id::NodeId;
-use crate::shader::{MOST_PASSES, Program, ScreenPass};
+use crate::shader::{ComputePass, MOST_PASSES, Program, ScreenPass};
 
 /// All of a world that is not its nodes or rooms.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,6 +22,7 @@ pub struct Surroundings {
     navigation: Navigation,
     viewing: Viewing,
     passes: Vec<ScreenPass>,
+    computes: Vec<ComputePass>,
 }
 
 /// One change.
@@ -123,6 +124,7 @@ impl World {
             navigation: self.navigation,
             viewing: self.viewing,
             passes: self.passes.clone(),
+            computes: self.computes.clone(),
         }
     }
 
@@ -176,6 +178,7 @@ impl World {
                     navigation: self.navigation,
                     viewing: self.viewing,
                     passes: self.passes,
+                    computes: self.computes,
                 } = *all;
             }
             Edit::Recompile(program) => {
@@ -219,9 +222,10 @@ impl World {
                 )
             }
             Edit::Door { portal, .. } => sound(*portal < self.portals.len()),
-            Edit::Surround(all) => {
-                sound((1..=4096).contains(&all.environment.shadow_map_size) && all.passes.len() <= MOST_PASSES)
-            }
+            Edit::Surround(all) => sound(
+                (1..=4096).contains(&all.environment.shadow_map_size)
+                    && all.passes.len().max(all.computes.len()) <= MOST_PASSES,
+            ),
             Edit::Recompile(_) => Ok(()),
         }
     }

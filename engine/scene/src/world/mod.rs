@@ -20,7 +20,7 @@ use crate::animation::Figure;
 use crate::camera::{Camera, Navigation, Viewpoint};
 use crate::environment::{Environment, Viewing};
 use crate::node_id::NodeId;
-use crate::shader::{Program, ScreenPass};
+use crate::shader::{ComputePass, Program, ScreenPass};
 use crate::sound::Sound;
 pub use bodies::{Watch, WatcherId};
 pub use census::Census;
@@ -90,6 +90,8 @@ pub struct World {
     pub viewing: Viewing,
     /// What each view's picture goes through, in order.
     pub passes: Vec<ScreenPass>,
+    /// What each GPU works out before it draws, in order.
+    pub computes: Vec<ComputePass>,
     /// What is heard. Only the machine that leads plays them, so no edit carries them.
     pub sounds: Vec<Sound>,
     nodes: FxHashMap<NodeId, Entry>,
@@ -144,6 +146,7 @@ impl World {
         {
             holder.parts.extend(node.parts.iter().map(restyle));
             holder.scan.clone_from(&node.scan);
+            holder.ground.clone_from(&node.ground);
             return (self.spawn(parent, holder), Vec::new());
         }
         let (traits, copies): (_, Vec<_>) = (holder.traits, model.nodes.iter().map(|_| NodeId::fresh()).collect());
