@@ -40,6 +40,11 @@ pub fn glossy(paint: [f32; 3], specular: f32, shininess: f32) -> Material {
     Material { shading: Shading::Phong { specular: Vec3::splat(specular), shininess }, ..matte(paint) }
 }
 
+/// Lit by the environment, as a model's materials are.
+pub fn physical(paint: [f32; 3], metallic: f32, roughness: f32) -> Material {
+    Material { shading: Shading::Physical { metallic, roughness }, ..matte(paint) }
+}
+
 pub fn glass(paint: [f32; 3], opacity: f32) -> Material {
     Material {
         opacity,

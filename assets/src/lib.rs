@@ -13,7 +13,9 @@ mod mirror_room;
 mod noise;
 mod small_town;
 mod textures;
+mod valley;
 mod visitor;
+mod workshop;
 
 use polycave_scene::World;
 
@@ -35,11 +37,13 @@ pub enum Demo {
     BubbleFactory,
     /// A laser scan of a ruined abbey, and a tree in blossom that is made of Gaussian splats.
     Abbey,
+    /// An aero engine to take apart, measure and cut, and things to throw.
+    Workshop,
 }
 
 impl Demo {
     /// Every scene.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Garden,
         Self::MirrorRoom,
         Self::Gallery,
@@ -47,6 +51,7 @@ impl Demo {
         Self::LookAt,
         Self::BubbleFactory,
         Self::Abbey,
+        Self::Workshop,
     ];
 
     /// Its name on the command line.
@@ -59,6 +64,7 @@ impl Demo {
             Self::LookAt => "look-at",
             Self::BubbleFactory => "bubble-factory",
             Self::Abbey => "abbey",
+            Self::Workshop => "workshop",
         }
     }
 
@@ -72,6 +78,7 @@ impl Demo {
             Self::LookAt => look_at::world(),
             Self::BubbleFactory => bubble_factory::world(),
             Self::Abbey => abbey::world(),
+            Self::Workshop => workshop::world(),
         }
     }
 }

@@ -35,6 +35,9 @@ pub fn cargo_flags(arguments: &[String]) -> Vec<&'static str> {
             flags.extend(["--features", feature]);
         }
     }
+    if arguments.iter().any(|argument| argument.trim_start_matches("--demo=") == "workshop") {
+        flags.extend(["--features", "bodies"]);
+    }
     let films = FILM_EXTENSIONS.map(|extension| (Sign::Extension(extension), "sound"));
     for (sign, feature) in FEATURE_SIGNS.into_iter().chain(films) {
         let mut seen = BTreeSet::new();

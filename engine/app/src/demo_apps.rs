@@ -17,5 +17,6 @@ pub fn demo_factory(demo: Demo) -> Option<AppFactory> {
         Demo::SmallTown => Some(app_factory(demos::SmallTown::start)),
         Demo::LookAt => Some(app_factory(demos::LookAt::start)),
         Demo::BubbleFactory => Some(app_factory(demos::BubbleFactory::start)),
+        Demo::Workshop => Some(app_factory(demos::Workshop::start)),
     }
 }

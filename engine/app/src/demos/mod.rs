@@ -4,6 +4,7 @@ mod bubble_factory;
 mod look_at;
 mod small_town;
 mod visitor;
+mod workshop;
 
 use polycave::{Placement, Text, Vec3, World};
 
@@ -11,6 +12,7 @@ pub use bubble_factory::BubbleFactory;
 pub use look_at::LookAt;
 pub use small_town::SmallTown;
 pub use visitor::Visitor;
+pub use workshop::Workshop;
 
 /// The top left corner of a caption, relative to the viewer.
 const CAPTION_CORNER: Vec3 = Vec3::new(-1.08, 0.79, -1.5);

@@ -37,6 +37,8 @@ choice! {
         BubbleFactory,
         /// A laser scan of a ruined abbey, and a tree in blossom that is made of Gaussian splats.
         Abbey,
+        /// An aero engine to take apart, measure and cut, and things to throw.
+        Workshop,
     }
 }
 
