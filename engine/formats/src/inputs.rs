@@ -52,33 +52,40 @@ impl Inputs {
     pub fn load(&self, reader: &Reader) -> Result<Loaded> {
         let (caves, _) = self.sorted();
         let rig = rig::read(reader, self.rig.as_deref(), &caves, self.head)?;
-        Ok(Loaded { rig, ..self.load_world(reader)? })
+        let cue = self.find_cue(reader)?;
+        Ok(Loaded { rig, ..self.load_world(reader, cue)? })
     }
 
-    /// The cue that is asked for, if there is a show among `files`. Its scenes then take the show's place there.
-    fn open_cue(&self, reader: &Reader, files: &mut Vec<PathBuf>) -> Result<Option<Cue>> {
-        let Some(path) = Show::file_among(reader, files)?.map(PathBuf::from) else { return Ok(None) };
-        let mut show = Show::read(reader, &path)?;
+    /// The cue that is asked for, if there is a show among the files.
+    fn find_cue(&self, reader: &Reader) -> Result<Option<Cue>> {
+        let Some(path) = Show::file_among(reader, &self.files)? else { return Ok(None) };
+        let mut show = Show::read(reader, path)?;
         let place = match &self.cue {
             None => 0,
             Some(name) => show.find(name).ok_or_else(|| {
-                Origin::file(&path).says(format!("there is no cue {}", quoted(name)), suggestion(name, show.names()))
+                Origin::file(path).says(format!("there is no cue {}", quoted(name)), suggestion(name, show.names()))
             })?,
         };
-        let cue = show.cues.swap_remove(place);
-        files.retain(|file| *file != path);
-        files.extend_from_slice(&cue.scenes);
-        Ok(Some(cue))
+        Ok(Some(show.cues.swap_remove(place)))
     }
 
-    /// Reads and checks all but the rig.
-    pub fn load_world(&self, reader: &Reader) -> Result<Loaded> {
+    /// Reads and checks everything but the rig, for a cue of the show. The show's own file is not read again, since
+    /// someone may be editing it.
+    pub fn load_cue(&self, reader: &Reader, cue: &Cue) -> Result<Loaded> {
+        self.load_world(reader, Some(cue.clone()))
+    }
+
+    /// A cue's scenes take the place of its show among the files.
+    fn load_world(&self, reader: &Reader, cue: Option<Cue>) -> Result<Loaded> {
         puffin::profile_function!();
         let (_, mut others) = self.sorted();
         let Some(first) = &others.first().cloned() else {
             return Ok(Loaded { rig: None, world: None, cue: None, is_bare: false, advice: Vec::new() });
         };
-        let cue = self.open_cue(reader, &mut others)?;
+        if let Some(cue) = &cue {
+            others.retain(|file| *file != cue.show);
+            others.extend_from_slice(&cue.scenes);
+        }
         let mut document = scene::merge(reader, &others)?;
         if let Some(cue) = &cue {
             scene::add_keys(&mut document, cue.scene_keys(), &cue.origin);

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use polycave_formats::show::Cue;
 use polycave_formats::{Diagnostic, Inputs, Loaded, Reader, Stamps, suggestion};
 use polycave_rig::{Placement, Pose, Preset, Rig};
 use polycave_scene::cloud::PointColor;
@@ -49,9 +50,9 @@ pub fn load(settings: &ContentSettings) -> Load {
     load_by(settings, Inputs::load)
 }
 
-/// The same, for a rig that has been loaded already.
-pub fn load_on(rig: &Rig, settings: &ContentSettings) -> Load {
-    load_by(settings, |inputs, reader| Ok(Loaded { rig: Some(rig.clone()), ..inputs.load_world(reader)? }))
+/// The same, for a cue and a rig that have been read already.
+pub fn load_cue(cue: &Cue, rig: &Rig, settings: &ContentSettings) -> Load {
+    load_by(settings, |inputs, reader| Ok(Loaded { rig: Some(rig.clone()), ..inputs.load_cue(reader, cue)? }))
 }
 
 fn load_by(settings: &ContentSettings, read: impl Fn(&Inputs, &Reader) -> polycave_formats::Result<Loaded>) -> Load {

@@ -32,7 +32,7 @@ pub(crate) struct CueDoc {
     pub repeat: Option<LoopDoc>,
     #[serde(default)]
     pub then: Then,
-    pub next: Option<String>,
+    pub next: Option<NextDoc>,
     pub at: Option<TimesDoc>,
     pub days: Option<Vec<Weekday>>,
 }
@@ -42,6 +42,23 @@ pub(crate) struct CueDoc {
 pub(crate) enum LoopDoc {
     Forever(bool),
     Times(std::num::NonZeroU32),
+}
+
+#[derive(Debug, Deserialize, schemars::JsonSchema)]
+#[serde(untagged, expecting = "this is not a cue; give its name in quotes, or its number from 1")]
+pub(crate) enum NextDoc {
+    Number(usize),
+    Name(String),
+}
+
+impl NextDoc {
+    /// A number means the same with quotes and without.
+    pub fn into_name(self) -> String {
+        match self {
+            Self::Number(number) => number.to_string(),
+            Self::Name(name) => name,
+        }
+    }
 }
 
 /// What happens when a cue has played to its end.

@@ -15,7 +15,7 @@ use crate::values::{Either, List, Located};
 use crate::{limits, paths, toml_file};
 pub(crate) use document::ShowDoc;
 pub use document::Then;
-use document::{CueDoc, LoopDoc};
+use document::{CueDoc, LoopDoc, NextDoc};
 use times::TimesDoc;
 pub use times::{TimeOfDay, Weekday};
 
@@ -60,6 +60,8 @@ pub struct Cue {
     pub days: Vec<Weekday>,
     /// The camera that it starts with.
     pub camera: Option<String>,
+    /// The show file that lists it.
+    pub(crate) show: PathBuf,
     pub(crate) scenes: Vec<PathBuf>,
     film: Option<Box<BackgroundDoc>>,
     sound: Option<Box<SoundDoc>>,
@@ -86,7 +88,7 @@ impl Show {
         document.cue.iter_mut().for_each(|cue| cue.locate(&lines));
         let names = names_of(&document.cue)?;
         let cues = document.cue.into_iter().enumerate();
-        let cues = cues.map(|(place, cue)| Cue::new(cue, place, &names, paths::folder_of(path)));
+        let cues = cues.map(|(place, cue)| Cue::new(cue, place, &names, path));
         Ok(Self { cues: cues.collect::<Result<_>>()? })
     }
 
@@ -124,11 +126,12 @@ fn names_of(cues: &[Located<CueDoc>]) -> Result<Vec<String>> {
 }
 
 impl Cue {
-    fn new(document: Located<CueDoc>, place: usize, names: &[String], folder: &Path) -> Result<Self> {
+    fn new(document: Located<CueDoc>, place: usize, names: &[String], show: &Path) -> Result<Self> {
+        let folder = paths::folder_of(show);
         let origin = document.origin.clone();
         let CueDoc { scene, film, sound, camera, fade, duration, repeat, then, next, at, days, .. } = document.value;
         let known = || names.iter().map(String::as_str);
-        let next = match next {
+        let next = match next.map(NextDoc::into_name) {
             None => (place + 1) % names.len(),
             Some(name) => place_among(known(), &name)
                 .ok_or_else(|| origin.says(format!("there is no cue {}", quoted(&name)), suggestion(&name, known())))?,
@@ -176,6 +179,7 @@ impl Cue {
             times,
             days: days.unwrap_or_default(),
             camera,
+            show: show.into(),
             scenes: scenes.iter().map(|file| paths::resolve(folder, &file.to_string_lossy())).collect(),
             film,
             sound,

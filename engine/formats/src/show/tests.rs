@@ -33,6 +33,13 @@ fn a_name_comes_before_a_number() {
 }
 
 #[test]
+fn the_next_cue_is_given_by_name_or_by_number() {
+    let show = read("[[cue]]\nname = 'a'\nnext = 3\n[[cue]]\nnext = 'a'\n[[cue]]\nname = 'c'\nnext = '2'").unwrap();
+    assert_eq!(show.cues.iter().map(|cue| cue.next).collect::<Vec<_>>(), [2, 0, 1]);
+    assert!(read("[[cue]]\nnext = 2").unwrap_err().contains("there is no cue \"2\""));
+}
+
+#[test]
 fn mistakes_are_named_with_their_line_and_fix() {
     let cases = [
         ("cue = []", "0 cues"),

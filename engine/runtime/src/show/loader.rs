@@ -77,7 +77,7 @@ impl CueLoader {
     }
 
     fn read(&self, cue: &Cue) -> Load {
-        content::load_on(&self.rig, &ContentSettings { cue: Some(cue.name.clone()), ..self.settings.clone() })
+        content::load_cue(cue, &self.rig, &self.settings)
     }
 
     fn load(&self, cue: &Cue) -> Load<LoadedCue> {

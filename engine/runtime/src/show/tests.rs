@@ -157,6 +157,15 @@ fn a_cue_that_fails_is_named_and_skipped_until_it_is_mended() {
 }
 
 #[test]
+fn cues_still_load_while_the_show_file_has_a_mistake() {
+    let mut theatre = Theatre::open("{ scene = 'a.toml' }, { scene = 'b.toml' }");
+    std::fs::write(theatre.folder.path().join("day.toml"), "version = 1\ncue = 3").unwrap();
+    theatre.hear(Command::Go);
+    theatre.wait_until(|theatre| theatre.shown() == "b" || theatre.director.status().cues[1].failure.is_some());
+    assert_eq!(theatre.shown(), "b");
+}
+
+#[test]
 fn a_cue_with_a_time_is_loaded_ahead_and_begins_at_it() {
     let mut theatre = Theatre::open("{ scene = 'a.toml' }, { scene = 'b.toml' }, { scene = 'c.toml', at = '10:00' }");
     theatre.wait_for_upcoming("c");
