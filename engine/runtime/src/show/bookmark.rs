@@ -6,6 +6,7 @@ use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
+use jiff::Timestamp;
 use parking_lot::Mutex;
 use polycave_formats::toml_file::{self, Version};
 use polycave_formats::{Reader, cache_folder, write_atomically};
@@ -34,6 +35,11 @@ impl Bookmark {
         let show = show.canonicalize().ok()?;
         let hash = xxhash_rust::xxh3::xxh3_64(show.as_os_str().as_encoded_bytes());
         Some(cache_folder()?.join("shows").join(format!("{hash:016x}.toml")))
+    }
+
+    /// When the run that left one behind was last known to be alive.
+    pub fn written_at(path: &Path) -> Option<Timestamp> {
+        Timestamp::try_from(path.metadata().ok()?.modified().ok()?).ok()
     }
 
     /// The one that a run has left behind, if that was not long ago.

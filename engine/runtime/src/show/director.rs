@@ -1,6 +1,6 @@
 //! Decides, frame by frame, which cue is shown and how far it is faded in.
 
-use jiff::ZonedDateTime;
+use jiff::{Timestamp, ZonedDateTime};
 use polycave_formats::show::{Show, Then};
 use polycave_formats::{Command, suggestion};
 
@@ -148,6 +148,11 @@ impl Director {
             }
         }
         false
+    }
+
+    /// Has a cue called after all if its time of day came after `time`, and has only just gone by.
+    pub fn catch_up_from(&mut self, time: Timestamp) {
+        self.timetable = Timetable::unwatched_since(time);
     }
 
     /// Names a cue that is skipped for a reason of the caller's.

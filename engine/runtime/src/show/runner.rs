@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use jiff::ZonedDateTime;
+use jiff::{Timestamp, ZonedDateTime};
 use polycave_formats::show::Show;
 use polycave_formats::toml_file::Version;
 use polycave_formats::{Command, Origin, Reader};
@@ -93,6 +93,10 @@ impl ShowRunner {
         }
 
         let bookmark_path = Bookmark::path_for(&path);
+        if start == ShowStart::Usual {
+            let last_alive = bookmark_path.as_deref().and_then(Bookmark::written_at);
+            runner.director.catch_up_from(last_alive.unwrap_or(Timestamp::UNIX_EPOCH));
+        }
         let resumed = match (&start, &bookmark_path) {
             (ShowStart::Usual, Some(bookmark_path)) => runner.resume(bookmark_path, state),
             _ => false,

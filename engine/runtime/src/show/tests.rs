@@ -201,3 +201,16 @@ fn a_time_that_was_slept_through_is_let_go_and_a_clock_that_is_put_right_is_foll
     assert_eq!(through(&["2031-01-01T12:00", "2027-01-04T09:00", "2027-01-04T10:00"]), ["Mon 10:00 +0100"]);
     assert_eq!(through(&["2027-01-04T09:59", "2027-01-04T10:00", "2027-01-04T09:59:58", "2027-01-04T10:00"]).len(), 1);
 }
+
+#[test]
+fn a_time_that_came_during_a_restart_is_kept_if_it_has_only_just_gone_by() {
+    let theatre = Theatre::open("{ at = '10:00' }");
+    let first_call = |last_alive: &str, now: &str| {
+        let mut timetable = Timetable::unwatched_since(local(last_alive).timestamp());
+        timetable.take_due(theatre.director.show(), || local(now))
+    };
+    assert_eq!(first_call("2027-01-04T09:59:58", "2027-01-04T10:00:03"), Some(0));
+    assert_eq!(first_call("2026-06-01T12:00:00", "2027-01-04T10:00:59"), Some(0));
+    assert_eq!(first_call("2027-01-04T09:59:58", "2027-01-04T10:01:01"), None);
+    assert_eq!(first_call("2027-01-04T10:00:01", "2027-01-04T10:00:03"), None);
+}

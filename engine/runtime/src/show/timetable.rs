@@ -1,9 +1,9 @@
 //! Finds the next time of day at which a cue is called.
 
-use jiff::{Timestamp, ToSpan, ZonedDateTime};
+use jiff::{SignedDuration, Timestamp, ToSpan, ZonedDateTime};
 use polycave_formats::show::{Cue, Show};
 
-/// A call that has been missed by more seconds than this, as the machine slept or its clock was set, is let go.
+/// A call that has been missed by more seconds than this, as polycave was not running or the machine slept, is let go.
 const LATEST: f64 = 60.0;
 
 /// A cue, and when it is called.
@@ -18,15 +18,28 @@ pub(super) struct Timetable {
     /// When `next` was looked for. None if it is still to be.
     planned_at: Option<Timestamp>,
     next: Option<Call>,
+    /// Calls after this were missed before the timetable was first looked at, and may still be made.
+    unwatched_since: Option<Timestamp>,
 }
 
 impl Timetable {
+    /// One that starts with a call that has only just been missed, if there is one after `time`.
+    pub fn unwatched_since(time: Timestamp) -> Self {
+        Self { unwatched_since: Some(time), ..Self::default() }
+    }
+
     /// The cue whose time has come since the last call. `now` is asked only of a show that has times.
     pub fn take_due(&mut self, show: &Show, now: impl Fn() -> ZonedDateTime) -> Option<usize> {
         if self.planned_at.is_some() && self.next.is_none() {
             return None;
         }
         let now = now();
+        if let Some(since) = self.unwatched_since.take() {
+            let earliest = now.timestamp() - SignedDuration::from_secs_f64(LATEST);
+            let since = since.clamp(earliest, now.timestamp());
+            self.planned_at = Some(now.timestamp());
+            self.next = first_call_after(show, &since.to_zoned_datetime(now.time_zone().clone()));
+        }
         let due = self.next.filter(|call| call.at <= now.timestamp());
         // A clock that is put back a little must not bring a call round again.
         let has_gone_back = self.planned_at.is_none_or(|then| seconds_between(now.timestamp(), then) > LATEST);
