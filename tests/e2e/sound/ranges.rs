@@ -43,6 +43,11 @@ fn a_dome_master_is_numbered_fisheyes_and_stems() {
 
     sandbox.run(&format!("render {picture} --time 0.75 --duration 0.25 --rate 4 --out master")).ok();
     assert!(["dome_000003.png", "sound-000003_L.wav"].iter().all(|name| sandbox.path("master").join(name).exists()));
+
+    // A part begins on the nearest frame.
+    sandbox.run(&format!("render {picture} --time 0.4 --duration 0.25 --rate 4 --out part")).ok();
+    let again = image::open(sandbox.path("part/dome_000002.png")).unwrap().into_rgb8();
+    assert_eq!(differing(&frames[1], &again, 0), 0);
 }
 
 #[test]

@@ -29,11 +29,16 @@ enum Footage {
 pub(super) fn render(frame_loop: &mut FrameLoop, options: &RenderOptions, product: Product) -> Result<Vec<PathBuf>> {
     let out = &options.out;
     let rate = options.frame_rate();
+    let start = &mut frame_loop.state.clock.moment.time;
+    let first_number = (*start * rate.per_second()).round() as u64;
+    // A frame's number says when it is, so parts that are drawn apart fit together.
+    if matches!(product, Product::Sequence) && *start > 0.0 {
+        *start = rate.time_of(first_number);
+    }
     let state = &frame_loop.state;
     let duration = options.duration.map_or_else(|| time_to_end(state), Ok)?;
     // The last frame is the one that is showing just before the end.
     let frames = -rate.frame_at(-duration) as u64;
-    let first_number = (state.clock.moment.time * rate.per_second()).round() as u64;
 
     let overrides = SoundOverrides { speakers: options.speakers.map(Speakers::internal), device: None };
     let mut listener = Listener::new(state, overrides);
