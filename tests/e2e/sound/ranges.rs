@@ -104,6 +104,7 @@ fn a_range_that_cannot_be_written_is_refused() {
         ("--size 16x16 --out a.mp4", "--duration"),
         ("--size 15x16 --duration 1 --out a.mp4", "multiples of 2"),
         ("--size 16x16 --duration 1 --codec hap --out a.mp4", ".mov"),
+        ("--size 16x16 --duration 1 --out a.webm", ".mp4, .mov or .mkv"),
         ("--size 16x16 --rate 25 --out frames", "`duration`"),
     ] {
         sandbox.run(&format!("render scene.toml {arguments}")).refused(&[words]);

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
 use polycave_formats::Stamps;
 use polycave_formats::show::{Cue, Plays, Then};
 use polycave_rig::Rig;
-use polycave_scene::{Aids, World};
+use polycave_scene::{Aids, Sound, World};
 
 use super::playhead::Length;
 use crate::background::{self, Urgency};
@@ -102,13 +102,16 @@ fn length_of(cue: &Cue, world: &World) -> Result<Length> {
         (None, Some(film)) if film.loops => Length::Looping(film.duration()),
         (None, Some(film)) => Length::Cut(film.duration()),
         // Its own sound is added last.
-        (None, None) if cue.has_own_sound() => {
-            world.sounds.last().map_or(Length::Endless, |own| Length::Cut(own.end()))
-        }
+        (None, None) if cue.has_own_sound() => world.sounds.last().map_or(Length::Endless, length_of_sound),
         (None, None) => Length::Endless,
     };
     if length == Length::Endless && cue.then == Then::Follow && cue.plays != Plays::Forever {
         return Err(cue.origin.says("the cue is to follow on, and has no end", "give it a `duration`").into());
     }
     Ok(length)
+}
+
+/// A sound that goes round of itself lets the scene's clock run on, as a film does.
+fn length_of_sound(sound: &Sound) -> Length {
+    if sound.passage.loops && sound.start == 0.0 { Length::Looping(sound.end()) } else { Length::Cut(sound.end()) }
 }

@@ -113,6 +113,18 @@ fn a_cue_loops_and_then_waits_at_its_end_until_it_is_told_to_go() {
 }
 
 #[test]
+fn music_that_goes_round_does_not_put_the_scenes_clock_back() {
+    let music = "sound = { file = 'music.wav', loop = true }";
+    let mut theatre = Theatre::open(&format!("{{ scene = 'a.toml' }}, {{ scene = 'b.toml', {music}, loop = true }}"));
+    let mut encoder = std::process::Command::new("ffmpeg");
+    encoder.args(["-v", "error", "-f", "lavfi", "-i", "sine=duration=0.4", "music.wav"]);
+    assert!(encoder.current_dir(theatre.folder.path()).status().unwrap().success());
+    theatre.wait_for_upcoming("b");
+    theatre.hear(Command::Go);
+    assert_eq!(theatre.play(4), ["b 0.00 1", "b 0.25 1", "b 0.50 1", "b 0.75 1"]);
+}
+
+#[test]
 fn a_called_cue_comes_after_the_fade_and_once_the_gpus_are_ready_or_have_had_their_time() {
     let mut theatre = Theatre::open("{ scene = 'a.toml', fade = [0, 0.5] }, { scene = 'b.toml' }");
     theatre.wait_for_upcoming("b");

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use polycave_app::{App, World};
+use polycave_formats::is_film;
 use polycave_media::film_writer::{Codec, Container, FilmFormat};
 use polycave_runtime::{Error, Result};
 use polycave_scene::film::FrameRate;
@@ -103,6 +104,9 @@ impl RenderOptions {
                 return Err(Error::new("ProRes and HAP go in QuickTime files", "end the film's name in .mov"));
             }
             return Ok(Some(Product::Film(FilmFormat { container, codec, rate: self.frame_rate() })));
+        }
+        if self.duration.is_some() && !is_folder && is_film(&self.out) {
+            return Err(Error::new("this kind of film cannot be written", "end its name in .mp4, .mov or .mkv"));
         }
         if self.codec.is_some() {
             return Err(Error::new("only a film has a `codec`", "end the name of `out` in .mp4, .mov or .mkv"));
