@@ -44,3 +44,4 @@ mod surfaces;
 mod terrain;
 mod tracking;
 mod windows;
+mod workshop;

@@ -151,3 +151,22 @@ fn an_edited_show_or_rig_is_taken_in_without_leaving_the_cue() {
     assert_eq!(report["show"]["current"], 1);
     assert_eq!(sandbox.frame(outcome).at(0.0, 0.0), [255, 0, 0]);
 }
+
+#[test]
+fn a_film_that_cannot_be_decoded_fails_its_cue_and_one_that_breaks_off_is_named() {
+    let sandbox = sandbox_with("{ film = 'spoilt.mp4' }");
+    let mut encoder = std::process::Command::new("ffmpeg");
+    encoder.args(["-v", "error", "-f", "lavfi", "-i", "testsrc=size=64x64:rate=10:duration=12", "-c:v", "mpeg4"]);
+    assert!(
+        encoder.args(["-g", "1", "-movflags", "faststart"]).arg(sandbox.path("whole.mp4")).status().unwrap().success()
+    );
+    let mut bytes = std::fs::read(sandbox.path("whole.mp4")).unwrap();
+    assert_eq!(sandbox.run("check whole.mp4").ok().messages, "");
+    sandbox.write("half.mp4", &bytes[..bytes.len() / 2]);
+    assert!(sandbox.run("check half.mp4").ok().messages.contains("breaks off after"));
+
+    let pictures = bytes.windows(4).position(|name| name == b"mdat").unwrap() + 4;
+    bytes[pictures..].fill(0);
+    sandbox.write("spoilt.mp4", bytes);
+    sandbox.run("check day.toml").refused(&["spoilt.mp4", "would be skipped"]);
+}

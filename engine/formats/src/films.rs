@@ -26,6 +26,10 @@ impl Reader {
                 self.length(path)?;
             }
             let film = probe(path, overrides).map_err(|Problem { problem, fix }| Origin::file(path).says(problem, fix));
+            if let Some(short) = film.as_ref().ok().filter(|film| film.is_cut_short) {
+                let problem = format!("the film breaks off after {:.1} s", short.duration());
+                self.warn(Origin::file(path).says(problem, "copy the whole file again"));
+            }
             film.map(Arc::new)
         };
         self.once((paths::identity(path), format!("{overrides:?}")), load)

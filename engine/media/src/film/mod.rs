@@ -18,6 +18,7 @@ mod process;
 mod queue;
 mod report;
 mod sequence;
+mod trial;
 
 pub use decoder::pixels_for;
 pub use memory::{Frame, FrameMemory};
@@ -25,3 +26,4 @@ pub use player::{Player, Stopping, Troubles};
 pub use probe::{EXTENSIONS, Overrides, probe};
 pub use problem::Problem;
 pub use sequence::is_sequence;
+pub use trial::try_first_frame;

@@ -66,6 +66,7 @@ pub fn probe(path: &Path, overrides: &Overrides) -> Result<Film, Problem> {
     };
     let claimed = video.duration.parse().or(report.format.duration.parse()).ok();
     film.frames = count_frames(&film, tick, claimed)?;
+    film.is_cut_short = video.duration.parse().is_ok_and(|seconds: f64| film.duration() < seconds - 1.0);
     Ok(film)
 }
 
@@ -112,6 +113,7 @@ fn one_frame(path: &Path, video: &Stream, overrides: &Overrides) -> Result<Film,
         start: 0.0,
         loops: overrides.loops.unwrap_or(true),
         has_audio: false,
+        is_cut_short: false,
         is_reordered: video.has_b_frames > 0,
         allows_hardware: overrides.allows_hardware.unwrap_or(true),
         size,

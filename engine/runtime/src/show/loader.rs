@@ -3,10 +3,13 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::{Duration, Instant};
 
-use polycave_formats::Stamps;
+use parking_lot::Mutex;
 use polycave_formats::show::{Cue, Plays, Then};
+use polycave_formats::{Origin, Stamps};
+use polycave_media::film::{Problem, try_first_frame};
 use polycave_rig::Rig;
 use polycave_scene::{Aids, Sound, World};
 
@@ -20,6 +23,8 @@ use crate::watchers::Watcher;
 
 /// A load cannot be stopped. So that calling cue after cue does not use up the machine, no more than this go on at once.
 const MOST_LOADS: usize = 2;
+/// One that has taken longer than this may be waiting for a disk that has gone, and is not counted.
+const LONGEST_COUNTED: Duration = Duration::from_secs(20);
 
 pub(super) struct LoadedCue {
     pub upcoming: Upcoming,
@@ -33,7 +38,8 @@ pub struct CueLoader {
     rig: Arc<Rig>,
     aids: Aids,
     is_for_cluster: bool,
-    loads_running: Arc<AtomicUsize>,
+    /// When each of those that are going on began.
+    loads_running: Arc<Mutex<Vec<Instant>>>,
 }
 
 impl CueLoader {
@@ -56,16 +62,17 @@ impl CueLoader {
     }
 
     pub(super) fn is_busy(&self) -> bool {
-        self.loads_running.load(Ordering::Relaxed) >= MOST_LOADS
+        self.loads_running.lock().iter().filter(|start| start.elapsed() < LONGEST_COUNTED).count() >= MOST_LOADS
     }
 
     pub(super) fn start(&self, cue: &Cue) -> Watcher<LoadedCue> {
         let loader = self.clone();
         let cue = cue.clone();
         Watcher::load(move || {
-            loader.loads_running.fetch_add(1, Ordering::Relaxed);
+            let start = Instant::now();
+            loader.loads_running.lock().push(start);
             let load = loader.load_in_background(&cue);
-            loader.loads_running.fetch_sub(1, Ordering::Relaxed);
+            loader.loads_running.lock().retain(|&other| other != start);
             load.unwrap_or_else(|error| Load { content: Err(error), stamps: Stamps::default() })
         })
     }
@@ -77,7 +84,8 @@ impl CueLoader {
     }
 
     fn read(&self, cue: &Cue) -> Load {
-        content::load_cue(cue, &self.rig, &self.settings)
+        let Load { content, stamps } = content::load_cue(cue, &self.rig, &self.settings);
+        Load { content: content.and_then(|content| try_film(&content.world).map(|()| content)), stamps }
     }
 
     fn load(&self, cue: &Cue) -> Load<LoadedCue> {
@@ -94,6 +102,12 @@ impl CueLoader {
         upcoming.edits = self.is_for_cluster.then(|| upcoming.world.as_edits());
         Ok(LoadedCue { upcoming, length })
     }
+}
+
+/// A film that cannot be decoded would leave the screens black for its whole length.
+fn try_film(world: &World) -> Result<()> {
+    let Some(film) = world.background_film() else { return Ok(()) };
+    try_first_frame(film).map_err(|Problem { problem, fix }| Origin::file(&film.path).says(problem, fix).into())
 }
 
 fn length_of(cue: &Cue, world: &World) -> Result<Length> {

@@ -92,6 +92,8 @@ pub struct Film {
     pub loops: bool,
     /// Whether its file has a sound track.
     pub has_audio: bool,
+    /// Whether its file ends well before it says that it does, as one that is half copied would.
+    pub is_cut_short: bool,
     /// Whether frames are stored in another order than they are shown in.
     pub is_reordered: bool,
     /// Whether a GPU's video decoder may be used for it.
