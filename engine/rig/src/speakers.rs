@@ -45,7 +45,7 @@ impl Channel {
             Self::Left => &["L", "FL", "left"],
             Self::Right => &["R", "FR", "right"],
             Self::Center => &["C", "FC", "center", "centre"],
-            Self::Lfe => &["LFE", "LF", "sub"],
+            Self::Lfe => &["LFE", "sub"],
             Self::LeftSurround => &["Ls"],
             Self::RightSurround => &["Rs"],
             Self::LeftSide => &["Lss", "SL"],

@@ -34,6 +34,21 @@ fn stems_are_found_by_their_names_and_need_no_ffmpeg() {
 }
 
 #[test]
+fn a_stem_brings_only_its_own_kind_and_one_that_is_left_out_is_named() {
+    let sandbox = Sandbox::new();
+    for (file, hertz) in [("L.wav", 300), ("R.wav", 400), ("LF.wav", 60), ("L.flac", 500), ("voice.wav", 600)] {
+        tool(&sandbox, &format!("ffmpeg {} show.{file}", tones(&[hertz], 0.3)));
+    }
+    // To a speaker, LF is left front.
+    let speakers = "{ name = 'LF', position = [-1, 0, -1.732] }, { name = 'RF', position = [1, 0, -1.732] }";
+    sandbox.toml("rig.toml", &format!("preset = 'desktop'\nspeaker = [{speakers}, {{ name = 'LFE' }}]"));
+    let heard = mix(&sandbox, "[[sound]]\nstems = 'show.L.wav'", "--rig rig.toml", 3);
+    assert_tones(&heard, 0.1, &[300, 400, 60]);
+    let warnings = sandbox.run("check scene.toml --json").json()["warnings"].to_string();
+    assert!(warnings.contains("show.voice.wav") && !warnings.contains("flac"), "{warnings}");
+}
+
+#[test]
 fn a_film_plays_its_own_tracks() {
     let sandbox = Sandbox::new();
     let inputs = format!("{PICTURE} {} {}", tones(&TONES[..6], 2.0), tones(&[1000, 1100], 2.0));
