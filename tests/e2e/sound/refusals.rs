@@ -31,6 +31,21 @@ fn bad_sounds_are_refused() {
 }
 
 #[test]
+fn what_is_played_is_never_written_over() {
+    let sandbox = Sandbox::new();
+    tool(&sandbox, &format!("ffmpeg {} music.wav", tones(&[300, 400], 0.1)));
+    tool(&sandbox, "ffmpeg -f lavfi -i color=s=16x16:d=0.2 film.mp4");
+    sandbox.toml("scene.toml", "background.video = 'film.mp4'\n[[sound]]\nfile = 'music.wav'");
+    let contents = || ["music.wav", "film.mp4"].map(|file| std::fs::read(sandbox.path(file)).unwrap());
+    let before = contents();
+    for line in ["render --out ./music.wav", "render --out film.mp4", "run --headless --frames 2 --sound-out music.wav"]
+    {
+        sandbox.run(&format!("{line} scene.toml --size 16x16")).refused(&["would be overwritten"]);
+    }
+    assert!(contents() == before);
+}
+
+#[test]
 fn bad_speakers_are_refused() {
     let sandbox = Sandbox::new();
     for (keys, words) in [

@@ -6,6 +6,7 @@ use polycave_runtime::clock::SharedClock;
 use polycave_runtime::sound::{Listener, SoundOutput, SoundOverrides};
 use polycave_runtime::state::FrameState;
 use polycave_runtime::{Error, Result};
+use polycave_scene::World;
 use polycave_sound::{LiveRecorder, Sink};
 
 use crate::options::Speakers;
@@ -33,6 +34,18 @@ pub(crate) fn unwritable(path: &Path, error: std::io::Error) -> Error {
         .caused_by(error)
 }
 
+/// Fails if `output` is one of the sounds or films that a world plays.
+pub(crate) fn refuse_to_overwrite(output: &Path, world: &World) -> Result<()> {
+    let Ok(real_output) = output.canonicalize() else { return Ok(()) };
+    let is_output = |source: &Path| source.canonicalize().is_ok_and(|real| real == real_output);
+    let mut tracks = world.sounds.iter().flat_map(|sound| sound.tracks.iter());
+    if tracks.any(|track| is_output(&track.file)) || world.films().iter().any(|film| is_output(&film.path)) {
+        let problem = format!("{}: the scene plays this file, and it would be overwritten", output.display());
+        return Err(Error::new(problem, "choose another name or folder for the output"));
+    }
+    Ok(())
+}
+
 impl SoundFlags {
     pub fn open(&self, state: &FrameState, clock: &SharedClock) -> Result<Option<SoundOutput>> {
         if self.mute {
@@ -42,6 +55,7 @@ impl SoundFlags {
         let listener = Listener::new(state, SoundOverrides { speakers, device: self.sound_device.clone() });
         let sink: Box<dyn Sink> = match &self.sound_out {
             Some(path) => {
+                refuse_to_overwrite(path, &state.world)?;
                 Box::new(LiveRecorder::create(listener.room().clone(), path).map_err(|error| unwritable(path, error))?)
             }
             None => card::open(clock.clone()),

@@ -17,7 +17,7 @@ use polycave_sound::{Destination, Recorder, Room};
 use super::footage::{Films, Sequence};
 use super::options::{DURATIONS, Product, RenderOptions};
 use crate::options::Speakers;
-use crate::sound::unwritable;
+use crate::sound::{refuse_to_overwrite, unwritable};
 
 enum Footage {
     None,
@@ -50,6 +50,9 @@ pub(super) fn render(frame_loop: &mut FrameLoop, options: &RenderOptions, produc
             (Footage::Sequence(Sequence::new(out, first_number)), Destination::Stems(stems(out, first_number, &room)))
         }
     };
+    for path in destination.paths() {
+        refuse_to_overwrite(path, &state.world)?;
+    }
     let mut recorder = Recorder::create(&room, &destination).map_err(|error| unwritable(out, error))?;
     frame_loop.input = Box::new(FixedStep::new(state, None).at_rate(rate));
 
