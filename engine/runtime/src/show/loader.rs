@@ -93,9 +93,12 @@ impl CueLoader {
         Load { content: content.and_then(|content| self.prepare(cue, content.world, content.source)), stamps }
     }
 
-    fn prepare(&self, cue: &Cue, world: World, source: Option<PathBuf>) -> Result<LoadedCue> {
+    fn prepare(&self, cue: &Cue, mut world: World, source: Option<PathBuf>) -> Result<LoadedCue> {
         static LAST_ID: AtomicU32 = AtomicU32::new(0);
         let length = length_of(cue, &world)?;
+        if let (Length::Cut(seconds) | Length::Looping(seconds), Plays::Times(1)) = (length, cue.plays) {
+            end_loops_at(seconds, &mut world.sounds);
+        }
         let id = UpcomingId(LAST_ID.fetch_add(1, Ordering::Relaxed) + 1);
         let mut upcoming = Upcoming::new(id, world, self.aids);
         upcoming.source = source;
@@ -108,6 +111,13 @@ impl CueLoader {
 fn try_film(world: &World) -> Result<()> {
     let Some(film) = world.background_film() else { return Ok(()) };
     try_first_frame(film).map_err(|Problem { problem, fix }| Origin::file(&film.path).says(problem, fix).into())
+}
+
+/// The mix runs ahead of the picture. A sound that went round just as its cue ends would be heard to begin again.
+fn end_loops_at(seconds: f64, sounds: &mut [Sound]) {
+    for sound in sounds.iter_mut().filter(|sound| sound.end() >= seconds) {
+        sound.passage.loops = false;
+    }
 }
 
 fn length_of(cue: &Cue, world: &World) -> Result<Length> {

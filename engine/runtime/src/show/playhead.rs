@@ -14,7 +14,7 @@ pub(super) enum Length {
     Endless,
     /// The seconds after which the clock must go back to 0, if it is to play again.
     Cut(f64),
-    /// The seconds after which its film starts again of itself, with the clock running on.
+    /// The seconds after which its film or its sound starts again of itself, with the clock running on.
     Looping(f64),
 }
 

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use jiff::{SignedDuration, ZonedDateTime, tz::TimeZone};
 use polycave_formats::show::Show;
 use polycave_formats::{Command, Reader};
+use polycave_media::audio::WavWriter;
 use polycave_rig::Preset;
 use polycave_scene::{Aids, World};
 
@@ -100,6 +101,22 @@ fn a_cue_fades_in_and_out_and_the_next_follows_in_the_very_frame() {
     theatre.wait_for_upcoming("b");
     let expected = ["a 0.25 0.5", "a 0.50 1", "a 0.75 1", "a 1.00 1", "a 1.25 0.5", "b 0.00 1", "b 0.25 1"];
     assert_eq!(theatre.play(7), expected);
+}
+
+#[test]
+fn a_sound_goes_round_unbroken_in_a_cue_that_loops_and_not_at_all_in_one_that_does_not() {
+    let hum = tempfile::NamedTempFile::new().unwrap();
+    let mut writer = WavWriter::new(hum.as_file(), 1, 1000, 0).unwrap();
+    writer.write([0.0; 600]).unwrap();
+    writer.finish().unwrap();
+    let keys = format!("scene = 'a.toml', sound = {{ file = '{}', loop = true }}", hum.path().display());
+
+    let mut looping = Theatre::open(&format!("{{ {keys}, loop = true }}"));
+    assert_eq!(looping.play(4), ["a 0.25 1", "a 0.50 1", "a 0.75 1", "a 1.00 1"]);
+    assert!(looping.state.world.sounds[0].passage.loops);
+    let mut once = Theatre::open(&format!("{{ {keys} }}"));
+    assert_eq!(once.play(4), ["a 0.25 1", "a 0.50 1", "a 0.60 1", "a 0.60 1"]);
+    assert!(!once.state.world.sounds[0].passage.loops);
 }
 
 #[test]
