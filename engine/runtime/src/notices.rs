@@ -18,6 +18,8 @@ pub struct Notices {
     pub error: Option<String>,
     /// The page that is up.
     pub page: Option<Page>,
+    /// Why a remote control's command was last not obeyed. It is never put on the screen.
+    pub refused_command: Option<String>,
     last_application_error: String,
     /// Until when refused commands go unlogged.
     quiet_until: f64,
@@ -34,6 +36,7 @@ impl Notices {
     pub fn report_refused_command(&mut self, error: &Error, now: f64) {
         if now >= self.quiet_until {
             log::warn!("a command was not obeyed: {error}");
+            self.refused_command = Some(error.to_string());
             self.quiet_until = now + 1.0;
         }
     }

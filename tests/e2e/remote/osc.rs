@@ -6,7 +6,7 @@ use std::net::{TcpStream, UdpSocket};
 use serde_json::Value;
 
 use super::{BLACK, BLUE, GREEN, RED, Remote, SMALL, recorded};
-use crate::support::Sandbox;
+use crate::support::{Sandbox, ensure, eventually};
 
 /// `/polycave/seek` with an integer.
 pub fn seek(seconds: i32) -> Vec<u8> {
@@ -40,6 +40,11 @@ fn a_public_client_runs_a_scene_over_udp_and_tcp_and_the_recording_replays() {
     remote.await_status("/volume", 0.25);
     remote.oscsend("udp", &["/polycave/volume", "i", "100"]);
     remote.process.await_message("\"/polycave/volume\": the volume runs from 0 to 1");
+    remote.oscsend("udp", &["/polycave/object/blue_card/visible", "i", "0"]);
+    eventually(|| {
+        let why = remote.status()["health"]["last_not_obeyed"].to_string();
+        ensure(why.contains("blue_card"), why)
+    });
 
     remote.oscsend("udp", &["/polycave/quit"]);
     let live = sandbox.frame(remote.process.wait());

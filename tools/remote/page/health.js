@@ -22,7 +22,7 @@ function rowsOf(group) {
 }
 
 /** Titles, each with its rows. */
-function tables({ report, outputs, gpus, trackers, remote }) {
+function tables({ report, outputs, gpus, trackers, remote, last_not_obeyed }) {
   const entries = Object.entries(report).filter(([key]) => !ELSEWHERE.includes(key));
   // A mean and a maximum fit on one row.
   const hasOwnTable = ([, value]) => isGroup(value) && !("mean" in value);
@@ -32,7 +32,7 @@ function tables({ report, outputs, gpus, trackers, remote }) {
     ["Outputs", outputs.map((output) => [output.name, output.local ? "this machine" : placeOf(output)])],
     ["Frames", rowsOf(Object.fromEntries(entries.filter((entry) => !hasOwnTable(entry))))],
     ...entries.filter(hasOwnTable).map(([key, value]) => [key === "stats" ? "Last frame" : words(key), rowsOf(value)]),
-    ["Remote control", rowsOf(remote)],
+    ["Remote control", rowsOf({ ...remote, last_not_obeyed })],
   ];
   return all.filter(([, rows]) => rows.length > 0);
 }

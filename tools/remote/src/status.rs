@@ -47,6 +47,8 @@ pub struct Health {
     gpus: Vec<String>,
     trackers: Vec<String>,
     previews: u64,
+    /// Why the show last could not do what a command asked, such as go to a cue that it does not have.
+    last_not_obeyed: Option<String>,
     report: Summary,
 }
 
@@ -80,6 +82,7 @@ impl StatusTaker {
             gpus: frame_loop.display.gpus().contexts().map(|context| context.gpu().name.clone()).collect(),
             trackers: frame_loop.input.tracker_states(),
             previews,
+            last_not_obeyed: frame_loop.notices.refused_command.clone(),
             report,
         };
         let state = &frame_loop.state;
