@@ -64,7 +64,11 @@ enum Task {
         /// Further workloads: each model is seen from the middle of its bounds
         models: Vec<PathBuf>,
         /// The parts to run
-        #[arg(long, value_delimiter = ',', default_value = "race,size,wand,scans,bodies,scaling,loading,cluster,remote")]
+        #[arg(
+            long,
+            value_delimiter = ',',
+            default_value = "race,size,wand,scans,bodies,scaling,loading,cluster,remote"
+        )]
         only: Vec<Part>,
         /// Minutes that each part may spend on repeating runs that a virtual machine's host has disturbed
         #[arg(long, value_name = "MINUTES", default_value = "5")]
