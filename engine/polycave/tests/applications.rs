@@ -58,6 +58,7 @@ fn every_demo_draws_on_every_rig() {
     on_every_rig("small-town", demos::SmallTown::start);
     on_every_rig("look-at", demos::LookAt::start);
     on_every_rig("bubble-factory", demos::BubbleFactory::start);
+    on_every_rig("workshop", demos::Workshop::start);
 }
 
 /// Changes one thing in each frame.
