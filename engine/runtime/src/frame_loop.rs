@@ -10,11 +10,12 @@ use crate::frame_lock::{FrameLock, Turn};
 use crate::input::{InputSource, SwapSignal};
 use crate::keys::{Action, Gesture};
 use crate::notices::{Notices, Page};
-use crate::show::{self, ShowRunner, ShowStatus};
+use crate::show::ShowRunner;
 use crate::sound::SoundOutput;
-use crate::state::{FrameState, UpcomingId};
+use crate::state::FrameState;
 use crate::stop::Stop;
 
+mod cues;
 #[cfg(test)]
 mod tests;
 
@@ -174,19 +175,6 @@ impl FrameLoop {
         Ok(())
     }
 
-    /// Takes a remote control's command. It is one of the next frame's inputs.
-    pub fn command(&mut self, command: Command) {
-        match command {
-            Command::Quit => self.stop.request(),
-            other => self.input.command(other),
-        }
-    }
-
-    /// Where the show has got to.
-    pub fn show_status(&self) -> ShowStatus {
-        self.show.as_ref().map(ShowRunner::status).unwrap_or_default()
-    }
-
     /// How many frames have been drawn.
     pub fn frames(&self) -> u64 {
         self.frames
@@ -234,37 +222,6 @@ impl FrameLoop {
         turn
     }
 
-    /// A recording's positions are in the cue's own world, so that must be there before they are read.
-    fn replay_cue(&mut self) -> Result<()> {
-        match (&mut self.show, self.input.recorded_cue()) {
-            (Some(show), Some(name)) => show.replay_cue(name, &mut self.state),
-            _ => Ok(()),
-        }
-    }
-
-    /// Gives the name of a cue that begins with this frame. The application starts afresh with it.
-    fn run_show(&mut self, display_time: f64) -> Option<String> {
-        let are_nodes_ready = |id| self.frame_lock.as_ref().is_none_or(|lock| lock.nodes_are_ready_for(id));
-        let is_upcoming_ready = ready_upcoming(&self.state, self.display.as_mut()).is_some_and(are_nodes_ready);
-        let show = self.show.as_mut()?;
-        let cue = show.update(&mut self.state, display_time, is_upcoming_ready)?;
-        self.app = AppHost::start(show.app(), &mut self.state).unwrap_or_else(|error| {
-            self.notices.report_application_error(&error);
-            AppHost::default()
-        });
-        Some(cue)
-    }
-
-    fn obey(&mut self, commands: &[Command]) {
-        let mut errors = show::obey(commands, &mut self.state);
-        if let Some(show) = &mut self.show {
-            errors.extend(commands.iter().filter_map(|command| show.hear(command, &mut self.state).err()));
-        }
-        for error in errors {
-            self.notices.report_refused_command(&error, self.clock.now());
-        }
-    }
-
     fn update_application(&mut self, mut input: RecordedInput) -> Result<()> {
         for command in &input.commands {
             if let Command::Action(name) = command {
@@ -297,8 +254,9 @@ impl FrameLoop {
 
     /// Waits for a cluster's other machines. If they alternate the eyes, returns the seconds until all show the frame.
     fn wait_at_barrier(&mut self, turn: Turn) -> Result<Option<f64>> {
+        let ready_upcoming = self.ready_upcoming();
         let Some(frame_lock) = &mut self.frame_lock else { return Ok(None) };
-        frame_lock.note_ready_for(ready_upcoming(&self.state, self.display.as_mut()));
+        frame_lock.note_ready_for(ready_upcoming);
         let gpus = self.display.gpus();
         frame_lock.note_sizes(gpus.output_sizes(self.state.rig()));
         if turn == Turn::Wait {
@@ -318,9 +276,4 @@ impl FrameLoop {
         self.frames += 1;
         Some(number)
     }
-}
-
-/// The state's upcoming world, if this machine's GPUs could show it at once.
-fn ready_upcoming(state: &FrameState, display: &mut dyn Display) -> Option<UpcomingId> {
-    state.upcoming().filter(|upcoming| display.gpus().are_ready_for(upcoming)).map(|upcoming| upcoming.id)
 }

@@ -11,6 +11,7 @@ mod film_keys;
 mod lights;
 mod looks;
 mod marks;
+mod merging;
 mod models;
 mod movement;
 mod names;
