@@ -114,4 +114,11 @@ fn carry_on(new: &mut Body, old: &Body, change: Change, physics: &mut PhysicsWor
     let twin = &mut physics.bodies[new.handle];
     twin.set_linvel(velocity, true);
     twin.set_angvel(spin, true);
+
+    // A joint made afresh would measure its limits from where the body has swung to.
+    if new.settings.hinge == old.settings.hinge
+        && let Some(joint) = old.joint.and_then(|joint| physics.impulse_joints.get(joint)).cloned()
+    {
+        new.joint = Some(physics.insert_impulse_joint(joint.body1(), new.handle, joint.data));
+    }
 }

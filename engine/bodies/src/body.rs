@@ -22,6 +22,8 @@ const RESTING_SPEED: f32 = 0.02;
 const RESTING_SECONDS: f32 = 1.0;
 /// A body that has fallen this far, in metres, has left the world, and stops.
 const LONGEST_FALL: f32 = 5000.0;
+/// A chain of hinges is followed no farther than this, since it may be a loop.
+const LONGEST_CHAIN: usize = 64;
 
 pub struct Body {
     pub handle: RigidBodyHandle,
@@ -70,8 +72,8 @@ impl Body {
             .pose(shown.pose)
             .linvel(settings.velocity)
             .angular_damping(settings.damping)
-            // All that a hinged body does is turning.
-            .linear_damping(if settings.hinge.is_some() { settings.damping } else { 0.0 })
+            // All that a tethered body does is turning.
+            .linear_damping(if is_tethered(id, world) { settings.damping } else { 0.0 })
             .ccd_enabled(true)
             .build();
         twin.activation_mut().normalized_linear_threshold = RESTING_SPEED;
@@ -146,7 +148,8 @@ impl Body {
         }
         let before = self.previous.transform_point(twin.local_center_of_mass());
         let Some(warp) = snapshot.warp_crossed(before, twin.center_of_mass()) else { return };
-        if self.joint.is_some() {
+        // It would be torn from what it hangs on, or from what it carries.
+        if physics.impulse_joints.attached_joints(self.handle).next().is_some() {
             return;
         }
         let warp = Frame::of(warp).pose;
@@ -183,6 +186,16 @@ impl Body {
             self.shown = shown;
         }
     }
+}
+
+/// Whether a body hangs on a hinge that is fixed in the world, directly or by way of other bodies.
+fn is_tethered(mut id: NodeId, world: &World) -> bool {
+    for _ in 0..LONGEST_CHAIN {
+        let Some(hinge) = world.node(id).and_then(|node| node.body.as_ref()?.hinge) else { return false };
+        let Some(carrier) = hinge.to.and_then(|carrier| world.body_of(carrier)) else { return true };
+        id = carrier;
+    }
+    true
 }
 
 fn parent_transform(world: &World, id: NodeId) -> Affine3A {

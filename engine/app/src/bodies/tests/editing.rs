@@ -105,6 +105,20 @@ fn a_door_that_is_pulled_stays_on_its_hinge() {
 }
 
 #[test]
+fn an_open_door_that_is_altered_keeps_its_limits() {
+    let mut harness = scene("[[object]]\nname = 'door'\nshape = 'box'\nscale = [1, 2, 0.05]\nposition = [0.5, 1, 0]");
+    let door = harness.world().find("door").unwrap();
+    let hinged = Body::dynamic().hinge(Hinge::new([-0.5, 0.0, 0.0], Vec3::Y).limits(0.0, 90.0));
+    harness.world().set_body(door, hinged).unwrap();
+    harness.world().grab(door, Placement::at([0.0, 1.0, -0.5]).turned(Vec3::Y, 90.0)).unwrap();
+    harness.wait(2.0);
+    harness.world().set_body(door, hinged.mass(3.0)).unwrap();
+    harness.world().throw(door, [-0.5, 0.0, 0.0], [0.0, 57.0, 0.0]).unwrap();
+    harness.wait(1.0);
+    assert_within(harness.position("door"), [0.0, 1.0, -0.5], 0.05);
+}
+
+#[test]
 fn bodies_at_rest_make_no_edits() {
     let mut harness = resting_box();
     harness.state.world.take_edits();

@@ -57,6 +57,16 @@ fn a_transform_portal_turns_a_body_and_its_velocity_both_ways() {
 }
 
 #[test]
+fn a_body_with_a_trailer_is_not_slowed_by_it_and_passes_a_transform_portal_by() {
+    let keys = "friction = 0\nposition = [0, 0.1, 1.4]\nvelocity = [0, 0, -2]\nhinge = { to = 'puck' }";
+    let trailer = body("trailer", "box", keys);
+    let mut harness = scene(&[FLOOR, WARP, &puck("position = [0, 0.1, 1]\nvelocity = [0, 0, -2]"), &trailer].concat());
+    harness.wait(1.0);
+    assert_within(harness.position("puck"), [0.0, 0.1, -1.0], 0.03);
+    assert_within(harness.position("trailer"), [0.0, 0.1, -0.6], 0.03);
+}
+
+#[test]
 fn a_held_body_reaches_through_a_transform_portal_and_is_thrown_beyond_it() {
     let mut harness = scene(&[FLOOR, WARP, &puck("position = [0, 1, 0.5]")].concat());
     let puck = harness.world().find("puck").unwrap();
