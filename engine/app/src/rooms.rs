@@ -16,18 +16,24 @@ pub struct Portal {
     polygon: Vec<Vec3>,
     rooms: Option<[String; 2]>,
     exit: Option<Placement>,
+    cuts_walls: bool,
 }
 
 impl Portal {
     /// A doorway between the rooms with these names.
     pub fn between(polygon: &[Vec3], rooms: [&str; 2]) -> Self {
-        Self { polygon: polygon.into(), rooms: Some(rooms.map(String::from)), exit: None }
+        Self { polygon: polygon.into(), rooms: Some(rooms.map(String::from)), exit: None, cuts_walls: false }
+    }
+
+    /// The same, and its shape is cut out of both rooms' walls, wherever they are within 0.3 m of it.
+    pub fn cut_between(polygon: &[Vec3], rooms: [&str; 2]) -> Self {
+        Self { cuts_walls: true, ..Self::between(polygon, rooms) }
     }
 
     /// An opening that lets out somewhere else: its middle at the exit's position, and turned by the exit's rotation.
     /// It is entered from the side from which its corners run counter-clockwise.
     pub fn leading_to(polygon: &[Vec3], exit: Placement) -> Self {
-        Self { polygon: polygon.into(), rooms: None, exit: Some(exit) }
+        Self { polygon: polygon.into(), rooms: None, exit: Some(exit), cuts_walls: false }
     }
 }
 
@@ -71,7 +77,11 @@ impl World<'_> {
         if transform.is_some_and(|transform| !transform.is_finite()) {
             return Err(Refusal::Unsound.into());
         }
-        self.state.world.add_portal(scene::Portal { name: name.into(), rooms, polygon, open: true, transform });
+        let added = scene::Portal { name: name.into(), rooms, polygon, open: true, transform };
+        if portal.cuts_walls {
+            self.state.world.cut_doorways(std::slice::from_ref(&added));
+        }
+        self.state.world.add_portal(added);
         Ok(())
     }
 

@@ -28,6 +28,23 @@ fn a_section_is_measured_from_the_applications_origin_and_picking_meets_its_caps
 }
 
 #[test]
+fn a_portal_cuts_its_shape_out_of_its_rooms_walls() {
+    let mut harness = Harness::empty();
+    let mut world = harness.world();
+    let cube = Model::new(&Mesh::cube(), &Material::default());
+    for (name, z) in [("hall", 0.0), ("lab", -1.0)] {
+        let walls = world.spawn(&cube, Placement::at([0.0, 0.0, z])).unwrap();
+        world.add_room(name, walls).unwrap();
+    }
+    let ahead = |x: f32| Ray { origin: Vec3::new(x, 0.1, 0.0), direction: Vec3::NEG_Z };
+    assert_at(world.pick(ahead(0.15)).unwrap().point, [0.15, 0.1, -0.5]);
+    let hatch = [[-0.2, -0.3, -0.5], [0.2, -0.3, -0.5], [0.2, 0.3, -0.5], [-0.2, 0.3, -0.5]].map(Vec3::from);
+    world.add_portal("hatch", &Portal::cut_between(&hatch, ["hall", "lab"])).unwrap();
+    assert_eq!(world.pick(ahead(0.15)), None);
+    assert_at(world.pick(ahead(0.25)).unwrap().point, [0.25, 0.1, -0.5]);
+}
+
+#[test]
 fn what_a_scene_file_is_refused_an_application_is_too() {
     let mut harness = Harness::empty();
     let mut world = harness.world();
