@@ -28,7 +28,7 @@ fn a_section_is_measured_from_the_applications_origin_and_picking_meets_its_caps
 }
 
 #[test]
-fn a_portal_cuts_its_shape_out_of_its_rooms_walls() {
+fn a_round_portal_cuts_a_round_hole_in_its_rooms_walls() {
     let mut harness = Harness::empty();
     let mut world = harness.world();
     let cube = Model::new(&Mesh::cube(), &Material::default());
@@ -36,12 +36,15 @@ fn a_portal_cuts_its_shape_out_of_its_rooms_walls() {
         let walls = world.spawn(&cube, Placement::at([0.0, 0.0, z])).unwrap();
         world.add_room(name, walls).unwrap();
     }
-    let ahead = |x: f32| Ray { origin: Vec3::new(x, 0.1, 0.0), direction: Vec3::NEG_Z };
-    assert_at(world.pick(ahead(0.15)).unwrap().point, [0.15, 0.1, -0.5]);
-    let hatch = [[-0.2, -0.3, -0.5], [0.2, -0.3, -0.5], [0.2, 0.3, -0.5], [-0.2, 0.3, -0.5]].map(Vec3::from);
+    let around = |angle: f32, radius: f32| Vec3::new(angle.cos(), angle.sin(), 0.0) * radius;
+    let angles = (0..32_u8).map(|step| f32::from(step) * std::f32::consts::TAU / 32.0);
+    let hatch: Vec<Vec3> = angles.clone().map(|angle| around(angle, 0.3).with_z(-0.5)).collect();
     world.add_portal("hatch", &Portal::cut_between(&hatch, ["hall", "lab"])).unwrap();
-    assert_eq!(world.pick(ahead(0.15)), None);
-    assert_at(world.pick(ahead(0.25)).unwrap().point, [0.25, 0.1, -0.5]);
+    for angle in angles {
+        let ahead = |radius: f32| Ray { origin: around(angle + 0.02, radius), direction: Vec3::NEG_Z };
+        assert_eq!(world.pick(ahead(0.29)), None, "{angle}");
+        assert_eq!(world.pick(ahead(0.31)).map(|hit| (hit.distance * 100.0).round()), Some(50.0), "{angle}");
+    }
 }
 
 #[test]

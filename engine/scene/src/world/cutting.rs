@@ -8,7 +8,7 @@ use glam::{Affine3A, DVec2, Vec3};
 use super::{Portal, RoomId, World};
 use crate::convex;
 use crate::mesh::{FlatShape, Mesh, MeshData};
-use crate::polygon::{barycentric, sides, triangle_normal};
+use crate::polygon::{barycentric, convex_hull, sides, triangle_normal};
 
 /// A doorway goes through the walls that are within this many metres of its portal.
 pub const DEEPEST_CUT: f32 = 0.3;
@@ -16,6 +16,8 @@ pub const DEEPEST_CUT: f32 = 0.3;
 const LEAST_COSINE: f32 = 0.7;
 /// A wall that is farther than this from the portal, in metres, is joined to it by a lining.
 const THINNEST_LINING: f32 = 0.002;
+/// A doorway with more corners than this leaves some out, since every triangle of a wall is tried against each side.
+const MOST_CORNERS: usize = 256;
 
 /// Coordinates in a plane, which run counter-clockwise about its normal.
 #[derive(Clone, Copy)]
@@ -116,10 +118,16 @@ impl Wall {
 
 impl Doorway {
     fn new(polygon: &[Vec3]) -> Option<Self> {
-        let FlatShape { plane, outline } = FlatShape::of_polygon(polygon).ok()?;
+        let plane = FlatShape::of_polygon(polygon).ok()?.plane;
         let normal = Vec3::from(plane.normal);
         let frame = PlaneFrame { origin: plane.point.into(), right: normal.any_orthonormal_vector(), normal };
-        Some(Self { frame, outline: outline.into_iter().map(|corner| frame.flatten(corner.into())).collect() })
+        // The flat shape's own outline will not do: around a round hatch, that is an octagon.
+        let hull = convex_hull(polygon.iter().map(|&corner| frame.flatten(corner).as_vec2()).collect());
+        if hull.len() < 3 {
+            return None;
+        }
+        let stride = hull.len().div_ceil(MOST_CORNERS);
+        Some(Self { frame, outline: hull.iter().step_by(stride).map(|corner| corner.as_dvec2()).collect() })
     }
 
     /// How far a point is in front of the portal.
