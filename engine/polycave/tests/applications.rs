@@ -242,3 +242,34 @@ fn an_item_of_the_menu_presses_its_action_and_is_chosen_with_a_cursor_too() {
     polycave::run(&RunOptions::parse_from(flags).with_app(start)).unwrap();
     assert_eq!(*chosen.lock().unwrap(), [2.0]);
 }
+
+/// Notes the viewer's size in each frame.
+struct Tailor(std::sync::Arc<std::sync::Mutex<Vec<f32>>>);
+
+impl App for Tailor {
+    fn update(&mut self, world: &mut World, _: &Input) -> Result<()> {
+        self.0.lock().unwrap().push(world.viewer().scale.x.round());
+        world.set_steering(world.time() > 0.5);
+        Ok(())
+    }
+}
+
+#[test]
+fn the_menu_does_not_move_a_viewer_whose_steering_is_off() {
+    let folder = tempfile::tempdir().unwrap();
+    let script = folder.path().join("script");
+    // The fifth tile of the top row is Smaller.
+    let lines = [
+        r#"{"kind":"polycave-recording","version":1}"#,
+        r#"{"time":0,"input":{"pressed":["tool-menu"],"cursor":[0,0,-1]}}"#,
+        r#"{"time":1,"input":{"pressed":["tool-use"],"cursor":[0.352,0.27,-1.5]}}"#,
+        r#"{"time":2,"input":{"pressed":["tool-use"],"cursor":[0.352,0.27,-1.5]}}"#,
+    ];
+    std::fs::write(&script, lines.join("\n")).unwrap();
+    let sizes = std::sync::Arc::new(std::sync::Mutex::new(Vec::new()));
+    let log = sizes.clone();
+    let start = move |_: &mut World| Ok(Tailor(log.clone()));
+    let flags = ["run", "--headless", "--size=16x16", "--replay", script.to_str().unwrap()];
+    polycave::run(&RunOptions::parse_from(flags).with_app(start)).unwrap();
+    assert_eq!(*sizes.lock().unwrap(), [1.0, 1.0, 2.0]);
+}

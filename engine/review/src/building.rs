@@ -8,10 +8,11 @@ use polycave_formats::{Change, Draft, Entry, Kind, Reader, Scene};
 use polycave_rig::rotation_from_degrees;
 use polycave_runtime::{Error, Result};
 use polycave_scene::NodeId;
+use rustc_hash::FxHashMap;
 use toml::{Table, Value};
 
 use crate::arrangement::Arrangement;
-use crate::parts::{Parts, degrees_of, rotation_of};
+use crate::parts::{Parts, degrees_of, own_name, rotation_of};
 
 /// Writes the file, with its comments and its layout as they were. The parts of models cannot be moved in a scene, so
 /// their moves stay in the review alone.
@@ -21,7 +22,10 @@ pub(crate) fn save_scene(review: &Review, path: &Path) -> Result<()> {
         let problem = format!("{} has unsaved work from the editor", path.display());
         return Err(Error::new(problem, "save or undo that in `polycave edit` first"));
     }
-    let is_new = |name: &str, draft: &Draft| draft.scene().world.find(name).is_none();
+    let is_new = |name: &str, draft: &Draft| {
+        let world = &draft.scene().world;
+        world.children(None).iter().all(|&id| own_name(id, world) != name)
+    };
     let shapes = review.placed.iter().filter(|placed| is_new(&placed.name, &draft));
     draft.apply(&shapes.map(shape).collect::<Vec<_>>())?;
     for copied in &review.copied {
@@ -29,14 +33,13 @@ pub(crate) fn save_scene(review: &Review, path: &Path) -> Result<()> {
         if !is_new(&copied.name, &draft) {
             continue;
         }
-        let original = Parts::default().find(&copied.original, &scene.world).and_then(|id| entry_of(id, scene));
-        let Some((_, keys)) = original else {
+        let original = Parts::default().find(&copied.original, &scene.world);
+        let Some(original) = original.filter(|&id| entry_of(id, scene).is_some()) else {
             log::warn!("{:?} is not saved in the scene, whose own file does not have its original", copied.name);
             continue;
         };
-        let mut keys = keys.clone();
-        keys.insert("name".into(), copied.name.as_str().into());
-        draft.apply(&[Change::Add { kind: Kind::Object, keys: keys.into_iter().collect() }])?;
+        let changes = copy(original, &copied.name, scene);
+        draft.apply(&changes)?;
     }
     draft.apply(&moves(review, draft.scene()))?;
     draft.save()?;
@@ -59,10 +62,40 @@ fn shape(placed: &Placed) -> Change {
     Change::Add { kind: Kind::Object, keys }
 }
 
+/// Adds an object again under another name, and with it the objects and lights that have it as a `parent`. Their names
+/// start with the copy's.
+fn copy(original: NodeId, name: &str, scene: &Scene) -> Vec<Change> {
+    let own = own_name(original, &scene.world);
+    let renamed = |old: &str| if old == own { name.to_owned() } else { format!("{name}-{old}") };
+    let entries: FxHashMap<NodeId, Entry> = scene.nodes.iter().map(|(&entry, &id)| (id, entry)).collect();
+    let mut changes = Vec::new();
+    for id in scene.world.subtree(original) {
+        let Some(&entry) = entries.get(&id) else { continue };
+        let Some(mut keys) = keys_of(entry, scene).cloned() else { continue };
+        if id == original {
+            keys.insert("name".into(), name.into());
+        } else if keys.contains_key("parent") {
+            for key in ["name", "parent"] {
+                if let Some(Value::String(text)) = keys.get_mut(key) {
+                    *text = renamed(text.as_str());
+                }
+            }
+        } else {
+            continue;
+        }
+        changes.push(Change::Add { kind: entry.kind, keys: keys.into_iter().collect() });
+    }
+    changes
+}
+
+fn keys_of(entry: Entry, scene: &Scene) -> Option<&Table> {
+    scene.keys.get(entry.kind.key())?.get(entry.index)?.as_table()
+}
+
 /// The `[[object]]` that a node comes from, and its keys.
 fn entry_of(id: NodeId, scene: &Scene) -> Option<(Entry, &Table)> {
     let (&entry, _) = scene.nodes.iter().find(|(entry, node)| **node == id && entry.kind == Kind::Object)?;
-    Some((entry, scene.keys.get(entry.kind.key())?.get(entry.index)?.as_table()?))
+    Some((entry, keys_of(entry, scene)?))
 }
 
 fn moves(review: &Review, scene: &Scene) -> Vec<Change> {

@@ -57,14 +57,13 @@ impl Use<'_> {
         let moved = self.workspace.arrangement.move_to(id, transform, &self.state.world);
         // Under a parent that is scaled to nothing, there is no such move.
         if moved.position.is_finite() && self.state.world.node(id).is_some() {
-            self.forget_moves_of(id);
-            self.kit.session.amend().moved.push(moved);
+            self.set_move(id, Some(moved));
         }
     }
 
-    pub fn forget_moves_of(&mut self, id: NodeId) {
-        let parts = &mut self.workspace.arrangement.parts;
-        self.kit.session.amend().moved.retain(|moved| parts.find(&moved.part, &self.state.world) != Some(id));
+    pub fn set_move(&mut self, id: NodeId, moved: Option<Moved>) {
+        let moves = &mut self.kit.session.amend().moved;
+        self.workspace.arrangement.set_move(id, moved, moves, &self.state.world);
     }
 
     /// Puts back the part itself or, if that has not been moved, the nearest thing that carries it and has.
@@ -77,7 +76,7 @@ impl Use<'_> {
             return self.kit.tell("That has not been moved");
         };
         self.kit.session.change();
-        self.forget_moves_of(id);
+        self.set_move(id, None);
     }
 
     /// The plane starts at the ray's end, and cuts away the side that the hand is on.

@@ -17,6 +17,9 @@ const ESCAPE: char = '\u{1b}';
 impl Kit {
     pub fn choose(&mut self, choice: Choice, state: &mut FrameState, input: &mut RecordedInput) -> Result<()> {
         self.notice = None;
+        if self.moves_viewer(&choice) && !self.may_travel() {
+            return Ok(());
+        }
         match choice {
             Choice::Tool(tool) => {
                 self.tool = Some(tool);
@@ -62,6 +65,15 @@ impl Kit {
             }
         }
         Ok(())
+    }
+
+    fn moves_viewer(&self, choice: &Choice) -> bool {
+        match choice {
+            Choice::TableTop | Choice::LifeSize | Choice::Scale(_) | Choice::View(_) | Choice::Camera(_) => true,
+            Choice::Undo => self.session.undo_moves_viewer(),
+            Choice::Redo => self.session.redo_moves_viewer(),
+            _ => false,
+        }
     }
 
     pub fn turn_to(&mut self, page: Page) {

@@ -41,8 +41,17 @@ impl Use<'_> {
         let foot = Vec3::from(bounds.center().with_y(bounds.min.y));
         let transform = Affine3A::from_translation(target.point - foot) * world.resting_transform(original);
         let arrangement = &mut self.workspace.arrangement;
-        let copied = Copied { name: name.clone(), original: arrangement.parts.path_of(original, world) };
-        self.kit.session.change().copied.push(copied);
+        let review = self.kit.session.change();
+        // An original that the review has added may yet be erased, so its copy is made in the way that it was.
+        let added = Some(own_name(original, world)).filter(|_| arrangement.has_added(original, world));
+        let as_shape = review.placed.iter().find(|placed| added == Some(placed.name.as_str())).cloned();
+        let as_copy = review.copied.iter().find(|copied| added == Some(copied.name.as_str())).cloned();
+        if let Some(placed) = as_shape {
+            review.placed.push(Placed { name: name.clone(), ..placed });
+        } else {
+            let path = as_copy.map_or_else(|| arrangement.parts.path_of(original, world), |copied| copied.original);
+            review.copied.push(Copied { name: name.clone(), original: path });
+        }
         arrangement.apply(self.kit.session.review(), world);
         if let Some(&copy) = world.children(None).last().filter(|&&id| own_name(id, world) == name) {
             self.move_part(copy, transform);

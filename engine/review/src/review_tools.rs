@@ -69,6 +69,7 @@ impl Tools for ReviewTools {
         }
         let workspace = workspace.get_or_insert_with(|| Workspace::new(state));
         catch_up(kit, workspace, state);
+        kit.is_viewer_held = requests.holds_viewer;
 
         let mut turn = Turn { kit, workspace, hand: Hand::new(input, state), state, items: &requests.menu_items };
         if let Err(error) = turn.take(buttons, input) {
@@ -122,13 +123,14 @@ fn go_on_with_pictures(kit: &mut Kit, workspace: &mut Workspace, marks: usize, s
     Ok(())
 }
 
-/// Marks that were never saved are written to a file of their own, so that quitting loses nothing.
+/// Work that was never saved is written to a file of its own, so that quitting loses nothing.
 impl Drop for ReviewTools {
     fn drop(&mut self) {
         if let Err(error) = self.kit.export() {
             log::error!("{error}");
         }
-        for session in self.shelved.iter().chain([&self.kit.session]).filter(|session| session.has_unsaved_marks()) {
+        self.kit.writer.finish();
+        for session in self.shelved.iter().chain([&self.kit.session]).filter(|session| session.has_unsaved_work()) {
             let file = session.file_ending_in("-unsaved.toml");
             match session.review().save(&file, None) {
                 Ok(_) => log::warn!("the review was not saved; open it again with --review {}", file.display()),

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use polycave_formats::review::{Review, SavedView};
 use polycave_runtime::Result;
@@ -18,12 +19,28 @@ enum Step {
     View(SavedView),
 }
 
+/// The review that a file has, if that is known. The writing thread sets it, once it has succeeded.
+#[derive(Clone, Default)]
+pub(crate) struct Written(Arc<Mutex<Option<Review>>>);
+
+impl Written {
+    pub fn get(&self) -> Option<Review> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub fn set(&self, review: Review) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(review);
+    }
+}
+
 pub(crate) struct Session {
     /// The scene or model; none for a world that is built in.
     pub source: Option<PathBuf>,
     pub file: PathBuf,
     /// What the file held when it was last opened or saved.
-    pub saved: Option<Review>,
+    pub saved: Written,
+    /// The review whose objects were last saved in the scene.
+    pub in_scene: Written,
     review: Review,
     /// Whether that has changed since the world was last made to match.
     pub is_stale: bool,
@@ -38,7 +55,8 @@ impl Session {
         Self {
             file: Review::path_beside(source.as_deref().unwrap_or(Path::new("polycave"))),
             source,
-            saved: None,
+            saved: Written::default(),
+            in_scene: Written::default(),
             review: Review::default(),
             is_stale: false,
             life_size_view: None,
@@ -94,6 +112,14 @@ impl Session {
         !self.undone.is_empty()
     }
 
+    pub fn undo_moves_viewer(&self) -> bool {
+        matches!(self.done.back(), Some(Step::View(_)))
+    }
+
+    pub fn redo_moves_viewer(&self) -> bool {
+        matches!(self.undone.last(), Some(Step::View(_)))
+    }
+
     pub fn undo(&mut self, state: &mut FrameState) {
         if let Some(step) = self.done.pop_back() {
             let reverse = self.take(step, state);
@@ -123,16 +149,19 @@ impl Session {
     /// Reads its file, as a step.
     pub fn open(&mut self) -> Result<()> {
         let review = Review::read(&self.file)?;
-        self.saved = Some(review.clone());
+        self.saved.set(review.clone());
         *self.change() = review;
         Ok(())
     }
 
-    /// Whether ending now would lose anything that has been marked or measured.
-    pub fn has_unsaved_marks(&self) -> bool {
-        let Review { pins, distances, angles, views, snapshots, .. } = &self.review;
+    /// Whether ending now would lose anything that has been marked, measured or placed.
+    pub fn has_unsaved_work(&self) -> bool {
+        let Review { pins, distances, angles, views, snapshots, placed, copied, .. } = &self.review;
         let marks = pins.len() + distances.len() + angles.len() + views.len() + snapshots.len();
-        marks > 0 && self.saved.as_ref() != Some(&self.review)
+        let in_scene = self.in_scene.get().unwrap_or_default();
+        let has_shapes = placed.iter().any(|shape| !in_scene.placed.contains(shape));
+        let has_copies = copied.iter().any(|copy| !in_scene.copied.contains(copy));
+        (marks > 0 || has_shapes || has_copies) && self.saved.get().as_ref() != Some(&self.review)
     }
 
     /// A file beside its own, with another ending.

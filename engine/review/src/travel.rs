@@ -32,10 +32,12 @@ pub(crate) fn here(state: &FrameState) -> SavedView {
     view(state.drawn_camera(), state.viewer.scale, state)
 }
 
-/// A walker who stays at life size walks on. Anyone else flies.
+/// A walker walks on whenever the world is at life size. One with an avatar does so only if it stays so.
 pub(crate) fn go(view: &SavedView, state: &mut FrameState) {
     let scale = (view.scale as f32).clamp(LEAST_SCALE, MOST_SCALE);
-    if scale != 1.0 || !state.viewer.mode.walks() {
+    let mode = state.viewer.mode;
+    let walks_on = mode == Mode::Walk || (mode.walks() && scale == 1.0);
+    if !walks_on {
         state.set_mode(Mode::Fly);
     }
     let position = state.world.origin().to_local(view.position);

@@ -51,7 +51,9 @@ impl Use<'_> {
             (Tool::Isolate, ..) => self.isolate(subject),
             (Tool::Explode, ..) => self.explode(subject),
             (Tool::Teleport, Some(target), _) => {
-                self.kit.session.go(&travel::standing_at(&target, self.state), self.state);
+                if self.kit.may_travel() {
+                    self.kit.session.go(&travel::standing_at(&target, self.state), self.state);
+                }
             }
             (Tool::Distance | Tool::Angle, Some(target), _) => self.measure(tool, target.point),
             (Tool::Place(shape), Some(target), _) => self.place(shape, target),
@@ -172,7 +174,7 @@ impl Use<'_> {
             let review = self.kit.session.change();
             review.placed.retain(|placed| placed.name != name);
             review.copied.retain(|copied| copied.name != name);
-            self.forget_moves_of(id);
+            self.set_move(id, None);
         }
     }
 }

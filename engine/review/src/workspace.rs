@@ -104,6 +104,8 @@ pub(crate) struct Kit {
     pub writer: Writer,
     /// Whether an export is waiting for snapshots that are still being taken.
     pub wants_export: bool,
+    /// Whether an application has turned steering off.
+    pub is_viewer_held: bool,
     machine: Machine,
     /// The number in the name of the last snapshot's file.
     last_picture: u32,
@@ -118,6 +120,7 @@ impl Kit {
             notice: None,
             writer: Writer::default(),
             wants_export: false,
+            is_viewer_held: false,
             machine,
             last_picture: 0,
         }
@@ -125,6 +128,14 @@ impl Kit {
 
     pub fn tell(&mut self, text: impl Into<String>) {
         self.notice = Some(Notice { text: text.into(), is_error: false, frames_left: NOTICE_FRAMES });
+    }
+
+    /// Whether the viewer may be moved. If not, the user is told.
+    pub fn may_travel(&mut self) -> bool {
+        if self.is_viewer_held {
+            self.tell("The application is steering");
+        }
+        !self.is_viewer_held
     }
 
     /// Shows an error's first line, less its file's folder. The log has all of it.
@@ -138,13 +149,14 @@ impl Kit {
 
     pub fn save(&mut self) -> Result<()> {
         let review = self.session.review().clone();
-        let expected = self.session.saved.replace(review.clone());
+        let saved = self.session.saved.clone();
         let file = self.session.file.clone();
         self.tell(format!("Saving {}", file_name(&file)));
         self.writer.add(move || {
-            if let Some(kept) = review.save(&file, expected.as_ref())? {
+            if let Some(kept) = review.save(&file, saved.get().as_ref())? {
                 log::info!("the review that was there is kept as {}", kept.display());
             }
+            saved.set(review);
             log::info!("saved {}", file.display());
             Ok(())
         })
@@ -172,7 +184,12 @@ impl Kit {
         };
         let review = self.session.review().clone();
         self.tell(format!("Saving {}", file_name(&scene)));
-        self.writer.add(move || building::save_scene(&review, &scene))
+        let in_scene = self.session.in_scene.clone();
+        self.writer.add(move || {
+            building::save_scene(&review, &scene)?;
+            in_scene.set(review);
+            Ok(())
+        })
     }
 
     /// Adds a snapshot to the review, and gives the file that its picture is to be written to.

@@ -50,13 +50,18 @@ impl Writer {
     pub fn take_failure(&mut self) -> Option<Error> {
         self.0.as_ref()?.failures.try_recv().ok()
     }
-}
 
-impl Drop for Writer {
-    fn drop(&mut self) {
+    /// Waits for the last job.
+    pub fn finish(&mut self) {
         if let Some(Running { jobs, thread, .. }) = self.0.take() {
             drop(jobs);
             let _ = thread.join();
         }
+    }
+}
+
+impl Drop for Writer {
+    fn drop(&mut self) {
+        self.finish();
     }
 }

@@ -1,5 +1,6 @@
 //! A scripted wand uses every tool, on `cave4` and on a cluster. All is checked against values that are worked by hand.
 
+mod keeping;
 mod script;
 mod site;
 

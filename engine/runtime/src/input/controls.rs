@@ -73,6 +73,7 @@ impl Controls {
 
     /// Takes in a gesture, and returns the command or switch that it sets off, if any.
     pub fn handle(&mut self, gesture: Gesture, requests: &AppRequests) -> Option<Action> {
+        self.heed_claims(requests);
         match gesture {
             Gesture::Press(press) => return self.press(press, requests),
             Gesture::Release(id) => self.release(id),
@@ -147,6 +148,16 @@ impl Controls {
         self.claimed.contains(&KeyId::of(chord.key))
             || self.tool_button(chord, requests).is_some()
             || (!requests.claimed.is_empty() && actions().iter().any(|action| requests.claimed.contains(action)))
+    }
+
+    /// Stops the steering of buttons that were down already when their actions were claimed.
+    pub fn heed_claims(&mut self, requests: &AppRequests) {
+        for named in &self.held_by_name {
+            if requests.claimed.contains(&named.action) && !self.claimed.contains(&named.id) {
+                self.claimed.push(named.id);
+                self.held.retain(|held| held.id != named.id);
+            }
+        }
     }
 
     fn release(&mut self, id: KeyId) {

@@ -176,6 +176,7 @@ impl InputSource for LiveInput {
         state.clock.advance(seconds);
         state.update_snapshot();
 
+        self.controls.heed_claims(requests);
         let gamepad_steering = self.read_gamepads(requests, seconds);
         let remote_steering = self.remote.steering(seconds);
         let wand = self.trackers.read_wand(self.claimed_wand_buttons(requests));

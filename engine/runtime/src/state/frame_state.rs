@@ -1,8 +1,7 @@
 //! The state itself.
 
-use std::sync::Arc;
-
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use polycave_render::{FrameInput, Settings};
 use polycave_rig::Rig;

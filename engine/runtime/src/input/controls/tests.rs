@@ -29,6 +29,16 @@ fn a_bound_button_still_steers_and_a_claimed_one_does_not() {
 }
 
 #[test]
+fn a_button_that_is_claimed_in_answer_to_its_press_stops_steering() {
+    let mut controls = Controls::new(Bindings::default());
+    let mut requests = binding("mouse-left", "grab");
+    press(&mut controls, "mouse-left", &requests);
+    requests.claimed.push("grab".into());
+    controls.handle(Gesture::Move(Vec2::X), &requests);
+    assert_eq!(controls.movement.looked, Vec2::ZERO);
+}
+
+#[test]
 fn a_tool_takes_its_buttons_from_the_application_and_keeps_them_until_they_come_up() {
     let mut controls = Controls::new(Bindings::default());
     let mut requests = AppRequests { tools_take: ToolsTake::Buttons, ..binding("wand-1", "call") };

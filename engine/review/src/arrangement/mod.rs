@@ -1,24 +1,32 @@
 //! Edits a world so that it is as a review says, and remembers how to put everything back.
 
-use std::sync::Arc;
+mod adding;
+#[cfg(test)]
+mod tests;
 
 use glam::{Affine3A, Quat, Vec3};
-use polycave_formats::review::{Copied, Cut, Moved, Placed, Review, Solid};
+use polycave_formats::review::{Copied, Cut, Moved, Placed, Review};
 use polycave_rig::rotation_from_degrees;
-use polycave_scene::{Edit, Mesh, Node, NodeId, Part, Section, Shape, Snapshot, Traits, World};
+use polycave_scene::{Node, NodeId, Section, Snapshot, Traits, World};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::explosion::Spread;
-use crate::parts::{Parts, degrees_of, is_piece, middle_of, own_name, rotation_of};
+use crate::parts::{Parts, degrees_of, is_piece, middle_of, rotation_of};
 
-/// As a scene's shapes have by default.
-const SEGMENTS: u32 = 48;
-
-/// Where a part's middle has been put, and how its axes are turned.
+/// Where a part's middle has been put, and how its axes are turned, in the world.
 #[derive(Clone, Copy, PartialEq)]
 struct Pose {
     position: Vec3,
     rotation: Quat,
+}
+
+impl Pose {
+    fn of(moved: &Moved, world: &World) -> Self {
+        Self {
+            position: world.origin().to_local(moved.position),
+            rotation: rotation_from_degrees(moved.rotation).as_quat(),
+        }
+    }
 }
 
 /// What has been done to one world. An edit of a node that an application has since removed is refused, harmlessly.
@@ -32,6 +40,9 @@ pub(crate) struct Arrangement {
     hidden: FxHashSet<NodeId>,
     /// The objects that it has added, by name.
     added: FxHashMap<String, NodeId>,
+    /// What the review last said of those.
+    placed: Vec<Placed>,
+    copied: Vec<Copied>,
     spread: Option<Spread>,
     cut: Option<Cut>,
     /// The scene's own, while there is a cut.
@@ -47,6 +58,8 @@ impl Arrangement {
             poses: FxHashMap::default(),
             hidden: FxHashSet::default(),
             added: FxHashMap::default(),
+            placed: Vec::new(),
+            copied: Vec::new(),
             spread: None,
             cut: None,
             own_section: None,
@@ -57,11 +70,6 @@ impl Arrangement {
         world.node(self.token).is_some()
     }
 
-    /// Whether it has added a node, which the scene does not have.
-    pub fn has_added(&self, id: NodeId, world: &World) -> bool {
-        self.added.get(own_name(id, world)) == Some(&id)
-    }
-
     /// Makes all but the exploded view so.
     pub fn apply(&mut self, review: &Review, world: &mut World) {
         self.add_objects(review, world);
@@ -69,54 +77,6 @@ impl Arrangement {
         self.pose(&review.moved, world);
         world.environment.isolated = review.isolated.as_ref().and_then(|path| self.parts.find(path, world));
         self.cut(review.section, world);
-    }
-
-    /// One whose name the world has already is left out: it has been saved in the scene.
-    fn add_objects(&mut self, review: &Review, world: &mut World) {
-        let placed = review.placed.iter().map(|placed| &placed.name);
-        let wanted: FxHashSet<&String> = placed.chain(review.copied.iter().map(|copied| &copied.name)).collect();
-        for (_, id) in self.added.extract_if(|name, _| !wanted.contains(name)) {
-            let _ = world.apply(Edit::Remove(id));
-        }
-        for placed in &review.placed {
-            if self.lacks(&placed.name, world) {
-                let id = world.spawn(None, solid(placed, world));
-                self.note_added(&placed.name, id);
-            }
-        }
-        for copied in &review.copied {
-            if self.lacks(&copied.name, world)
-                && let Some(id) = self.copy(copied, world)
-            {
-                self.note_added(&copied.name, id);
-            }
-        }
-    }
-
-    fn lacks(&self, name: &str, world: &World) -> bool {
-        !self.added.contains_key(name) && world.children(None).iter().all(|&id| own_name(id, world) != name)
-    }
-
-    fn note_added(&mut self, name: &str, id: NodeId) {
-        self.added.insert(name.into(), id);
-        self.parts.forget_missing();
-    }
-
-    /// The copy is of the object as its scene has it.
-    fn copy(&mut self, copied: &Copied, world: &mut World) -> Option<NodeId> {
-        let original = self.parts.find(&copied.original, world)?;
-        let copy = world.duplicate(original).ok()?;
-        for (from, to) in world.subtree(original).zip(world.subtree(copy)).collect::<Vec<_>>() {
-            if self.rest.contains_key(&from) || self.hidden.contains(&from) {
-                let transform = self.rest_of(from, world);
-                let _ = world.change(to, |node| {
-                    node.transform = transform;
-                    node.hidden &= !self.hidden.contains(&from);
-                });
-            }
-        }
-        world.change(copy, |node| node.name.clone_from(&copied.name)).ok()?;
-        Some(copy)
     }
 
     fn hide(&mut self, review: &Review, world: &mut World) {
@@ -132,13 +92,13 @@ impl Arrangement {
     fn pose(&mut self, moves: &[Moved], world: &mut World) {
         let mut poses = FxHashMap::default();
         for moved in moves {
-            let position = world.origin().to_local(moved.position);
-            let pose = Pose { position, rotation: rotation_from_degrees(moved.rotation).as_quat() };
-            poses.extend(self.parts.find(&moved.part, world).map(|id| (id, pose)));
+            poses.extend(self.parts.find(&moved.part, world).map(|id| (id, Pose::of(moved, world))));
         }
         let before = std::mem::replace(&mut self.poses, poses);
         let all = before.keys().chain(self.poses.keys()).copied();
-        for id in all.filter(|id| before.get(id) != self.poses.get(id)).collect::<FxHashSet<_>>() {
+        let has_changed = |id: NodeId| before.get(&id) != self.poses.get(&id);
+        let affected: FxHashSet<NodeId> = all.filter(|&id| world.ancestry(id).any(has_changed)).collect();
+        for id in affected {
             self.place(id, world);
         }
     }
@@ -199,16 +159,31 @@ impl Arrangement {
         (self.middle_at_rest(id, world) - center) * spread.amount
     }
 
-    /// Gives a node the transform that its pose and the exploded view ask for. Both are taken as if its parent were at
-    /// rest, so that it goes along when that is moved.
+    /// What takes a node from rest to a pose, in the world.
+    fn shift_to(&self, id: NodeId, pose: Pose, world: &World) -> Affine3A {
+        let turn = pose.rotation * rotation_of(self.parent_at_rest(id, world) * self.rest_of(id, world)).inverse();
+        let to_zero = Affine3A::from_translation(-self.middle_at_rest(id, world));
+        Affine3A::from_rotation_translation(turn, pose.position) * to_zero
+    }
+
+    /// The same for the nearest node above it that has a pose.
+    fn shift_from_above(&self, id: NodeId, world: &World) -> Affine3A {
+        let shift = |above: NodeId| self.poses.get(&above).map(|&pose| self.shift_to(above, pose, world));
+        world.ancestry(id).skip(1).find_map(shift).unwrap_or(Affine3A::IDENTITY)
+    }
+
+    /// How a node is shifted with a pose of its own, or with none.
+    fn shift_with(&self, id: NodeId, pose: Option<Pose>, world: &World) -> Affine3A {
+        pose.map_or_else(|| self.shift_from_above(id, world), |pose| self.shift_to(id, pose, world))
+    }
+
+    /// Gives a node the transform that its pose and the exploded view ask for.
     fn place(&mut self, id: NodeId, world: &mut World) {
         let rest = self.rest_of(id, world);
         let parent = self.parent_at_rest(id, world);
         let mut transform = rest;
-        if let Some(pose) = self.poses.get(&id) {
-            let turn = pose.rotation * rotation_of(parent * rest).inverse();
-            let to_zero = Affine3A::from_translation(-self.middle_at_rest(id, world));
-            let shift = Affine3A::from_rotation_translation(turn, pose.position) * to_zero;
+        if let Some(&pose) = self.poses.get(&id) {
+            let shift = self.shift_from_above(id, world).inverse() * self.shift_to(id, pose, world);
             transform = parent.inverse() * shift * parent * rest;
         }
         transform.translation += parent.matrix3.inverse().mul_vec3a(self.spread_of(id, world).into());
@@ -227,26 +202,28 @@ impl Arrangement {
         let parent = world.ancestry(id).nth(1).map_or(Affine3A::IDENTITY, |parent| world.resting_transform(parent));
         let as_at_rest = self.parent_at_rest(id, world) * parent.inverse() * wanted;
         let middle = as_at_rest.transform_point3(world.node(id).map_or(Vec3::ZERO, middle_of));
+        let carried = self.shift_from_above(id, world);
         Moved {
-            position: world.origin().to_absolute_decimal(middle - self.spread_of(id, world)),
-            rotation: degrees_of(rotation_of(as_at_rest)),
+            position: world.origin().to_absolute_decimal(carried.transform_point3(middle - self.spread_of(id, world))),
+            rotation: degrees_of(rotation_of(carried * as_at_rest)),
             part: self.parts.path_of(id, world),
         }
     }
-}
 
-fn solid(placed: &Placed, world: &World) -> Node {
-    let shape = match placed.shape {
-        Solid::Box => Shape::Box,
-        Solid::Sphere => Shape::Sphere,
-        Solid::Cylinder => Shape::Cylinder,
-        Solid::Cone => Shape::Cone,
-    };
-    let position = world.origin().to_local(placed.position);
-    Node {
-        name: placed.name.clone(),
-        transform: Affine3A::from_translation(position) * Affine3A::from_scale(Vec3::splat(placed.size as f32)),
-        parts: vec![Part { mesh: Arc::new(Mesh::new(shape.mesh(SEGMENTS))), material: Arc::default() }],
-        ..Node::default()
+    /// Gives a node another move, or none, among the `moves` that were last applied. The parts under it go along.
+    pub fn set_move(&mut self, id: NodeId, new: Option<Moved>, moves: &mut Vec<Moved>, world: &World) {
+        let before = self.shift_with(id, self.poses.get(&id).copied(), world);
+        let after = self.shift_with(id, new.as_ref().map(|moved| Pose::of(moved, world)), world);
+        let step = after * before.inverse();
+        moves.retain_mut(|moved| {
+            let Some(part) = self.parts.find(&moved.part, world) else { return true };
+            if after != before && world.ancestry(part).skip(1).any(|above| above == id) {
+                let Pose { position, rotation } = Pose::of(moved, world);
+                moved.position = world.origin().to_absolute_decimal(step.transform_point3(position));
+                moved.rotation = degrees_of(rotation_of(step) * rotation);
+            }
+            part != id
+        });
+        moves.extend(new);
     }
 }
