@@ -66,10 +66,11 @@ pub(crate) fn own_name(id: NodeId, world: &World) -> &str {
 pub(crate) fn name_of(id: NodeId, world: &World) -> String {
     let names: Vec<&str> = world.ancestry(id).map(|id| own_name(id, world)).filter(|name| !name.is_empty()).collect();
     let material = || world.node(id)?.parts.iter().map(|part| &part.material.name).find(|name| !name.is_empty());
+    let room = || Some(world.room_name(world.node(id)?.traits.room?));
     match names[..] {
         [own, .., object] if own != object => format!("{object} / {own}"),
         [own, ..] => own.into(),
-        [] => material().map_or("Unnamed part".into(), String::clone),
+        [] => room().or_else(|| material().map(String::as_str)).unwrap_or("Unnamed part").into(),
     }
 }
 
@@ -118,6 +119,15 @@ mod tests {
         let pump = world.spawn(None, named("pump"));
         let parts = names.iter().map(|name| world.spawn(Some(pump), named(name))).collect();
         (world, parts)
+    }
+
+    #[test]
+    fn a_wall_with_no_name_goes_by_its_room() {
+        let mut world = World::default();
+        let mut wall = Node::default();
+        wall.traits.room = Some(world.add_room("hall"));
+        let id = world.spawn(None, wall);
+        assert_eq!(name_of(id, &world), "hall");
     }
 
     #[test]
