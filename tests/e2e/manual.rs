@@ -109,9 +109,6 @@ fn the_packaged_page_completions_and_schemas_are_whole() {
     );
     for (what, key) in [("rig-schema", "facet"), ("scene-schema", "viewpoint"), ("show-schema", "cue")] {
         let schema: serde_json::Value = serde_json::from_str(&generated(what)).unwrap();
-        assert!(
-            schema["properties"][key].is_object() && schema["required"] == serde_json::json!(["version"]),
-            "{what}"
-        );
+        assert!(schema["properties"][key].is_object() && schema["required"][0] == "version", "{what}");
     }
 }

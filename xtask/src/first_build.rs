@@ -86,7 +86,7 @@ mod tests {
     use super::*;
 
     /// The first build must take under 12 minutes of CPU. Before raising this, measure it as docs/performance.md says.
-    const MOST_CRATES: usize = 243;
+    const MOST_CRATES: usize = 240;
 
     fn crates_built_for(arguments: &[&str]) -> BTreeSet<String> {
         let arguments: Vec<String> = arguments.iter().map(ToString::to_string).collect();
