@@ -101,7 +101,7 @@ fn a_phone_works_every_control() {
     browser.tap("#pause");
     remote.await_status("/paused", true);
     browser.await_value("$('#pause').ariaLabel", "Play");
-    browser.drag("#volume", [-80, 0], 0);
+    browser.drag("#volume", [-80, 0], 400);
     remote.await_status("/volume", 0.0);
     browser.tap("#blackout");
     remote.await_colour(BLACK);

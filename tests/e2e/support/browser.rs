@@ -82,6 +82,8 @@ impl Browser {
     }
 
     /// Touches the middle of an element, moves by some pixels, stays for some milliseconds, and lets go.
+    ///
+    /// Letting go at once would be a fling, and the browser takes the next tap only to stop that.
     #[track_caller]
     pub fn drag(&self, selector: &str, [right, down]: [i32; 2], milliseconds: u32) {
         let element = self.find(selector);
