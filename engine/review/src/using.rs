@@ -50,10 +50,8 @@ impl Use<'_> {
             (Tool::Pin, ..) => self.pin(subject),
             (Tool::Isolate, ..) => self.isolate(subject),
             (Tool::Explode, ..) => self.explode(subject),
-            (Tool::Teleport, Some(target), _) => {
-                if self.kit.may_travel() {
-                    self.kit.session.go(&travel::standing_at(&target, self.state), self.state);
-                }
+            (Tool::Teleport, Some(target), _) if self.kit.may_travel() => {
+                self.kit.session.go(&travel::standing_at(&target, self.state), self.state);
             }
             (Tool::Distance | Tool::Angle, Some(target), _) => self.measure(tool, target.point),
             (Tool::Place(shape), Some(target), _) => self.place(shape, target),
