@@ -8,11 +8,11 @@ use std::process::Stdio;
 use serde::Deserialize;
 
 use crate::Result;
-use crate::product::{Product, median, megabytes};
+use crate::product::{Product, megabytes};
 
 /// Primes, so that the faults meet in every order.
 const FAULTS: &str = "resize/211,out-of-date/307,reload/503,surface-lost/4999,device-lost/3001";
-const SAMPLES: u64 = 100;
+const SAMPLES: u64 = 1000;
 
 /// Part of what `run --report-every` logs.
 #[derive(Deserialize)]
@@ -24,10 +24,18 @@ struct Report {
     vulkan_objects: f64,
 }
 
-/// The medians of the second and last quarters of a run. The first is left out, while caches fill.
+/// What is typical of the second and last quarters of a run. The first is left out, while caches fill.
 fn early_and_late(samples: &[f64]) -> [f64; 2] {
-    [1, 3]
-        .map(|quarter| median(samples[quarter * samples.len() / 4..(quarter + 1) * samples.len() / 4].iter().copied()))
+    [1, 3].map(|quarter| typical(&samples[quarter * samples.len() / 4..(quarter + 1) * samples.len() / 4]))
+}
+
+/// The mean of the middle half. Spikes do not move it, and unlike a median it does not jump from one cue's level to another's.
+fn typical(samples: &[f64]) -> f64 {
+    let mut sorted = samples.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    let left_out = sorted.len() / 4;
+    let middle = &sorted[left_out..sorted.len() - left_out];
+    middle.iter().sum::<f64>() / middle.len() as f64
 }
 
 fn is_flat([early, late]: [f64; 2]) -> bool {
@@ -74,7 +82,7 @@ fn soak(product: &Product, content: &str, frames: u64) -> Result<bool> {
         samples
             .open_files
             .extend(std::fs::read_dir(format!("/proc/{}/fd", process.id())).map(|list| list.count() as f64));
-        if samples.vulkan_objects.len() % 10 == 0 {
+        if samples.vulkan_objects.len() % 100 == 0 {
             let memory = memory.unwrap_or(f64::NAN);
             eprintln!("frame {}: {memory:.0} MB, {} Vulkan objects", report.frames, report.vulkan_objects);
         }
