@@ -32,5 +32,8 @@ fn lower_priority(_: Urgency) {}
 
 /// Frees something large on another thread, or on this one if there is no other to be had.
 pub(crate) fn discard(thing: impl Send + 'static) {
-    let _ = std::thread::Builder::new().name("discard".into()).spawn(move || drop(thing));
+    let _ = std::thread::Builder::new().name("discard".into()).spawn(move || {
+        drop(thing);
+        polycave_heap::release_free_memory();
+    });
 }
