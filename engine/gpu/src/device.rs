@@ -46,6 +46,8 @@ pub struct Device {
     transfer_queue: Option<Queue>,
     /// The value of its timeline up to which frames may use what it has copied.
     transfers_taken_in: AtomicU64,
+    /// The latest work that any thread has submitted to the render queue. Unlike the queue's own count, it takes no lock.
+    last_submitted: AtomicU64,
     pub(crate) swapchains: khr::swapchain::Device,
     pub(crate) present_wait: khr::present_wait::Device,
     pub(crate) display_timing: google::display_timing::Device,
@@ -77,6 +79,7 @@ impl Device {
             queues: Vec::new(),
             transfer_queue: None,
             transfers_taken_in: AtomicU64::new(0),
+            last_submitted: AtomicU64::new(0),
             swapchains: khr::swapchain::Device::new(&instance.raw, &raw),
             present_wait: khr::present_wait::Device::new(&instance.raw, &raw),
             display_timing: google::display_timing::Device::new(&instance.raw, &raw),
@@ -201,7 +204,9 @@ impl Device {
         // Those transfers have finished. Waiting for them is what makes their results visible.
         let taken_in = self.transfers_taken_in.load(Ordering::Relaxed);
         let transfers = self.transfer_queue.as_ref().map(|queue| queue.reaching(taken_in));
-        self.queue(QueueKind::Render).submit(&self.raw, commands, transfers.as_slice(), &[])
+        let value = self.queue(QueueKind::Render).submit(&self.raw, commands, transfers.as_slice(), &[])?;
+        self.last_submitted.fetch_max(value, Ordering::SeqCst);
+        Ok(value)
     }
 
     /// Submits copies to the transfer queue. They wait for earlier frames, which may be reading what they replace.
@@ -235,6 +240,8 @@ impl Device {
         let Retired { fresh, waiting, unsubmitted } = &mut *self.retired.lock();
         *unsubmitted = unsubmitted.saturating_sub(1);
         if *unsubmitted == 0 {
+            // Another thread may have submitted an upload since, and let go of what that uses.
+            let value = value.max(self.last_submitted.load(Ordering::SeqCst));
             waiting.extend(fresh.drain(..).map(|object| (value, object)));
         }
     }
@@ -355,5 +362,31 @@ impl Drop for Device {
             }
             self.raw.destroy_device(None);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Buffer, Instance, Memory, Presentation};
+
+    #[test]
+    fn what_an_upload_uses_outlasts_the_frame_that_was_submitted_just_before_it() {
+        let instance = Instance::new(Presentation::default(), None).unwrap();
+        let device = Device::new(&instance, &instance.adapters().unwrap()[0], None).unwrap();
+        let staging = Buffer::new(&device, 16, vk::BufferUsageFlags::TRANSFER_SRC, Memory::Upload).unwrap();
+        let alive = device.object_counts().alive;
+
+        device.open_frame();
+        let frame = device.submit(&[]).unwrap();
+        let upload = device.submit(&[]).unwrap();
+        drop(staging);
+        device.close_frame(frame);
+        device.wait(upload).unwrap();
+
+        device.collect(frame);
+        assert_eq!(device.object_counts().alive, alive);
+        device.collect(upload);
+        assert!(device.object_counts().alive < alive);
     }
 }
